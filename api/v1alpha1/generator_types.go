@@ -1,0 +1,153 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// Generator is a power plant that sells energy, and a share of the forecast's error, to each MarketRun that selects it.
+//
+// +kubebuilder:object:root=true
+// +kubebuilder:subresource:status
+// +kubebuilder:resource:categories=walras
+// +kubebuilder:printcolumn:name="Ready",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name="Reason",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name="MW",type=number,JSONPath=`.spec.capacityMW`
+// +kubebuilder:printcolumn:name="Pool",type=string,JSONPath=`.spec.provider.pool`
+// +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
+// +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+type Generator struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitzero"`
+
+	// spec gives the plant's limits and costs.
+	// +required
+	Spec GeneratorSpec `json:"spec"`
+
+	// status tells whether the plant is ready to bid.
+	// +optional
+	// +kubebuilder:default={}
+	Status ProviderStatus `json:"status,omitzero"`
+}
+
+// GeneratorSpec gives a plant's limits and costs.
+//
+// +kubebuilder:validation:XValidation:rule="has(self.capacityMW) || has(self.provider) && has(self.provider.service)",message="give the greatest output, in MW",fieldPath=".capacityMW",reason=FieldValueRequired
+// +kubebuilder:validation:XValidation:rule="has(self.cost) || has(self.provider) && has(self.provider.service)",message="give cost.polynomial or cost.points; free output is polynomial: [0]",fieldPath=".cost",reason=FieldValueRequired
+// +kubebuilder:validation:XValidation:rule="!has(self.capacityMW) || self.capacityMW < 0.0 || self.minOutputMW <= self.capacityMW",message="must not be above capacityMW: lower it, or raise capacityMW",fieldPath=".minOutputMW"
+type GeneratorSpec struct {
+	// capacityMW is the greatest output, in MW. It may be 0. Required, unless provider.service is set.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e9
+	CapacityMW *float64 `json:"capacityMW,omitempty"`
+
+	// minOutputMW is the least output, in MW. The plant is never switched off,
+	// but a lower availableMW takes the place of this minimum.
+	// +optional
+	// +kubebuilder:default=0
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e9
+	MinOutputMW float64 `json:"minOutputMW,omitempty"`
+
+	// availableMW caps the output in each step, in MW: wind, sun or an outage.
+	// It must be at least as long as the run's spec.netLoad.meanMW. Absent: capacityMW in every step.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=0
+	// +kubebuilder:validation:items:Maximum=1e9
+	AvailableMW []float64 `json:"availableMW,omitempty"`
+
+	// initialOutputMW is the output just before step 1, in MW, from which the ramp counts.
+	// Absent: no ramp limits step 1.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e9
+	InitialOutputMW *float64 `json:"initialOutputMW,omitempty"`
+
+	// ramp limits how fast the mean output changes.
+	// +optional
+	Ramp Ramp `json:"ramp,omitzero"`
+
+	// cost is the cost of an hour's running, in the market's currency. Required, unless provider.service is set.
+	// +optional
+	Cost GeneratorCost `json:"cost,omitzero"`
+
+	// riskBounds limits the chance, in each step, that the forecast's error drives the plant past a limit.
+	// +optional
+	// +kubebuilder:default={}
+	RiskBounds RiskBounds `json:"riskBounds,omitzero"`
+
+	// provider says which server bids for the plant. Absent: a pod of its own.
+	// +optional
+	Provider ProviderSpec `json:"provider,omitzero"`
+}
+
+// Ramp limits the change of a plant's mean output from one step to the next.
+type Ramp struct {
+	// upMWPerHour is the fastest rise, in MW an hour. 0 forbids any rise. Absent: no limit.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e12
+	UpMWPerHour *float64 `json:"upMWPerHour,omitempty"`
+
+	// downMWPerHour is the fastest fall, in MW an hour. 0 forbids any fall. Absent: no limit.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e12
+	DownMWPerHour *float64 `json:"downMWPerHour,omitempty"`
+}
+
+// GeneratorCost is a cost curve, per hour, and the price of following the forecast's error.
+//
+// +kubebuilder:validation:XValidation:rule="has(self.polynomial) != has(self.points)",message="give exactly one of polynomial and points"
+// +kubebuilder:validation:XValidation:rule="!has(self.points) || has(self.deviation)",message="points needs it: give deviation.linear or deviation.quadratic, or deviation: {} for none",fieldPath=".deviation",reason=FieldValueRequired
+type GeneratorCost struct {
+	// polynomial lists the coefficients from the constant up, to degree four:
+	// [100, 10, 0.1] costs 100 + 10·G + 0.1·G² an hour at G MW.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=5
+	// +kubebuilder:validation:items:Minimum=-1e15
+	// +kubebuilder:validation:items:Maximum=1e15
+	Polynomial []float64 `json:"polynomial,omitempty"`
+
+	// points lists the corners of a piecewise-linear curve, by rising mw. The first and last lines run on
+	// beyond their points, and one point alone is a constant cost. It needs deviation.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=1000
+	// +kubebuilder:validation:XValidation:rule="self.all(i, p, i == 0 || self[i-1].mw < p.mw)",message="mw must rise from each point to the next: sort the points, and give each mw once"
+	Points []CostPoint `json:"points,omitempty"`
+
+	// deviation prices the standard deviation that the plant sells, on top of the curve at its mean output.
+	// Absent: the cost is the polynomial's expected value. A curve that is not convex needs it.
+	// +optional
+	Deviation *DeviationCost `json:"deviation,omitempty"`
+}
+
+// CostPoint is one corner of a cost curve.
+type CostPoint struct {
+	// mw is the output, in MW.
+	// +required
+	// +kubebuilder:validation:Minimum=-1e9
+	// +kubebuilder:validation:Maximum=1e9
+	MW float64 `json:"mw"`
+
+	// costPerHour is the whole cost of an hour at that output, not a price per MWh.
+	// +required
+	// +kubebuilder:validation:Minimum=-1e18
+	// +kubebuilder:validation:Maximum=1e18
+	CostPerHour float64 `json:"costPerHour"`
+}
+
+// GeneratorList is a list of Generators.
+//
+// +kubebuilder:object:root=true
+type GeneratorList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitzero"`
+
+	Items []Generator `json:"items"`
+}

@@ -1,0 +1,321 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// MarketRun clears a forecast of net load against Generators and Batteries, and holds the prices and the dispatch.
+//
+// +kubebuilder:object:root=true
+// +kubebuilder:subresource:status
+// +kubebuilder:resource:categories=walras
+// +kubebuilder:printcolumn:name="Ready",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name="Reason",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name="Providers",type=integer,JSONPath=`.status.providers`
+// +kubebuilder:printcolumn:name="Rounds",type=integer,JSONPath=`.status.rounds`
+// +kubebuilder:printcolumn:name="Cost",type=number,JSONPath=`.status.totalCost`
+// +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
+// +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+type MarketRun struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitzero"`
+
+	// spec says who takes part, what load they serve, and how the market is cleared.
+	// +required
+	Spec MarketRunSpec `json:"spec"`
+
+	// status holds the last result. The Ready condition tells whether it is that of the current inputs.
+	// +optional
+	// +kubebuilder:default={}
+	Status MarketRunStatus `json:"status,omitzero"`
+}
+
+// MarketRunSpec describes a market.
+//
+// +kubebuilder:validation:XValidation:rule="has(self.recedingHorizon) || size(self.netLoad.meanMW) <= 336",message="a window has at most 336 steps: shorten the series, or set spec.recedingHorizon",fieldPath=".netLoad.meanMW"
+// +kubebuilder:validation:XValidation:rule="!has(self.recedingHorizon) || !has(self.recedingHorizon.steps) || self.recedingHorizon.steps <= size(self.netLoad.meanMW)",message="must not be above the length of spec.netLoad.meanMW; leave it out to commit the whole series",fieldPath=".recedingHorizon.steps"
+// +kubebuilder:validation:XValidation:rule="!has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW) || size(self.recedingHorizon.actualMW) == (has(self.recedingHorizon.steps) ? self.recedingHorizon.steps : size(self.netLoad.meanMW))",message="give one value for each committed step: as many as recedingHorizon.steps or, without it, as spec.netLoad.meanMW has",fieldPath=".recedingHorizon.actualMW"
+// +kubebuilder:validation:XValidation:rule="!(has(self.monteCarlo) && has(self.recedingHorizon) && has(self.recedingHorizon.actualMW))",message="monteCarlo draws the load and recedingHorizon.actualMW replays it: remove one",fieldPath=".monteCarlo",reason=FieldValueForbidden
+type MarketRunSpec struct {
+	// providers chooses the Generators and Batteries that take part. Absent: all in the run's namespace.
+	// +optional
+	Providers ProviderSelection `json:"providers,omitzero"`
+
+	// stepDuration is the length of a step, such as 1h or 15m: from 1s to 8784h.
+	// +optional
+	// +kubebuilder:default="1h"
+	// +kubebuilder:validation:MaxLength=32
+	// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9]{1,8}([.][0-9]{1,9})?(h|m|s|ms))+$') && duration(self) >= duration('1s') && duration(self) <= duration('8784h')",message="use a duration from 1s to 8784h, in h, m and s, such as 15m or 1h30m"
+	StepDuration metav1.Duration `json:"stepDuration,omitzero"`
+
+	// startTime is when step 1 begins, with its offset from UTC, such as 2012-08-23T00:00:00-07:00.
+	// It labels the steps in tables and reports, and changes no result.
+	// +optional
+	// +kubebuilder:validation:MaxLength=40
+	// +kubebuilder:validation:XValidation:rule="self.matches('^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}([.][0-9]+)?(Z|[-+][0-9]{2}:[0-9]{2})$') && timestamp(self) >= timestamp('0001-01-01T00:00:00Z')",message="use a date and time with an offset, such as 2012-08-23T00:00:00-07:00"
+	StartTime string `json:"startTime,omitempty"`
+
+	// netLoad is the forecast of the load, less any supply that does not bid.
+	// +required
+	NetLoad NetLoad `json:"netLoad"`
+
+	// priceLimits makes the market a seller or buyer of last resort. Without the limit that it needs, a run that cannot balance is Infeasible.
+	// +optional
+	PriceLimits PriceLimits `json:"priceLimits,omitzero"`
+
+	// riskLimiting makes providers keep the margins that their riskBounds ask for. False is the deterministic baseline, with no margins.
+	// +optional
+	// +kubebuilder:default=true
+	RiskLimiting *bool `json:"riskLimiting,omitempty"`
+
+	// clearing tunes how prices are found.
+	// +optional
+	// +kubebuilder:default={}
+	Clearing Clearing `json:"clearing,omitzero"`
+
+	// recedingHorizon walks through the series: clear a window, commit its first step, settle it against
+	// the realised load, and move on by one step. Absent: the whole series is one window.
+	// +optional
+	RecedingHorizon *RecedingHorizon `json:"recedingHorizon,omitempty"`
+
+	// monteCarlo repeats the run against drawn loads, to measure how often each limit is broken and at what cost.
+	// +optional
+	MonteCarlo *MonteCarlo `json:"monteCarlo,omitempty"`
+
+	// suspend stops the operator's work on this run, and keeps its last result.
+	// +optional
+	// +kubebuilder:default=false
+	Suspend bool `json:"suspend,omitempty"`
+}
+
+// ProviderSelection chooses providers from the run's namespace.
+type ProviderSelection struct {
+	// selector matches the labels of Generators and Batteries. Absent: all of them.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="(!has(self.matchLabels) || size(self.matchLabels) <= 64) && (!has(self.matchExpressions) || size(self.matchExpressions) <= 64)",message="give at most 64 matchLabels and 64 matchExpressions"
+	Selector *metav1.LabelSelector `json:"selector,omitempty"`
+
+	// expected makes the run wait until exactly this many providers match, so that a folder that is
+	// half applied does not clear. Absent: the run clears with those it finds. A run has at most 20,000.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=20000
+	Expected int32 `json:"expected,omitempty"`
+}
+
+// NetLoad is a forecast: in each step the load is the mean plus the standard deviation times a random error.
+//
+// +kubebuilder:validation:XValidation:rule="!has(self.stdDevMW) || size(self.stdDevMW) == size(self.meanMW)",message="give one value for each step of meanMW",fieldPath=".stdDevMW"
+// +kubebuilder:validation:XValidation:rule="!(has(self.stdDevMW) && has(self.stdDevGrowthMW))",message="stdDevMW and stdDevGrowthMW exclude each other: remove one",fieldPath=".stdDevGrowthMW",reason=FieldValueForbidden
+type NetLoad struct {
+	// meanMW is the expected net load in each step, in MW. It may be negative.
+	// At most 336 steps, or 8,784 with recedingHorizon.
+	// +required
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=-1e9
+	// +kubebuilder:validation:items:Maximum=1e9
+	MeanMW []float64 `json:"meanMW"`
+
+	// stdDevMW is the standard deviation of the forecast's error in each step, in MW.
+	// With neither this nor stdDevGrowthMW, the load is certain.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=0
+	// +kubebuilder:validation:items:Maximum=1e9
+	StdDevMW []float64 `json:"stdDevMW,omitempty"`
+
+	// stdDevGrowthMW makes the error a random walk: k steps ahead, its standard deviation is this many MW times √k.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e9
+	StdDevGrowthMW *float64 `json:"stdDevGrowthMW,omitempty"`
+
+	// distribution is the shape of the error. It is scaled to mean 0 and standard deviation 1.
+	// +optional
+	// +kubebuilder:default={}
+	Distribution Distribution `json:"distribution,omitzero"`
+}
+
+// DistributionType names a family of distributions.
+//
+// +kubebuilder:validation:Enum=Gaussian;StudentT;Laplace;Uniform;Empirical;Unknown
+type DistributionType string
+
+// The families of distributions.
+const (
+	DistributionGaussian  DistributionType = "Gaussian"
+	DistributionStudentT  DistributionType = "StudentT"
+	DistributionLaplace   DistributionType = "Laplace"
+	DistributionUniform   DistributionType = "Uniform"
+	DistributionEmpirical DistributionType = "Empirical"
+	DistributionUnknown   DistributionType = "Unknown"
+)
+
+// Distribution is the shape of the forecast's error.
+//
+// +kubebuilder:validation:XValidation:rule="has(self.degreesOfFreedom) == (self.type == 'StudentT')",message="give it with type StudentT, and with no other type",fieldPath=".degreesOfFreedom"
+// +kubebuilder:validation:XValidation:rule="has(self.samples) == (self.type == 'Empirical')",message="give it with type Empirical, and with no other type",fieldPath=".samples"
+type Distribution struct {
+	// type is the family. StudentT needs degreesOfFreedom, and Empirical needs samples. Unknown keeps margins that
+	// hold for every distribution; it cannot be drawn from, so a receding horizon then needs actualMW.
+	// +optional
+	// +kubebuilder:default=Gaussian
+	Type DistributionType `json:"type,omitempty"`
+
+	// degreesOfFreedom is StudentT's parameter, above 2. The lower it is, the heavier the tails.
+	// +optional
+	// +kubebuilder:validation:Minimum=2
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1e9
+	DegreesOfFreedom float64 `json:"degreesOfFreedom,omitempty"`
+
+	// samples lists past errors (actual less forecast) for Empirical, in any one unit.
+	// A risk bound of 0.01 needs at least 100 of them, and one of 0.001 at least 1,000.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=2
+	// +kubebuilder:validation:MaxItems=100000
+	// +kubebuilder:validation:items:Minimum=-1e15
+	// +kubebuilder:validation:items:Maximum=1e15
+	Samples []float64 `json:"samples,omitempty"`
+}
+
+// PriceLimits holds the prices at which the market itself makes up what providers do not.
+//
+// +kubebuilder:validation:XValidation:rule="!has(self.energyCap) || !has(self.energyFloor) || self.energyFloor < self.energyCap",message="must be below energyCap: lower it, or raise energyCap",fieldPath=".energyFloor"
+type PriceLimits struct {
+	// energyCap is the highest energy price, per MWh. Load that would cost more goes unserved.
+	// +optional
+	// +kubebuilder:validation:Minimum=-1e12
+	// +kubebuilder:validation:Maximum=1e12
+	EnergyCap *float64 `json:"energyCap,omitempty"`
+
+	// energyFloor is the lowest energy price, per MWh. Supply that nobody takes at this price is surplus.
+	// +optional
+	// +kubebuilder:validation:Minimum=-1e12
+	// +kubebuilder:validation:Maximum=1e12
+	EnergyFloor *float64 `json:"energyFloor,omitempty"`
+
+	// stdDevCap is the highest price of risk, per MW of standard deviation and hour. Risk that would cost more stays uncovered.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1e12
+	StdDevCap *float64 `json:"stdDevCap,omitempty"`
+}
+
+// ClearingMethod names a way to find the prices.
+//
+// +kubebuilder:validation:Enum=Newton;Subgradient
+type ClearingMethod string
+
+// The clearing methods.
+const (
+	MethodNewton      ClearingMethod = "Newton"
+	MethodSubgradient ClearingMethod = "Subgradient"
+)
+
+// Clearing tunes the auction.
+type Clearing struct {
+	// method is Newton, which clears any convex market in tens of rounds, or Subgradient,
+	// which moves each price by a fraction of the imbalance and needs strictly convex costs.
+	// +optional
+	// +kubebuilder:default=Newton
+	Method ClearingMethod `json:"method,omitempty"`
+
+	// toleranceMW is the imbalance at which a step counts as cleared, in MW. Absent: a tight one, in proportion to the load.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1e9
+	ToleranceMW float64 `json:"toleranceMW,omitempty"`
+
+	// maxRounds is the most price updates in a window, after which the run is NotConverged. Absent: what suits the method.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=10000000
+	MaxRounds int32 `json:"maxRounds,omitempty"`
+
+	// stepSize is Subgradient's first change of price per MW of imbalance.
+	// +optional
+	// +kubebuilder:default=0.05
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1e9
+	StepSize float64 `json:"stepSize,omitempty"`
+
+	// stepDecay multiplies Subgradient's stepSize after each round: above 0, and up to 1.
+	// +optional
+	// +kubebuilder:default=0.995
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1
+	StepDecay float64 `json:"stepDecay,omitempty"`
+
+	// providerTimeout is how long a missing or silent provider is waited for before the run stalls: from 100ms to 168h.
+	// +optional
+	// +kubebuilder:default="5m"
+	// +kubebuilder:validation:MaxLength=32
+	// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9]{1,8}([.][0-9]{1,9})?(h|m|s|ms))+$') && duration(self) >= duration('100ms') && duration(self) <= duration('168h')",message="use a duration from 100ms to 168h, in h, m, s and ms, such as 30s or 5m"
+	ProviderTimeout metav1.Duration `json:"providerTimeout,omitzero"`
+}
+
+// RecedingHorizon describes a walk through the series.
+type RecedingHorizon struct {
+	// windowSteps is how many steps each window looks ahead, its first included. Windows are shorter at the end of the series.
+	// +optional
+	// +kubebuilder:default=24
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=336
+	WindowSteps int32 `json:"windowSteps,omitempty"`
+
+	// steps is how many steps to commit. Absent: the whole series.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=8784
+	Steps int32 `json:"steps,omitempty"`
+
+	// seed fixes the drawn load. monteCarlo.seed replaces it.
+	// +optional
+	// +kubebuilder:default=1
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=9007199254740991
+	Seed *int64 `json:"seed,omitempty"`
+
+	// actualMW replays this net load in place of draws, in MW: one value for each committed step. Not with monteCarlo.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=-1e9
+	// +kubebuilder:validation:items:Maximum=1e9
+	ActualMW []float64 `json:"actualMW,omitempty"`
+}
+
+// MonteCarlo describes a study over drawn loads.
+type MonteCarlo struct {
+	// trials is how many times the load is drawn.
+	// +optional
+	// +kubebuilder:default=1000
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=100000
+	Trials int32 `json:"trials,omitempty"`
+
+	// seed fixes the draws: two runs with one seed face the same loads.
+	// +optional
+	// +kubebuilder:default=1
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=9007199254740991
+	Seed *int64 `json:"seed,omitempty"`
+}
+
+// MarketRunList is a list of MarketRuns.
+//
+// +kubebuilder:object:root=true
+type MarketRunList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitzero"`
+
+	Items []MarketRun `json:"items"`
+}
