@@ -42,6 +42,7 @@ type MarketRunSpec struct {
 	// stepDuration is the length of a step, such as 1h or 15m: from 1s to 8784h.
 	// +optional
 	// +kubebuilder:default="1h"
+	// +kubebuilder:validation:Type=string
 	// +kubebuilder:validation:MaxLength=32
 	// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9]{1,8}([.][0-9]{1,9})?(h|m|s|ms))+$') && duration(self) >= duration('1s') && duration(self) <= duration('8784h')",message="use a duration from 1s to 8784h, in h, m and s, such as 15m or 1h30m"
 	StepDuration metav1.Duration `json:"stepDuration,omitzero"`
@@ -256,6 +257,7 @@ type Clearing struct {
 	// providerTimeout is how long a missing or silent provider is waited for before the run stalls: from 100ms to 168h.
 	// +optional
 	// +kubebuilder:default="5m"
+	// +kubebuilder:validation:Type=string
 	// +kubebuilder:validation:MaxLength=32
 	// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9]{1,8}([.][0-9]{1,9})?(h|m|s|ms))+$') && duration(self) >= duration('100ms') && duration(self) <= duration('168h')",message="use a duration from 100ms to 168h, in h, m, s and ms, such as 30s or 5m"
 	ProviderTimeout metav1.Duration `json:"providerTimeout,omitzero"`

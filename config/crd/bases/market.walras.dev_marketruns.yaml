@@ -92,6 +92,7 @@ spec:
                     description: 'providerTimeout is how long a missing or silent
                       provider is waited for before the run stalls: from 100ms to
                       168h.'
+                    maxLength: 32
                     type: string
                     x-kubernetes-validations:
                     - message: use a duration from 100ms to 168h, in h, m, s and ms,
@@ -390,6 +391,7 @@ spec:
                 default: 1h
                 description: 'stepDuration is the length of a step, such as 1h or
                   15m: from 1s to 8784h.'
+                maxLength: 32
                 type: string
                 x-kubernetes-validations:
                 - message: use a duration from 1s to 8784h, in h, m and s, such as
