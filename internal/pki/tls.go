@@ -1,0 +1,94 @@
+package pki
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+)
+
+// ClientConfig is the operator's side of a connection to a provider pod of a namespace, at whatever address.
+func (a *Authority) ClientConfig(namespace string, now time.Time) (*tls.Config, error) {
+	certificate, key, err := a.signer(now).issue(operatorName, x509.ExtKeyUsageClientAuth)
+	if err != nil {
+		return nil, fmt.Errorf("issuing the operator's certificate: %w", err)
+	}
+	roots, err := certificatePool(a.trusted())
+	if err != nil {
+		return nil, err
+	}
+	return &tls.Config{
+		MinVersion:   tls.VersionTLS13,
+		Certificates: []tls.Certificate{{Certificate: [][]byte{certificate}, PrivateKey: key}},
+		RootCAs:      roots,
+		ServerName:   providerName(namespace),
+	}, nil
+}
+
+// ServiceConfig is the operator's side of a connection to a user's own bidder. It trusts caBundle alone.
+func ServiceConfig(caBundle []byte, serverName string) (*tls.Config, error) {
+	roots, err := certificatePool(caBundle)
+	if err != nil {
+		return nil, err
+	}
+	return &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: roots, ServerName: serverName}, nil
+}
+
+// ServerConfig is a provider pod's side, and admits the operator alone. It reads the ProviderFiles in dir again for
+// each connection, so a renewal needs no restart.
+func ServerConfig(dir string) (*tls.Config, error) {
+	first, err := readServerConfig(dir)
+	if err != nil {
+		return nil, err
+	}
+	var lastGood atomic.Pointer[tls.Config]
+	lastGood.Store(first)
+	return &tls.Config{
+		MinVersion: tls.VersionTLS13,
+		GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
+			// The files do not match each other for the moment in which they are replaced.
+			if config, err := readServerConfig(dir); err == nil {
+				lastGood.Store(config)
+			}
+			return lastGood.Load(), nil
+		},
+	}, nil
+}
+
+func readServerConfig(dir string) (*tls.Config, error) {
+	certificate, err := tls.LoadX509KeyPair(filepath.Join(dir, certificateFile), filepath.Join(dir, keyFile))
+	if err != nil {
+		return nil, err
+	}
+	trusted, err := os.ReadFile(filepath.Join(dir, trustedFile))
+	if err != nil {
+		return nil, err
+	}
+	roots, err := certificatePool(trusted)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", trustedFile, err)
+	}
+	return &tls.Config{
+		MinVersion:             tls.VersionTLS13,
+		NextProtos:             []string{"h2", "http/1.1"},
+		Certificates:           []tls.Certificate{certificate},
+		ClientAuth:             tls.RequireAndVerifyClientCert,
+		ClientCAs:              roots,
+		SessionTicketsDisabled: true,
+		VerifyConnection: func(state tls.ConnectionState) error {
+			return state.PeerCertificates[0].VerifyHostname(operatorName)
+		},
+	}, nil
+}
+
+func certificatePool(bundle []byte) (*x509.CertPool, error) {
+	pool := x509.NewCertPool()
+	if !pool.AppendCertsFromPEM(bundle) {
+		return nil, errors.New("it holds no certificate: give PEM, which starts with -----BEGIN CERTIFICATE-----")
+	}
+	return pool, nil
+}
