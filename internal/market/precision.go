@@ -1,0 +1,129 @@
+package market
+
+import (
+	"cmp"
+	"math"
+
+	"k8s.io/utils/ptr"
+
+	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/horizon"
+	"github.com/walras-dev/walras/solver/risk"
+)
+
+// A published result must pass an audit that allows a breach of a limit, or an imbalance, of
+// 0.001 MW or 1e-4 of the market's size, whichever is less, and an error of 2e-6 in its money.
+// Rounding takes a part of that, and otherwise drops all the digits it can: the last are the solver's noise.
+const (
+	auditMW    = 1e-3
+	auditShare = 1e-4
+	// The last digit of MW is worth at most these shares of the market's size, and of the provider's own.
+	marketDigitShare   = 2e-6
+	providerDigitShare = 1e-5
+	// Rounding may unbalance a step by this share of the market's size.
+	imbalanceShare = 2e-7
+	// The last digit of money is a cent, unless that is outside these shares of the sum at stake.
+	leastMoneyShare, mostMoneyShare = 1e-8, 3e-7
+)
+
+// precision is how a market's, or one provider's, numbers are rounded.
+type precision struct{ mw, money decimals }
+
+// choosePrecision returns the market's precision, and that of each account.
+// Small providers get more digits, and so does everyone where the rounding of thousands would add up.
+func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw horizon.Result) (precision, []precision) {
+	sizeMW := marketSizeMW(providers, raw)
+	allowedMW := min(auditMW, auditShare*sizeMW)
+	peakPrice := cmp.Or(peak(raw.EnergyPrices, raw.StdDevPrices), 1)
+	stake := max(math.Abs(raw.TotalCost), plan.StepHours*peakPrice*sizeMW/10)
+	market := precision{mw: decimalsFor(min(allowedMW/10, marketDigitShare*sizeMW)), money: moneyDecimals(stake)}
+
+	margin := marginsOf(plan.Distribution)
+	own := make([]precision, len(raw.Accounts))
+	for i, account := range raw.Accounts {
+		p := providers[account.ID]
+		ownMW := cmp.Or(p.sizeMW(), sizeMW)
+		own[i] = precision{
+			mw:    max(market.mw, decimalsFor(min(providerDigitShare*ownMW, allowedMW/p.leverage(plan, margin)))),
+			money: max(market.money, moneyDecimals(stake*10*ownMW/sizeMW)),
+		}
+	}
+	for roundingImbalanceMW(raw.Accounts, own) > min(allowedMW/4, imbalanceShare*sizeMW) {
+		market.mw++
+		for i := range own {
+			own[i].mw = max(own[i].mw, market.mw)
+		}
+	}
+	return market, own
+}
+
+func moneyDecimals(stake float64) decimals {
+	const cents = 2
+	return max(decimalsFor(mostMoneyShare*stake), min(cents, decimalsFor(leastMoneyShare*stake)))
+}
+
+// marketSizeMW is the peak load, or a tenth of the largest plant where that is more.
+func marketSizeMW(providers map[auction.ID]Provider, raw horizon.Result) float64 {
+	size := peak(raw.MeanMW, raw.StdDevMW)
+	for _, p := range providers {
+		if p.Generator != nil {
+			size = max(size, p.sizeMW()/10)
+		}
+	}
+	return cmp.Or(size, 1)
+}
+
+// roundingImbalanceMW is the most that rounding adds to, or takes from, the supply of any step.
+func roundingImbalanceMW(accounts []horizon.Account, own []precision) float64 {
+	if len(accounts) == 0 {
+		return 0
+	}
+	steps := len(accounts[0].MeanMW)
+	mean, stdDev := make([]float64, steps), make([]float64, steps)
+	for i, a := range accounts {
+		for k := range steps {
+			mean[k] += own[i].mw.round(a.MeanMW[k]) - a.MeanMW[k]
+			stdDev[k] += own[i].mw.round(a.StdDevMW[k]) - a.StdDevMW[k]
+		}
+	}
+	return peak(mean, stdDev)
+}
+
+// sizeMW is 0 where the spec does not tell.
+func (p Provider) sizeMW() float64 {
+	if p.Generator != nil {
+		return ptr.Deref(p.Generator.Spec.CapacityMW, 0)
+	}
+	return max(ptr.Deref(p.Battery.Spec.MaxChargeMW, 0), ptr.Deref(p.Battery.Spec.MaxDischargeMW, 0))
+}
+
+// leverage is the most by which one of a provider's limits multiplies an error in its dispatch.
+func (p Provider) leverage(plan horizon.Plan, margin func(bound float64) float64) float64 {
+	bounds := p.RiskBounds()
+	leverage := 2 + max(margin(bounds.Shortage), margin(bounds.Surplus))
+	if p.Battery == nil {
+		return leverage
+	}
+	spec, summedSteps := p.Battery.Spec, len(plan.MeanMW)
+	if plan.Receding != nil {
+		summedSteps = 1
+	}
+	stored := 2 + plan.StepHours/cmp.Or(spec.DischargeEfficiency, 1)*(3+margin(bounds.Energy)*float64(summedSteps))
+	if charge := ptr.Deref(spec.MaxChargeMW, 0); charge > 0 {
+		leverage += p.sizeMW() / charge
+	}
+	return max(leverage, stored)
+}
+
+// marginsOf returns the larger of a bound's two margins. It remembers them, as a fleet has few bounds and some quantiles are slow.
+func marginsOf(distribution risk.Distribution) func(bound float64) float64 {
+	known := map[float64]float64{}
+	return func(bound float64) float64 {
+		if _, ok := known[bound]; !ok {
+			above, _ := distribution.MarginAbove(bound) // A bound that has no margin was not used.
+			below, _ := distribution.MarginBelow(bound)
+			known[bound] = max(above, below)
+		}
+		return known[bound]
+	}
+}

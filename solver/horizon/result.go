@@ -1,0 +1,117 @@
+package horizon
+
+import "github.com/walras-dev/walras/solver/auction"
+
+// Result is a finished run. Its money is for all its steps, not per hour.
+//
+// With a receding horizon each series holds the first step of every window, and in a study those of the first trial that cleared.
+type Result struct {
+	// MeanMW and StdDevMW are the forecast on which each step was committed.
+	MeanMW, StdDevMW           []float64
+	EnergyPrices, StdDevPrices []float64
+	// Accounts are in the order of the participants, and of their providers.
+	Accounts []Account
+	// UnservedMW and SurplusMW are realised with a receding horizon, and otherwise planned.
+	UnservedMW, SurplusMW, UncoveredStdDevMW []float64
+	// TotalCost is the expected cost of what was committed.
+	TotalCost float64
+	// DualityGap is the largest of any window in the series.
+	DualityGap float64
+	// Effort counts every window of every trial.
+	Effort
+
+	// ActualMW is the realised load of a receding horizon.
+	ActualMW []float64
+	// ActualCost is that of the realised outputs, and of unserved load at the energy cap.
+	ActualCost float64
+	// Violations lists each limit that was broken at least once.
+	Violations []Violation
+	Study      *Study
+}
+
+// Effort counts price updates, and cycles of request and reply with the participants.
+type Effort struct{ Rounds, Exchanges int }
+
+// Account is one provider's part of a Result. With a receding horizon its EnergyMWh is realised.
+type Account struct {
+	auction.ID
+	MeanMW, StdDevMW, ChargeMW, EnergyMWh []float64
+	// ActualMW is the realised output of a receding horizon.
+	ActualMW []float64
+	// Revenue and Cost are those of what was committed.
+	Revenue, Cost float64
+}
+
+// Violation says how often settling cut a provider at one limit.
+type Violation struct {
+	Provider auction.ID
+	Limit    auction.Limit
+	// WorstStep, counted from 1, is the first with the highest rate. A risk bound is a promise about WorstStepRate.
+	WorstStep     int
+	WorstStepRate float64
+	// MeanStepRate is the share of all settled steps, and TrialRate the share of trials, with a cut.
+	MeanStepRate, TrialRate float64
+}
+
+// Study sums up Monte Carlo trials.
+type Study struct {
+	// FailedTrials broke a Capacity, Discharge or Empty limit, left load unserved, or are among UnclearedTrials.
+	Trials, FailedTrials, UnclearedTrials int
+	// FailureInterval is Wilson's 95% interval for FailureProbability.
+	FailureProbability float64
+	FailureInterval    [2]float64
+	// The means are over the trials that cleared. MeanCostStdErr is 0 where there is only one.
+	MeanUnservedMWh, MeanCost, MeanCostStdErr float64
+}
+
+func effortOf(cleared auction.Result) Effort {
+	return Effort{Rounds: cleared.Rounds, Exchanges: cleared.Exchanges}
+}
+
+func (e *Effort) add(more Effort) {
+	e.Rounds += more.Rounds
+	e.Exchanges += more.Exchanges
+}
+
+// addCommitment appends committed steps to the series.
+func (r *Result) addCommitment(c commitment) {
+	r.MeanMW = append(r.MeanMW, c.market.MeanMW[:c.steps]...)
+	r.StdDevMW = append(r.StdDevMW, c.market.StdDevMW[:c.steps]...)
+	r.EnergyPrices = append(r.EnergyPrices, c.energyPrices...)
+	r.StdDevPrices = append(r.StdDevPrices, c.stdDevPrices...)
+	r.UnservedMW = append(r.UnservedMW, c.unservedMW...)
+	r.SurplusMW = append(r.SurplusMW, c.surplusMW...)
+	r.UncoveredStdDevMW = append(r.UncoveredStdDevMW, c.uncoveredMW...)
+	r.TotalCost += c.lastResortCost()
+	if r.Accounts == nil {
+		r.Accounts, r.DualityGap = make([]Account, len(c.providers)), c.dualityGap
+	}
+	r.DualityGap = max(r.DualityGap, c.dualityGap)
+	for i, sold := range c.providers {
+		a := &r.Accounts[i]
+		a.ID = sold.ID
+		a.MeanMW = append(a.MeanMW, sold.MeanMW...)
+		a.StdDevMW = append(a.StdDevMW, sold.StdDevMW...)
+		a.ChargeMW = append(a.ChargeMW, sold.ChargeMW...)
+		a.EnergyMWh = append(a.EnergyMWh, sold.EnergyMWh...)
+		a.Revenue += c.revenue(sold)
+		a.Cost += c.cost(sold)
+		r.TotalCost += c.cost(sold)
+	}
+}
+
+// addOutcome puts what happened in the steps last committed beside, or in place of, what was planned.
+func (r *Result) addOutcome(o outcome) {
+	start := len(r.ActualMW)
+	r.ActualMW = append(r.ActualMW, o.loadMW...)
+	r.ActualCost += o.cost
+	copy(r.UnservedMW[start:], o.unservedMW)
+	copy(r.SurplusMW[start:], o.surplusMW)
+	for i, delivery := range o.deliveries {
+		a := &r.Accounts[i]
+		a.ActualMW = append(a.ActualMW, delivery.OutputMW...)
+		if len(a.EnergyMWh) > start {
+			copy(a.EnergyMWh[start:], delivery.EnergyMWh)
+		}
+	}
+}

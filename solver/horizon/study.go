@@ -1,0 +1,153 @@
+package horizon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+// One call settles up to batchTrials trials of a lone window, and fewer where it would return more than batchValues outputs.
+const (
+	batchTrials = 64
+	batchValues = 1 << 18
+)
+
+// study is the trials done so far, and so a study's checkpoint.
+type study struct {
+	Tally tally
+	// Shown is the series of the first trial, if that cleared.
+	Shown *Result
+}
+
+// keep adds finished trials to a study.
+func (r *runner) keep(s *study, trials ...trial) {
+	for _, t := range trials {
+		s.Tally.add(t)
+		if t.Shown != nil && t.uncleared == nil {
+			s.Shown = t.Shown
+		}
+	}
+	r.Checkpoint(func() []byte { return encode(r, *s) })
+	r.Progress(Progress{Done: s.Tally.Trials, Total: r.Trials, Unit: Trials})
+}
+
+// begin returns the study to go on with.
+func (r *runner) begin() *study {
+	s := resume(r, study{})
+	r.Progress(Progress{Done: s.Tally.Trials, Total: r.Trials, Unit: Trials})
+	return &s
+}
+
+// conclude adds the study's findings to the series that it shows.
+func (s *study) conclude(shown Result, first commitment, firstEffort Effort) Result {
+	shown.Effort = firstEffort
+	shown.Effort.add(s.Tally.Effort)
+	shown.Violations, shown.Study = s.Tally.violations(first.ids()), s.Tally.summary()
+	return shown
+}
+
+// studyWindow clears one window, and settles all its steps against one X for each trial.
+func (r *runner) studyWindow(ctx context.Context) (Result, error) {
+	s := r.begin()
+	c, result, err := r.loneWindow(ctx)
+	if err != nil {
+		return result, err
+	}
+	done, size := s.Tally.Trials, max(1, min(batchTrials, batchValues/max(1, len(c.providers)*c.steps)))
+	batch := func(ctx context.Context, i int) ([]trial, error) {
+		from := done + i*size
+		return r.settleTrials(ctx, c, from, min(size, r.Trials-from))
+	}
+	if err := inOrder(ctx, (r.Trials-done+size-1)/size, r.Concurrency, batch, func(trials []trial) { r.keep(s, trials...) }); err != nil {
+		return Result{Effort: result.Effort}, err
+	}
+	return s.conclude(result, c, result.Effort), nil
+}
+
+// settleTrials runs n trials of a lone window in one exchange.
+func (r *runner) settleTrials(ctx context.Context, c commitment, from, n int) ([]trial, error) {
+	realizations := make([]realization, n)
+	for i := range realizations {
+		x := r.draw(from+i, 0)
+		realizations[i] = realization{x: x, loadMW: floats.AddScaledTo(make([]float64, c.steps), c.market.MeanMW, x, c.market.StdDevMW)}
+	}
+	var outcomes []outcome
+	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
+		outcomes, err = r.settle(ctx, c, nil, realizations)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	trials := make([]trial, n)
+	trials[0].Effort.Exchanges = 1
+	for i, o := range outcomes {
+		trials[i].Index = from + i
+		trials[i].record(c, o)
+	}
+	return trials, nil
+}
+
+// studySeries runs a receding horizon for each trial. They all begin with the same window, which is cleared once.
+func (r *runner) studySeries(ctx context.Context) (Result, error) {
+	s := r.begin()
+	first, err := r.firstWindow(ctx)
+	if err != nil {
+		return Result{Effort: effortOf(first)}, err
+	}
+	done := s.Tally.Trials
+	job := func(ctx context.Context, i int) (trial, error) { return r.runTrial(ctx, done+i, done+i == 0, &first) }
+	err = inOrder(ctx, r.Trials-done, r.Concurrency, job, func(t trial) { r.keep(s, t) })
+	var shown Result
+	if err == nil {
+		shown, err = r.shownSeries(ctx, s, &first)
+	}
+	if err != nil {
+		effort := effortOf(first)
+		effort.add(s.Tally.Effort)
+		return Result{Effort: effort}, err
+	}
+	return s.conclude(shown, commit(r.FirstWindow(), first, 1), effortOf(first)), nil
+}
+
+// shownSeries returns the series of the first trial that cleared.
+// Only the very first keeps its series as it goes, so any other is run again.
+func (r *runner) shownSeries(ctx context.Context, s *study, first *auction.Result) (Result, error) {
+	if s.Shown != nil {
+		return *s.Shown, nil
+	}
+	t, err := r.runTrial(ctx, s.Tally.FirstCleared, true, first)
+	if err == nil && t.uncleared != nil {
+		err = fmt.Errorf("no trial clears; in trial %d, %w", t.Index+1, t.uncleared)
+	}
+	return *t.Shown, err
+}
+
+// runTrial takes a trial to its end, or to a window that does not clear.
+func (r *runner) runTrial(ctx context.Context, index int, show bool, first *auction.Result) (trial, error) {
+	t := trial{Index: index}
+	if show {
+		t.Shown = &Result{}
+	}
+	for t.Step < r.CommittedSteps() && t.uncleared == nil {
+		if err := r.advance(ctx, &t, first); doesNotClear(err) {
+			t.uncleared = err
+		} else if err != nil {
+			return t, err
+		}
+	}
+	return t, nil
+}
+
+// doesNotClear tells a window's own failure, which would come again, from a participant's or the context's.
+func doesNotClear(err error) bool {
+	var (
+		infeasible   *auction.InfeasibleError
+		notConverged *auction.NotConvergedError
+	)
+	return errors.As(err, &infeasible) || errors.As(err, &notConverged)
+}

@@ -1,0 +1,119 @@
+package horizon
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+// tally sums up trials in a space that does not grow with their number. Adding them in order fixes its bits.
+type tally struct {
+	Trials, Failed, Cleared int
+	FirstCleared            int
+	Effort                  Effort
+	UnservedMWh             float64
+	// MeanCost and CostSquares, the sum of squared distances from it, are updated by Welford's method.
+	MeanCost, CostSquares float64
+	// Reached counts the trials that settled each step.
+	Reached []int
+	Breaks  map[limitOf]*breaks
+}
+
+// limitOf is one limit of one provider, numbered as in a cut.
+type limitOf struct{ Provider, Limit int }
+
+// breaks counts the trials that broke a limit: at all, and in each step.
+type breaks struct {
+	Trials int
+	ByStep map[int]int
+}
+
+func (y *tally) add(t trial) {
+	y.Trials++
+	y.Effort.add(t.Effort)
+	y.addCuts(t)
+	if t.failed() {
+		y.Failed++
+	}
+	if t.uncleared != nil {
+		return
+	}
+	if y.Cleared++; y.Cleared == 1 {
+		y.FirstCleared = t.Index
+	}
+	y.UnservedMWh += t.UnservedMWh
+	distance := t.Cost - y.MeanCost
+	y.MeanCost += distance / float64(y.Cleared)
+	y.CostSquares += distance * (t.Cost - y.MeanCost)
+}
+
+func (y *tally) addCuts(t trial) {
+	y.Reached = append(y.Reached, make([]int, max(0, t.Step-len(y.Reached)))...)
+	for k := range t.Step {
+		y.Reached[k]++
+	}
+	if y.Breaks == nil {
+		y.Breaks = map[limitOf]*breaks{}
+	}
+	seen := map[limitOf]bool{}
+	for _, c := range t.Cuts {
+		key := limitOf{c.Provider, c.Limit}
+		if y.Breaks[key] == nil {
+			y.Breaks[key] = &breaks{ByStep: map[int]int{}}
+		}
+		y.Breaks[key].ByStep[c.Step]++
+		if !seen[key] {
+			seen[key] = true
+			y.Breaks[key].Trials++
+		}
+	}
+}
+
+// violations lists the broken limits by provider.
+func (y *tally) violations(providers []auction.ID) []Violation {
+	settled := 0
+	for _, trials := range y.Reached {
+		settled += trials
+	}
+	var list []Violation
+	for _, key := range slices.SortedFunc(maps.Keys(y.Breaks), func(a, b limitOf) int {
+		return cmp.Or(a.Provider-b.Provider, a.Limit-b.Limit)
+	}) {
+		b, cuts := y.Breaks[key], 0
+		v := Violation{Provider: providers[key.Provider], Limit: 1 << key.Limit, TrialRate: share(b.Trials, y.Trials)}
+		for _, step := range slices.Sorted(maps.Keys(b.ByStep)) {
+			cuts += b.ByStep[step]
+			if rate := share(b.ByStep[step], y.Reached[step]); rate > v.WorstStepRate {
+				v.WorstStep, v.WorstStepRate = step+1, rate
+			}
+		}
+		v.MeanStepRate = share(cuts, settled)
+		list = append(list, v)
+	}
+	return list
+}
+
+// summary needs at least one trial that cleared.
+func (y *tally) summary() *Study {
+	n := float64(y.Cleared)
+	return &Study{
+		Trials: y.Trials, FailedTrials: y.Failed, UnclearedTrials: y.Trials - y.Cleared,
+		FailureProbability: share(y.Failed, y.Trials), FailureInterval: wilson(y.Failed, y.Trials),
+		MeanUnservedMWh: y.UnservedMWh / n, MeanCost: y.MeanCost, MeanCostStdErr: math.Sqrt(y.CostSquares / max(n-1, 1) / n),
+	}
+}
+
+// wilson returns the 95% score interval of a proportion, which keeps a width where nothing, or everything, failed.
+func wilson(count, of int) [2]float64 {
+	z := distuv.UnitNormal.Quantile(0.975)
+	n := float64(of)
+	low := func(k float64) float64 { return k * k / n / (k + z*z/2 + z*math.Sqrt(k*(n-k)/n+z*z/4)) } // exactly 0 at k = 0
+	return [2]float64{low(float64(count)), 1 - low(float64(of-count))}
+}
+
+func share(count, of int) float64 { return float64(count) / float64(of) }

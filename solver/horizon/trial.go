@@ -1,0 +1,138 @@
+package horizon
+
+import (
+	"context"
+	"math/bits"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+// trial is one course of the load, and how the market fares on it. It is a series' checkpoint, so gob must see its fields.
+type trial struct {
+	Index int
+
+	// What the next window starts from.
+	Step        int
+	ShiftMW     float64
+	States      []auction.State
+	StartPrices []float64
+
+	// What has happened so far.
+	Effort            Effort
+	Cost, UnservedMWh float64
+	Cuts              []cut
+	// Shown holds the series, where they are wanted.
+	Shown *Result
+
+	// uncleared is why a window of a study's trial did not clear.
+	uncleared error
+}
+
+// cut is one violation. Provider is an index into commitment.providers, and Limit the position of an auction.Limit's bit.
+type cut struct{ Provider, Limit, Step int }
+
+// series runs a receding horizon once.
+func (r *runner) series(ctx context.Context) (Result, error) {
+	t := resume(r, trial{Shown: &Result{}})
+	for t.Step < r.CommittedSteps() {
+		r.Progress(Progress{Done: t.Step, Total: r.CommittedSteps(), Unit: Steps})
+		if err := r.advance(ctx, &t, nil); err != nil {
+			return Result{Effort: t.Effort}, err
+		}
+		r.Checkpoint(func() []byte { return encode(r, t) })
+	}
+	r.Progress(Progress{Done: t.Step, Total: t.Step, Unit: Steps})
+	var counts tally
+	counts.add(t)
+	result := *t.Shown
+	ids := make([]auction.ID, len(result.Accounts))
+	for i, account := range result.Accounts {
+		ids[i] = account.ID
+	}
+	result.Effort, result.Violations = t.Effort, counts.violations(ids)
+	return result, nil
+}
+
+// advance takes a trial one step on: it clears the window, commits its first step and settles that.
+// first, where given, is the first window, already cleared.
+func (r *runner) advance(ctx context.Context, t *trial, first *auction.Result) error {
+	market, settings := r.market(t.Step, t.ShiftMW), r.Auction
+	settings.StartPrices = shifted(t.StartPrices, market.Steps())
+	var (
+		cleared  auction.Result
+		effort   Effort
+		c        commitment
+		outcomes []outcome
+	)
+	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
+		if t.Step == 0 && first != nil {
+			cleared = *first
+		} else {
+			cleared, err = r.clear(ctx, market, t.States, settings)
+			effort = effortOf(cleared)
+		}
+		if err == nil {
+			c = commit(market, cleared, 1)
+			outcomes, err = r.settle(ctx, c, t.States, []realization{r.realize(market, t.Index)})
+		}
+		return err
+	})
+	if err != nil {
+		if doesNotClear(err) { // Any other failure may pass, and must leave no trace in a checkpoint.
+			t.Effort.add(effort)
+		}
+		return err
+	}
+	o := outcomes[0]
+	effort.Exchanges++
+	t.Effort.add(effort)
+	t.States, t.StartPrices = o.next, cleared.Prices
+	if r.StdDevGrowthMW > 0 {
+		t.ShiftMW = o.loadMW[0] - r.MeanMW[t.Step]
+	}
+	t.record(c, o)
+	return nil
+}
+
+// shifted moves a window's prices one step on, to start a window of the given length. A new last step repeats the one before.
+func shifted(prices []float64, steps int) []float64 {
+	if len(prices) == 0 {
+		return nil
+	}
+	before := len(prices) / 2
+	next := make([]float64, 2*steps)
+	for k := range steps {
+		from := min(k+1, before-1)
+		next[k], next[steps+k] = prices[from], prices[before+from]
+	}
+	return next
+}
+
+// record adds settled steps to the trial's history.
+func (t *trial) record(c commitment, o outcome) {
+	t.Cost += o.cost
+	t.UnservedMWh += c.market.StepHours * floats.Sum(o.unservedMW)
+	for i, delivery := range o.deliveries {
+		for k, limits := range delivery.Violated {
+			for rest := uint8(limits); rest != 0; rest &= rest - 1 {
+				t.Cuts = append(t.Cuts, cut{Provider: i, Limit: bits.TrailingZeros8(rest), Step: t.Step + k})
+			}
+		}
+	}
+	t.Step += c.steps
+	if t.Shown != nil {
+		t.Shown.addCommitment(c)
+		t.Shown.addOutcome(o)
+	}
+}
+
+func (t *trial) failed() bool {
+	for _, c := range t.Cuts {
+		if auction.Limit(1)<<c.Limit&(auction.Capacity|auction.Discharge|auction.Empty) != 0 {
+			return true
+		}
+	}
+	return t.uncleared != nil || t.UnservedMWh > 0
+}
