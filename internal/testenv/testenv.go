@@ -1,0 +1,105 @@
+// Package testenv starts a real API server, with the project's CRDs, for tests.
+package testenv
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/go-logr/logr"
+	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	kruntime "k8s.io/apimachinery/pkg/runtime"
+	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
+	"k8s.io/client-go/rest"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/envtest"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+)
+
+// Cluster is an API server and its etcd. It has no controllers, so no pods run and no garbage is collected.
+type Cluster struct {
+	Env *envtest.Environment
+	// Config and Client are an administrator's.
+	Config *rest.Config
+	Client client.WithWatch
+}
+
+// Start takes the programs from KUBEBUILDER_ASSETS, or else builds them, once, with hack/tool.sh.
+func Start() (*Cluster, error) {
+	log.SetLogger(logr.Discard())
+	assets, err := assets()
+	if err != nil {
+		return nil, err
+	}
+	scheme := kruntime.NewScheme()
+	if err := errors.Join(clientgoscheme.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
+		return nil, err
+	}
+	c := &Cluster{Env: &envtest.Environment{
+		BinaryAssetsDirectory:    assets,
+		CRDDirectoryPaths:        []string{Path("config/crd/bases")},
+		CRDInstallOptions:        envtest.CRDInstallOptions{MaxTime: time.Minute},
+		ErrorIfCRDPathMissing:    true,
+		UseExistingCluster:       new(false),
+		ControlPlaneStartTimeout: 3 * time.Minute,
+		ControlPlaneStopTimeout:  time.Minute,
+	}}
+	c.Env.ControlPlane.GetAPIServer().Configure().
+		Append("enable-admission-plugins", "OwnerReferencesPermissionEnforcement").
+		// Without this, open watches hold up a stop for a minute.
+		Set("shutdown-watch-termination-grace-period", "1s")
+	if c.Config, err = c.Env.Start(); err != nil {
+		return nil, fmt.Errorf("starting the API server: %w", err)
+	}
+	if c.Client, err = client.NewWithWatch(c.Config, client.Options{Scheme: scheme}); err != nil {
+		return nil, errors.Join(err, c.Stop())
+	}
+	return c, nil
+}
+
+// Stop ends both programs and removes their files.
+func (c *Cluster) Stop() error { return c.Env.Stop() }
+
+// Kubeconfig returns an administrator's kubeconfig file.
+func (c *Cluster) Kubeconfig() []byte { return c.Env.KubeConfig }
+
+// Namespace makes a new namespace, which enforces the restricted Pod Security level.
+func (c *Cluster) Namespace(t testing.TB) string {
+	t.Helper()
+	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{
+		GenerateName: "test-",
+		Labels:       map[string]string{"pod-security.kubernetes.io/enforce": "restricted"},
+	}}
+	if err := c.Client.Create(t.Context(), namespace); err != nil {
+		t.Fatal(err)
+	}
+	return namespace.Name
+}
+
+// Path locates a file of the repository.
+func Path(relative string) string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..", relative)
+}
+
+func assets() (string, error) {
+	if folder := os.Getenv("KUBEBUILDER_ASSETS"); folder != "" {
+		return folder, nil
+	}
+	build := exec.Command(Path("hack/tool.sh"), "kubernetes", "kube-apiserver", "etcd", "kubectl")
+	build.Stderr = os.Stderr
+	folder, err := build.Output()
+	if err != nil {
+		return "", fmt.Errorf("building the API server: %w", err)
+	}
+	return strings.TrimSpace(string(folder)), nil
+}
