@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	pb "github.com/walras-dev/walras/api/provider/v1"
 	"github.com/walras-dev/walras/solver/auction"
@@ -22,6 +23,8 @@ type Client struct {
 
 	mu     sync.Mutex
 	stream *stream
+
+	lastSession atomic.Uint64
 }
 
 // NewClient returns a Client for the given members of a pod. Dispatch comes back in their order. Close it after use.
@@ -49,8 +52,4 @@ func (c *Client) connected() *stream {
 		c.stream = openStream(c.ctx, c.options, c.providers)
 	}
 	return c.stream
-}
-
-func (c *Client) Open(context.Context, auction.Window, auction.State) (auction.Session, auction.Opening, error) {
-	return nil, auction.Opening{}, errors.ErrUnsupported
 }

@@ -31,11 +31,12 @@ type Server struct {
 	digests map[auction.ID]string
 	newPool func([]auction.ID) (Pool, error)
 	log     *slog.Logger
+	room    *room
 }
 
 // NewServer serves members. newPool is given those that a caller names, in the caller's order.
 func NewServer(members []Member, newPool func([]auction.ID) (Pool, error), log *slog.Logger) *Server {
-	s := &Server{digests: make(map[auction.ID]string, len(members)), newPool: newPool, log: log}
+	s := &Server{digests: make(map[auction.ID]string, len(members)), newPool: newPool, log: log, room: newRoom()}
 	for _, m := range members {
 		s.digests[m.ID] = m.Digest
 	}

@@ -1057,10 +1057,22 @@ type Call struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Where set, it stands for the distribution of this call's window and of every later one in the stream.
 	Distribution *Distribution `protobuf:"bytes,1,opt,name=distribution,proto3" json:"distribution,omitempty"`
+	// The market's own number for the session that open begins, or that a later call belongs to.
+	// A request holds at most one call of a session, and they come in this order, where start may begin again after any bid:
+	//
+	//	open start (predict correct (recenter correct)* step)* dispatch
+	Session uint64 `protobuf:"varint,2,opt,name=session,proto3" json:"session,omitempty"`
 	// Types that are valid to be assigned to Request:
 	//
 	//	*Call_Respond
 	//	*Call_Settle
+	//	*Call_Open
+	//	*Call_Start
+	//	*Call_Predict
+	//	*Call_Correct
+	//	*Call_Recenter
+	//	*Call_Step
+	//	*Call_Dispatch
 	Request       isCall_Request `protobuf_oneof:"request"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1103,6 +1115,13 @@ func (x *Call) GetDistribution() *Distribution {
 	return nil
 }
 
+func (x *Call) GetSession() uint64 {
+	if x != nil {
+		return x.Session
+	}
+	return 0
+}
+
 func (x *Call) GetRequest() isCall_Request {
 	if x != nil {
 		return x.Request
@@ -1128,21 +1147,133 @@ func (x *Call) GetSettle() *SettleRequest {
 	return nil
 }
 
+func (x *Call) GetOpen() *Open {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Open); ok {
+			return x.Open
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetStart() *Start {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Start); ok {
+			return x.Start
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetPredict() *Vector {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Predict); ok {
+			return x.Predict
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetCorrect() *Correction {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Correct); ok {
+			return x.Correct
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetRecenter() *Move {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Recenter); ok {
+			return x.Recenter
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetStep() *Move {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Step); ok {
+			return x.Step
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetDispatch() *Finish {
+	if x != nil {
+		if x, ok := x.Request.(*Call_Dispatch); ok {
+			return x.Dispatch
+		}
+	}
+	return nil
+}
+
 type isCall_Request interface {
 	isCall_Request()
 }
 
 type Call_Respond struct {
-	Respond *RespondRequest `protobuf:"bytes,2,opt,name=respond,proto3,oneof"`
+	Respond *RespondRequest `protobuf:"bytes,3,opt,name=respond,proto3,oneof"`
 }
 
 type Call_Settle struct {
-	Settle *SettleRequest `protobuf:"bytes,3,opt,name=settle,proto3,oneof"`
+	Settle *SettleRequest `protobuf:"bytes,4,opt,name=settle,proto3,oneof"`
+}
+
+type Call_Open struct {
+	// Answered by opening.
+	Open *Open `protobuf:"bytes,5,opt,name=open,proto3,oneof"`
+}
+
+type Call_Start struct {
+	// Answered by bid.
+	Start *Start `protobuf:"bytes,6,opt,name=start,proto3,oneof"`
+}
+
+type Call_Predict struct {
+	// The price step of the affine direction. Answered by prediction.
+	Predict *Vector `protobuf:"bytes,7,opt,name=predict,proto3,oneof"`
+}
+
+type Call_Correct struct {
+	// Answered by reach.
+	Correct *Correction `protobuf:"bytes,8,opt,name=correct,proto3,oneof"`
+}
+
+type Call_Recenter struct {
+	// A trial step, for which to prepare a centrality correction. Answered by supply.
+	Recenter *Move `protobuf:"bytes,9,opt,name=recenter,proto3,oneof"`
+}
+
+type Call_Step struct {
+	// Answered by bid.
+	Step *Move `protobuf:"bytes,10,opt,name=step,proto3,oneof"`
+}
+
+type Call_Dispatch struct {
+	// Answered by schedule.
+	Dispatch *Finish `protobuf:"bytes,11,opt,name=dispatch,proto3,oneof"`
 }
 
 func (*Call_Respond) isCall_Request() {}
 
 func (*Call_Settle) isCall_Request() {}
+
+func (*Call_Open) isCall_Request() {}
+
+func (*Call_Start) isCall_Request() {}
+
+func (*Call_Predict) isCall_Request() {}
+
+func (*Call_Correct) isCall_Request() {}
+
+func (*Call_Recenter) isCall_Request() {}
+
+func (*Call_Step) isCall_Request() {}
+
+func (*Call_Dispatch) isCall_Request() {}
 
 type Reply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1151,6 +1282,12 @@ type Reply struct {
 	//	*Reply_Failure
 	//	*Reply_Respond
 	//	*Reply_Settle
+	//	*Reply_Opening
+	//	*Reply_Bid
+	//	*Reply_Prediction
+	//	*Reply_Reach
+	//	*Reply_Supply
+	//	*Reply_Schedule
 	Response      isReply_Response `protobuf_oneof:"response"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1220,6 +1357,60 @@ func (x *Reply) GetSettle() *SettleResponse {
 	return nil
 }
 
+func (x *Reply) GetOpening() *Opening {
+	if x != nil {
+		if x, ok := x.Response.(*Reply_Opening); ok {
+			return x.Opening
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetBid() *Bid {
+	if x != nil {
+		if x, ok := x.Response.(*Reply_Bid); ok {
+			return x.Bid
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetPrediction() *Prediction {
+	if x != nil {
+		if x, ok := x.Response.(*Reply_Prediction); ok {
+			return x.Prediction
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetReach() *Reach {
+	if x != nil {
+		if x, ok := x.Response.(*Reply_Reach); ok {
+			return x.Reach
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetSupply() *Vector {
+	if x != nil {
+		if x, ok := x.Response.(*Reply_Supply); ok {
+			return x.Supply
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetSchedule() *Schedule {
+	if x != nil {
+		if x, ok := x.Response.(*Reply_Schedule); ok {
+			return x.Schedule
+		}
+	}
+	return nil
+}
+
 type isReply_Response interface {
 	isReply_Response()
 }
@@ -1236,11 +1427,47 @@ type Reply_Settle struct {
 	Settle *SettleResponse `protobuf:"bytes,3,opt,name=settle,proto3,oneof"`
 }
 
+type Reply_Opening struct {
+	Opening *Opening `protobuf:"bytes,4,opt,name=opening,proto3,oneof"`
+}
+
+type Reply_Bid struct {
+	Bid *Bid `protobuf:"bytes,5,opt,name=bid,proto3,oneof"`
+}
+
+type Reply_Prediction struct {
+	Prediction *Prediction `protobuf:"bytes,6,opt,name=prediction,proto3,oneof"`
+}
+
+type Reply_Reach struct {
+	Reach *Reach `protobuf:"bytes,7,opt,name=reach,proto3,oneof"`
+}
+
+type Reply_Supply struct {
+	Supply *Vector `protobuf:"bytes,8,opt,name=supply,proto3,oneof"`
+}
+
+type Reply_Schedule struct {
+	Schedule *Schedule `protobuf:"bytes,9,opt,name=schedule,proto3,oneof"`
+}
+
 func (*Reply_Failure) isReply_Response() {}
 
 func (*Reply_Respond) isReply_Response() {}
 
 func (*Reply_Settle) isReply_Response() {}
+
+func (*Reply_Opening) isReply_Response() {}
+
+func (*Reply_Bid) isReply_Response() {}
+
+func (*Reply_Prediction) isReply_Response() {}
+
+func (*Reply_Reach) isReply_Response() {}
+
+func (*Reply_Supply) isReply_Response() {}
+
+func (*Reply_Schedule) isReply_Response() {}
 
 // Failure is the error of one call. The stream goes on.
 type Failure struct {
@@ -1312,6 +1539,789 @@ func (x *Failure) GetContradiction() bool {
 		return x.Contradiction
 	}
 	return false
+}
+
+type Vector struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Values        []float64              `protobuf:"fixed64,1,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Vector) Reset() {
+	*x = Vector{}
+	mi := &file_v1_provider_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Vector) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Vector) ProtoMessage() {}
+
+func (x *Vector) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Vector.ProtoReflect.Descriptor instead.
+func (*Vector) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *Vector) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+// Open begins the bidding for one window.
+type Open struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Window        *Window                `protobuf:"bytes,1,opt,name=window,proto3" json:"window,omitempty"`
+	State         []byte                 `protobuf:"bytes,2,opt,name=state,proto3" json:"state,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Open) Reset() {
+	*x = Open{}
+	mi := &file_v1_provider_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Open) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Open) ProtoMessage() {}
+
+func (x *Open) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Open.ProtoReflect.Descriptor instead.
+func (*Open) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *Open) GetWindow() *Window {
+	if x != nil {
+		return x.Window
+	}
+	return nil
+}
+
+func (x *Open) GetState() []byte {
+	if x != nil {
+		return x.State
+	}
+	return nil
+}
+
+// Opening gives the scale of the providers.
+type Opening struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Providers uint32                 `protobuf:"varint,1,opt,name=providers,proto3" json:"providers,omitempty"`
+	SizeMw    float64                `protobuf:"fixed64,2,opt,name=size_mw,json=sizeMW,proto3" json:"size_mw,omitempty"`
+	// Magnitudes of marginal costs: the least above 0, the mean by size, and the greatest.
+	LowOffer     float64 `protobuf:"fixed64,3,opt,name=low_offer,json=lowOffer,proto3" json:"low_offer,omitempty"`
+	TypicalOffer float64 `protobuf:"fixed64,4,opt,name=typical_offer,json=typicalOffer,proto3" json:"typical_offer,omitempty"`
+	HighOffer    float64 `protobuf:"fixed64,5,opt,name=high_offer,json=highOffer,proto3" json:"high_offer,omitempty"`
+	// The most MW of energy that a provider gives up for a MW of standard deviation.
+	Margin float64 `protobuf:"fixed64,6,opt,name=margin,proto3" json:"margin,omitempty"`
+	// False where every cost is piecewise linear.
+	Curved        bool `protobuf:"varint,7,opt,name=curved,proto3" json:"curved,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Opening) Reset() {
+	*x = Opening{}
+	mi := &file_v1_provider_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Opening) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Opening) ProtoMessage() {}
+
+func (x *Opening) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Opening.ProtoReflect.Descriptor instead.
+func (*Opening) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *Opening) GetProviders() uint32 {
+	if x != nil {
+		return x.Providers
+	}
+	return 0
+}
+
+func (x *Opening) GetSizeMw() float64 {
+	if x != nil {
+		return x.SizeMw
+	}
+	return 0
+}
+
+func (x *Opening) GetLowOffer() float64 {
+	if x != nil {
+		return x.LowOffer
+	}
+	return 0
+}
+
+func (x *Opening) GetTypicalOffer() float64 {
+	if x != nil {
+		return x.TypicalOffer
+	}
+	return 0
+}
+
+func (x *Opening) GetHighOffer() float64 {
+	if x != nil {
+		return x.HighOffer
+	}
+	return 0
+}
+
+func (x *Opening) GetMargin() float64 {
+	if x != nil {
+		return x.Margin
+	}
+	return 0
+}
+
+func (x *Opening) GetCurved() bool {
+	if x != nil {
+		return x.Curved
+	}
+	return false
+}
+
+// Start is where the bidding begins.
+type Start struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Prices        []float64              `protobuf:"fixed64,1,rep,packed,name=prices,proto3" json:"prices,omitempty"`
+	Barrier       float64                `protobuf:"fixed64,2,opt,name=barrier,proto3" json:"barrier,omitempty"`
+	PriceScale    float64                `protobuf:"fixed64,3,opt,name=price_scale,json=priceScale,proto3" json:"price_scale,omitempty"`
+	SizeMw        float64                `protobuf:"fixed64,4,opt,name=size_mw,json=sizeMW,proto3" json:"size_mw,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Start) Reset() {
+	*x = Start{}
+	mi := &file_v1_provider_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Start) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Start) ProtoMessage() {}
+
+func (x *Start) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Start.ProtoReflect.Descriptor instead.
+func (*Start) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *Start) GetPrices() []float64 {
+	if x != nil {
+		return x.Prices
+	}
+	return nil
+}
+
+func (x *Start) GetBarrier() float64 {
+	if x != nil {
+		return x.Barrier
+	}
+	return 0
+}
+
+func (x *Start) GetPriceScale() float64 {
+	if x != nil {
+		return x.PriceScale
+	}
+	return 0
+}
+
+func (x *Start) GetSizeMw() float64 {
+	if x != nil {
+		return x.SizeMw
+	}
+	return 0
+}
+
+// Bid is a supply function, offset + slope·(price step), with the providers' distance from their own optimum.
+type Bid struct {
+	state           protoimpl.MessageState `protogen:"open.v1"`
+	SupplyMw        []float64              `protobuf:"fixed64,1,rep,packed,name=supply_mw,json=supplyMW,proto3" json:"supply_mw,omitempty"`
+	OffsetMw        []float64              `protobuf:"fixed64,2,rep,packed,name=offset_mw,json=offsetMW,proto3" json:"offset_mw,omitempty"`
+	Slope           *Slope                 `protobuf:"bytes,3,opt,name=slope,proto3" json:"slope,omitempty"`
+	Limits          uint64                 `protobuf:"varint,4,opt,name=limits,proto3" json:"limits,omitempty"`
+	Complementarity float64                `protobuf:"fixed64,5,opt,name=complementarity,proto3" json:"complementarity,omitempty"`
+	Unmet           float64                `protobuf:"fixed64,6,opt,name=unmet,proto3" json:"unmet,omitempty"`
+	Breach          float64                `protobuf:"fixed64,7,opt,name=breach,proto3" json:"breach,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
+}
+
+func (x *Bid) Reset() {
+	*x = Bid{}
+	mi := &file_v1_provider_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Bid) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Bid) ProtoMessage() {}
+
+func (x *Bid) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Bid.ProtoReflect.Descriptor instead.
+func (*Bid) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *Bid) GetSupplyMw() []float64 {
+	if x != nil {
+		return x.SupplyMw
+	}
+	return nil
+}
+
+func (x *Bid) GetOffsetMw() []float64 {
+	if x != nil {
+		return x.OffsetMw
+	}
+	return nil
+}
+
+func (x *Bid) GetSlope() *Slope {
+	if x != nil {
+		return x.Slope
+	}
+	return nil
+}
+
+func (x *Bid) GetLimits() uint64 {
+	if x != nil {
+		return x.Limits
+	}
+	return 0
+}
+
+func (x *Bid) GetComplementarity() float64 {
+	if x != nil {
+		return x.Complementarity
+	}
+	return 0
+}
+
+func (x *Bid) GetUnmet() float64 {
+	if x != nil {
+		return x.Unmet
+	}
+	return 0
+}
+
+func (x *Bid) GetBreach() float64 {
+	if x != nil {
+		return x.Breach
+	}
+	return 0
+}
+
+// Slope is the lower triangle of a symmetric matrix. Row 2k is the energy of step k, and row 2k+1 its standard deviation.
+type Slope struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many zeros each row begins with.
+	Zeros []uint32 `protobuf:"varint,1,rep,packed,name=zeros,proto3" json:"zeros,omitempty"`
+	// The rest of each row, one row after another.
+	Values        []float64 `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Slope) Reset() {
+	*x = Slope{}
+	mi := &file_v1_provider_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Slope) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Slope) ProtoMessage() {}
+
+func (x *Slope) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Slope.ProtoReflect.Descriptor instead.
+func (*Slope) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *Slope) GetZeros() []uint32 {
+	if x != nil {
+		return x.Zeros
+	}
+	return nil
+}
+
+func (x *Slope) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+// Lengths measures a step: primal for quantities, dual for prices and multipliers.
+type Lengths struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Primal        float64                `protobuf:"fixed64,1,opt,name=primal,proto3" json:"primal,omitempty"`
+	Dual          float64                `protobuf:"fixed64,2,opt,name=dual,proto3" json:"dual,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Lengths) Reset() {
+	*x = Lengths{}
+	mi := &file_v1_provider_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Lengths) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Lengths) ProtoMessage() {}
+
+func (x *Lengths) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Lengths.ProtoReflect.Descriptor instead.
+func (*Lengths) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *Lengths) GetPrimal() float64 {
+	if x != nil {
+		return x.Primal
+	}
+	return 0
+}
+
+func (x *Lengths) GetDual() float64 {
+	if x != nil {
+		return x.Dual
+	}
+	return 0
+}
+
+// Prediction describes the affine direction.
+type Prediction struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Longest *Lengths               `protobuf:"bytes,1,opt,name=longest,proto3" json:"longest,omitempty"`
+	// How complementarity grows with the primal length, the dual length, and their product.
+	ByPrimal float64 `protobuf:"fixed64,2,opt,name=by_primal,json=byPrimal,proto3" json:"by_primal,omitempty"`
+	ByDual   float64 `protobuf:"fixed64,3,opt,name=by_dual,json=byDual,proto3" json:"by_dual,omitempty"`
+	ByBoth   float64 `protobuf:"fixed64,4,opt,name=by_both,json=byBoth,proto3" json:"by_both,omitempty"`
+	// The corrected supply is offset_mw + barrier·by_barrier.
+	OffsetMw      []float64 `protobuf:"fixed64,5,rep,packed,name=offset_mw,json=offsetMW,proto3" json:"offset_mw,omitempty"`
+	ByBarrier     []float64 `protobuf:"fixed64,6,rep,packed,name=by_barrier,json=byBarrier,proto3" json:"by_barrier,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Prediction) Reset() {
+	*x = Prediction{}
+	mi := &file_v1_provider_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Prediction) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Prediction) ProtoMessage() {}
+
+func (x *Prediction) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Prediction.ProtoReflect.Descriptor instead.
+func (*Prediction) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *Prediction) GetLongest() *Lengths {
+	if x != nil {
+		return x.Longest
+	}
+	return nil
+}
+
+func (x *Prediction) GetByPrimal() float64 {
+	if x != nil {
+		return x.ByPrimal
+	}
+	return 0
+}
+
+func (x *Prediction) GetByDual() float64 {
+	if x != nil {
+		return x.ByDual
+	}
+	return 0
+}
+
+func (x *Prediction) GetByBoth() float64 {
+	if x != nil {
+		return x.ByBoth
+	}
+	return 0
+}
+
+func (x *Prediction) GetOffsetMw() []float64 {
+	if x != nil {
+		return x.OffsetMw
+	}
+	return nil
+}
+
+func (x *Prediction) GetByBarrier() []float64 {
+	if x != nil {
+		return x.ByBarrier
+	}
+	return nil
+}
+
+// Correction completes the correction that predict or recenter prepared.
+type Correction struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	PriceStep     []float64              `protobuf:"fixed64,1,rep,packed,name=price_step,json=priceStep,proto3" json:"price_step,omitempty"`
+	Barrier       float64                `protobuf:"fixed64,2,opt,name=barrier,proto3" json:"barrier,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Correction) Reset() {
+	*x = Correction{}
+	mi := &file_v1_provider_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Correction) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Correction) ProtoMessage() {}
+
+func (x *Correction) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Correction.ProtoReflect.Descriptor instead.
+func (*Correction) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *Correction) GetPriceStep() []float64 {
+	if x != nil {
+		return x.PriceStep
+	}
+	return nil
+}
+
+func (x *Correction) GetBarrier() float64 {
+	if x != nil {
+		return x.Barrier
+	}
+	return 0
+}
+
+// Reach holds the longest step with all, two thirds and one third of the correction.
+type Reach struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lengths       []*Lengths             `protobuf:"bytes,1,rep,name=lengths,proto3" json:"lengths,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Reach) Reset() {
+	*x = Reach{}
+	mi := &file_v1_provider_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Reach) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Reach) ProtoMessage() {}
+
+func (x *Reach) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Reach.ProtoReflect.Descriptor instead.
+func (*Reach) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *Reach) GetLengths() []*Lengths {
+	if x != nil {
+		return x.Lengths
+	}
+	return nil
+}
+
+// Move is a step along the direction, once a share of the correction is added to it.
+type Move struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Share         float64                `protobuf:"fixed64,1,opt,name=share,proto3" json:"share,omitempty"`
+	Lengths       *Lengths               `protobuf:"bytes,2,opt,name=lengths,proto3" json:"lengths,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Move) Reset() {
+	*x = Move{}
+	mi := &file_v1_provider_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Move) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Move) ProtoMessage() {}
+
+func (x *Move) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Move.ProtoReflect.Descriptor instead.
+func (*Move) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{28}
+}
+
+func (x *Move) GetShare() float64 {
+	if x != nil {
+		return x.Share
+	}
+	return 0
+}
+
+func (x *Move) GetLengths() *Lengths {
+	if x != nil {
+		return x.Lengths
+	}
+	return nil
+}
+
+// Finish asks what each provider sells at the current point.
+type Finish struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Finish) Reset() {
+	*x = Finish{}
+	mi := &file_v1_provider_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Finish) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Finish) ProtoMessage() {}
+
+func (x *Finish) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Finish.ProtoReflect.Descriptor instead.
+func (*Finish) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{29}
+}
+
+// Schedule has one dispatch for each provider, in order.
+type Schedule struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Dispatch      []*Dispatch            `protobuf:"bytes,1,rep,name=dispatch,proto3" json:"dispatch,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Schedule) Reset() {
+	*x = Schedule{}
+	mi := &file_v1_provider_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Schedule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Schedule) ProtoMessage() {}
+
+func (x *Schedule) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Schedule.ProtoReflect.Descriptor instead.
+func (*Schedule) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *Schedule) GetDispatch() []*Dispatch {
+	if x != nil {
+		return x.Dispatch
+	}
+	return nil
 }
 
 var File_v1_provider_proto protoreflect.FileDescriptor
@@ -1404,16 +2414,33 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\x05close\x18\x02 \x03(\x04R\x05close\x12.\n" +
 	"\x05calls\x18\x03 \x03(\v2\x18.walras.provider.v1.CallR\x05calls\"B\n" +
 	"\vBidResponse\x123\n" +
-	"\areplies\x18\x01 \x03(\v2\x19.walras.provider.v1.ReplyR\areplies\"\xd4\x01\n" +
+	"\areplies\x18\x01 \x03(\v2\x19.walras.provider.v1.ReplyR\areplies\"\xe7\x04\n" +
 	"\x04Call\x12D\n" +
-	"\fdistribution\x18\x01 \x01(\v2 .walras.provider.v1.DistributionR\fdistribution\x12>\n" +
-	"\arespond\x18\x02 \x01(\v2\".walras.provider.v1.RespondRequestH\x00R\arespond\x12;\n" +
-	"\x06settle\x18\x03 \x01(\v2!.walras.provider.v1.SettleRequestH\x00R\x06settleB\t\n" +
-	"\arequest\"\xcb\x01\n" +
+	"\fdistribution\x18\x01 \x01(\v2 .walras.provider.v1.DistributionR\fdistribution\x12\x18\n" +
+	"\asession\x18\x02 \x01(\x04R\asession\x12>\n" +
+	"\arespond\x18\x03 \x01(\v2\".walras.provider.v1.RespondRequestH\x00R\arespond\x12;\n" +
+	"\x06settle\x18\x04 \x01(\v2!.walras.provider.v1.SettleRequestH\x00R\x06settle\x12.\n" +
+	"\x04open\x18\x05 \x01(\v2\x18.walras.provider.v1.OpenH\x00R\x04open\x121\n" +
+	"\x05start\x18\x06 \x01(\v2\x19.walras.provider.v1.StartH\x00R\x05start\x126\n" +
+	"\apredict\x18\a \x01(\v2\x1a.walras.provider.v1.VectorH\x00R\apredict\x12:\n" +
+	"\acorrect\x18\b \x01(\v2\x1e.walras.provider.v1.CorrectionH\x00R\acorrect\x126\n" +
+	"\brecenter\x18\t \x01(\v2\x18.walras.provider.v1.MoveH\x00R\brecenter\x12.\n" +
+	"\x04step\x18\n" +
+	" \x01(\v2\x18.walras.provider.v1.MoveH\x00R\x04step\x128\n" +
+	"\bdispatch\x18\v \x01(\v2\x1a.walras.provider.v1.FinishH\x00R\bdispatchB\t\n" +
+	"\arequest\"\x98\x04\n" +
 	"\x05Reply\x127\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.walras.provider.v1.FailureH\x00R\afailure\x12?\n" +
 	"\arespond\x18\x02 \x01(\v2#.walras.provider.v1.RespondResponseH\x00R\arespond\x12<\n" +
-	"\x06settle\x18\x03 \x01(\v2\".walras.provider.v1.SettleResponseH\x00R\x06settleB\n" +
+	"\x06settle\x18\x03 \x01(\v2\".walras.provider.v1.SettleResponseH\x00R\x06settle\x127\n" +
+	"\aopening\x18\x04 \x01(\v2\x1b.walras.provider.v1.OpeningH\x00R\aopening\x12+\n" +
+	"\x03bid\x18\x05 \x01(\v2\x17.walras.provider.v1.BidH\x00R\x03bid\x12@\n" +
+	"\n" +
+	"prediction\x18\x06 \x01(\v2\x1e.walras.provider.v1.PredictionH\x00R\n" +
+	"prediction\x121\n" +
+	"\x05reach\x18\a \x01(\v2\x19.walras.provider.v1.ReachH\x00R\x05reach\x124\n" +
+	"\x06supply\x18\b \x01(\v2\x1a.walras.provider.v1.VectorH\x00R\x06supply\x12:\n" +
+	"\bschedule\x18\t \x01(\v2\x1c.walras.provider.v1.ScheduleH\x00R\bscheduleB\n" +
 	"\n" +
 	"\bresponse\"\x9a\x01\n" +
 	"\aFailure\x12\x12\n" +
@@ -1421,7 +2448,63 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12;\n" +
 	"\n" +
 	"refused_by\x18\x03 \x01(\v2\x1c.walras.provider.v1.ProviderR\trefusedBy\x12$\n" +
-	"\rcontradiction\x18\x04 \x01(\bR\rcontradiction2\x82\x02\n" +
+	"\rcontradiction\x18\x04 \x01(\bR\rcontradiction\" \n" +
+	"\x06Vector\x12\x16\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\"P\n" +
+	"\x04Open\x122\n" +
+	"\x06window\x18\x01 \x01(\v2\x1a.walras.provider.v1.WindowR\x06window\x12\x14\n" +
+	"\x05state\x18\x02 \x01(\fR\x05state\"\xd1\x01\n" +
+	"\aOpening\x12\x1c\n" +
+	"\tproviders\x18\x01 \x01(\rR\tproviders\x12\x17\n" +
+	"\asize_mw\x18\x02 \x01(\x01R\x06sizeMW\x12\x1b\n" +
+	"\tlow_offer\x18\x03 \x01(\x01R\blowOffer\x12#\n" +
+	"\rtypical_offer\x18\x04 \x01(\x01R\ftypicalOffer\x12\x1d\n" +
+	"\n" +
+	"high_offer\x18\x05 \x01(\x01R\thighOffer\x12\x16\n" +
+	"\x06margin\x18\x06 \x01(\x01R\x06margin\x12\x16\n" +
+	"\x06curved\x18\a \x01(\bR\x06curved\"s\n" +
+	"\x05Start\x12\x16\n" +
+	"\x06prices\x18\x01 \x03(\x01R\x06prices\x12\x18\n" +
+	"\abarrier\x18\x02 \x01(\x01R\abarrier\x12\x1f\n" +
+	"\vprice_scale\x18\x03 \x01(\x01R\n" +
+	"priceScale\x12\x17\n" +
+	"\asize_mw\x18\x04 \x01(\x01R\x06sizeMW\"\xe0\x01\n" +
+	"\x03Bid\x12\x1b\n" +
+	"\tsupply_mw\x18\x01 \x03(\x01R\bsupplyMW\x12\x1b\n" +
+	"\toffset_mw\x18\x02 \x03(\x01R\boffsetMW\x12/\n" +
+	"\x05slope\x18\x03 \x01(\v2\x19.walras.provider.v1.SlopeR\x05slope\x12\x16\n" +
+	"\x06limits\x18\x04 \x01(\x04R\x06limits\x12(\n" +
+	"\x0fcomplementarity\x18\x05 \x01(\x01R\x0fcomplementarity\x12\x14\n" +
+	"\x05unmet\x18\x06 \x01(\x01R\x05unmet\x12\x16\n" +
+	"\x06breach\x18\a \x01(\x01R\x06breach\"5\n" +
+	"\x05Slope\x12\x14\n" +
+	"\x05zeros\x18\x01 \x03(\rR\x05zeros\x12\x16\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\"5\n" +
+	"\aLengths\x12\x16\n" +
+	"\x06primal\x18\x01 \x01(\x01R\x06primal\x12\x12\n" +
+	"\x04dual\x18\x02 \x01(\x01R\x04dual\"\xce\x01\n" +
+	"\n" +
+	"Prediction\x125\n" +
+	"\alongest\x18\x01 \x01(\v2\x1b.walras.provider.v1.LengthsR\alongest\x12\x1b\n" +
+	"\tby_primal\x18\x02 \x01(\x01R\bbyPrimal\x12\x17\n" +
+	"\aby_dual\x18\x03 \x01(\x01R\x06byDual\x12\x17\n" +
+	"\aby_both\x18\x04 \x01(\x01R\x06byBoth\x12\x1b\n" +
+	"\toffset_mw\x18\x05 \x03(\x01R\boffsetMW\x12\x1d\n" +
+	"\n" +
+	"by_barrier\x18\x06 \x03(\x01R\tbyBarrier\"E\n" +
+	"\n" +
+	"Correction\x12\x1d\n" +
+	"\n" +
+	"price_step\x18\x01 \x03(\x01R\tpriceStep\x12\x18\n" +
+	"\abarrier\x18\x02 \x01(\x01R\abarrier\">\n" +
+	"\x05Reach\x125\n" +
+	"\alengths\x18\x01 \x03(\v2\x1b.walras.provider.v1.LengthsR\alengths\"S\n" +
+	"\x04Move\x12\x14\n" +
+	"\x05share\x18\x01 \x01(\x01R\x05share\x125\n" +
+	"\alengths\x18\x02 \x01(\v2\x1b.walras.provider.v1.LengthsR\alengths\"\b\n" +
+	"\x06Finish\"D\n" +
+	"\bSchedule\x128\n" +
+	"\bdispatch\x18\x01 \x03(\v2\x1c.walras.provider.v1.DispatchR\bdispatch2\x82\x02\n" +
 	"\x0fProviderService\x12R\n" +
 	"\aRespond\x12\".walras.provider.v1.RespondRequest\x1a#.walras.provider.v1.RespondResponse\x12O\n" +
 	"\x06Settle\x12!.walras.provider.v1.SettleRequest\x1a\".walras.provider.v1.SettleResponse\x12J\n" +
@@ -1439,7 +2522,7 @@ func file_v1_provider_proto_rawDescGZIP() []byte {
 	return file_v1_provider_proto_rawDescData
 }
 
-var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 31)
 var file_v1_provider_proto_goTypes = []any{
 	(*Provider)(nil),        // 0: walras.provider.v1.Provider
 	(*Window)(nil),          // 1: walras.provider.v1.Window
@@ -1459,6 +2542,19 @@ var file_v1_provider_proto_goTypes = []any{
 	(*Call)(nil),            // 15: walras.provider.v1.Call
 	(*Reply)(nil),           // 16: walras.provider.v1.Reply
 	(*Failure)(nil),         // 17: walras.provider.v1.Failure
+	(*Vector)(nil),          // 18: walras.provider.v1.Vector
+	(*Open)(nil),            // 19: walras.provider.v1.Open
+	(*Opening)(nil),         // 20: walras.provider.v1.Opening
+	(*Start)(nil),           // 21: walras.provider.v1.Start
+	(*Bid)(nil),             // 22: walras.provider.v1.Bid
+	(*Slope)(nil),           // 23: walras.provider.v1.Slope
+	(*Lengths)(nil),         // 24: walras.provider.v1.Lengths
+	(*Prediction)(nil),      // 25: walras.provider.v1.Prediction
+	(*Correction)(nil),      // 26: walras.provider.v1.Correction
+	(*Reach)(nil),           // 27: walras.provider.v1.Reach
+	(*Move)(nil),            // 28: walras.provider.v1.Move
+	(*Finish)(nil),          // 29: walras.provider.v1.Finish
+	(*Schedule)(nil),        // 30: walras.provider.v1.Schedule
 }
 var file_v1_provider_proto_depIdxs = []int32{
 	2,  // 0: walras.provider.v1.Window.distribution:type_name -> walras.provider.v1.Distribution
@@ -1479,21 +2575,40 @@ var file_v1_provider_proto_depIdxs = []int32{
 	2,  // 15: walras.provider.v1.Call.distribution:type_name -> walras.provider.v1.Distribution
 	6,  // 16: walras.provider.v1.Call.respond:type_name -> walras.provider.v1.RespondRequest
 	9,  // 17: walras.provider.v1.Call.settle:type_name -> walras.provider.v1.SettleRequest
-	17, // 18: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
-	7,  // 19: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
-	10, // 20: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
-	0,  // 21: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
-	6,  // 22: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
-	9,  // 23: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
-	13, // 24: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
-	7,  // 25: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
-	10, // 26: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
-	14, // 27: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
-	25, // [25:28] is the sub-list for method output_type
-	22, // [22:25] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	19, // 18: walras.provider.v1.Call.open:type_name -> walras.provider.v1.Open
+	21, // 19: walras.provider.v1.Call.start:type_name -> walras.provider.v1.Start
+	18, // 20: walras.provider.v1.Call.predict:type_name -> walras.provider.v1.Vector
+	26, // 21: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
+	28, // 22: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
+	28, // 23: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
+	29, // 24: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
+	17, // 25: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
+	7,  // 26: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
+	10, // 27: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
+	20, // 28: walras.provider.v1.Reply.opening:type_name -> walras.provider.v1.Opening
+	22, // 29: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
+	25, // 30: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
+	27, // 31: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
+	18, // 32: walras.provider.v1.Reply.supply:type_name -> walras.provider.v1.Vector
+	30, // 33: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
+	0,  // 34: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
+	1,  // 35: walras.provider.v1.Open.window:type_name -> walras.provider.v1.Window
+	23, // 36: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
+	24, // 37: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
+	24, // 38: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
+	24, // 39: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
+	5,  // 40: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
+	6,  // 41: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
+	9,  // 42: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
+	13, // 43: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
+	7,  // 44: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
+	10, // 45: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
+	14, // 46: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
+	44, // [44:47] is the sub-list for method output_type
+	41, // [41:44] is the sub-list for method input_type
+	41, // [41:41] is the sub-list for extension type_name
+	41, // [41:41] is the sub-list for extension extendee
+	0,  // [0:41] is the sub-list for field type_name
 }
 
 func init() { file_v1_provider_proto_init() }
@@ -1505,11 +2620,24 @@ func file_v1_provider_proto_init() {
 	file_v1_provider_proto_msgTypes[15].OneofWrappers = []any{
 		(*Call_Respond)(nil),
 		(*Call_Settle)(nil),
+		(*Call_Open)(nil),
+		(*Call_Start)(nil),
+		(*Call_Predict)(nil),
+		(*Call_Correct)(nil),
+		(*Call_Recenter)(nil),
+		(*Call_Step)(nil),
+		(*Call_Dispatch)(nil),
 	}
 	file_v1_provider_proto_msgTypes[16].OneofWrappers = []any{
 		(*Reply_Failure)(nil),
 		(*Reply_Respond)(nil),
 		(*Reply_Settle)(nil),
+		(*Reply_Opening)(nil),
+		(*Reply_Bid)(nil),
+		(*Reply_Prediction)(nil),
+		(*Reply_Reach)(nil),
+		(*Reply_Supply)(nil),
+		(*Reply_Schedule)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1517,7 +2645,7 @@ func file_v1_provider_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_provider_proto_rawDesc), len(file_v1_provider_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   18,
+			NumMessages:   31,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
