@@ -1,0 +1,163 @@
+// Package auction is the market's side of one window. It sees prices and quantities, never a cost curve or a limit.
+package auction
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/walras-dev/walras/solver/internal/parallel"
+)
+
+// Market is one window's demand.
+type Market struct {
+	Window
+	// MeanMW is the net load's mean in each step. It may be negative.
+	MeanMW []float64
+	Limits PriceLimits
+}
+
+// PriceLimits make the market a seller or buyer of last resort. Nil is no limit.
+type PriceLimits struct{ EnergyCap, EnergyFloor, StdDevCap *float64 }
+
+// Method is a rule for moving prices.
+type Method int
+
+// The methods.
+const (
+	// Newton is a primal-dual interior-point method in which providers bid supply functions.
+	Newton Method = iota
+	// Subgradient is the paper's Algorithm 1.
+	Subgradient
+)
+
+// Settings tune an auction. The zero value of each field is its default.
+type Settings struct {
+	Method Method
+	// ToleranceMW is the largest imbalance accepted in any step.
+	ToleranceMW float64
+	MaxRounds   int
+	// StepSize and StepDecay are Subgradient's: round n moves prices by StepSize·StepDecayⁿ for each MW of imbalance.
+	StepSize, StepDecay float64
+	// StartPrices is a guess at the result's Prices, such as the last window's.
+	StartPrices []float64
+	// Progress is called after each round.
+	Progress func(round int, imbalanceMW float64)
+}
+
+// Result is a cleared window. Its money is for the whole window, not per hour.
+type Result struct {
+	// Prices holds energy in each step, then standard deviation. They are already rounded for publication.
+	Prices []float64
+	// Dispatch holds, for each participant, that of its providers.
+	Dispatch [][]Dispatch
+	// What the market itself sells or buys at its price limits, in each step.
+	UnservedMW, SurplusMW, UncoveredStdDevMW []float64
+	TotalCost                                float64
+	// DualityGap is TotalCost less the lower bound that the providers' best responses to Prices give.
+	DualityGap float64
+	// Rounds counts price updates, and Exchanges cycles of request and reply.
+	Rounds, Exchanges int
+}
+
+// Clear finds the prices at which supply meets the load's mean and standard deviation in every step.
+//
+// It fails with an *InfeasibleError, a *NotConvergedError, a participant's own error (such as a *ProviderError), or the context's.
+// Rounds and Exchanges are set even then. The same arguments give the same bits on any number of cores.
+func Clear(ctx context.Context, market Market, participants []Participant, settings Settings) (Result, error) {
+	if err := cmp.Or(market.validate(), settings.validate(market.Steps())); err != nil {
+		return Result{}, err
+	}
+	a := &auction{Market: market, participants: participants, settings: settings, load: slices.Concat(market.MeanMW, market.StdDevMW)}
+	method := a.newton
+	if settings.Method == Subgradient {
+		method = a.subgradient
+	}
+	result, err := method(ctx)
+	result.Rounds, result.Exchanges = a.rounds, a.exchanges
+	return result, err
+}
+
+// auction is one call of Clear.
+type auction struct {
+	Market
+	participants []Participant
+	settings     Settings
+	load         []float64 // ordered like prices
+	quick        bool      // whether participants are best called in turn
+
+	rounds, exchanges int
+}
+
+// exchange asks n participants at once. The first failure cancels the others, and is the one returned.
+func (a *auction) exchange(ctx context.Context, n int, ask func(ctx context.Context, i int) error) error {
+	a.exchanges++
+	if !a.quick && n > 1 {
+		return parallel.UntilFailure(ctx, n, ask, isRefusal)
+	}
+	for i := range n {
+		if err := ask(ctx, i); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// isRefusal picks the errors that depend on the inputs alone. Of several, the same one must always be reported.
+func isRefusal(err error) bool {
+	var refusal *ProviderError
+	return errors.As(err, &refusal)
+}
+
+// respond returns each participant's response to one price vector.
+func (a *auction) respond(ctx context.Context, prices []float64, itemize bool) ([]Response, error) {
+	responses := make([]Response, len(a.participants))
+	err := a.exchange(ctx, len(responses), func(ctx context.Context, i int) error {
+		answers, err := ask(ctx, a.participants[i], a.Window, Query{Prices: [][]float64{prices}, Itemize: itemize})
+		if err == nil {
+			responses[i] = answers[0]
+		}
+		return err
+	})
+	return responses, err
+}
+
+// ask puts a query to one participant, and checks the answer.
+func ask(ctx context.Context, p Participant, window Window, query Query) ([]Response, error) {
+	responses, err := p.Responder.Respond(ctx, window, p.State, query)
+	if err != nil {
+		return nil, err
+	}
+	if len(responses) != len(query.Prices) || slices.ContainsFunc(responses, func(r Response) bool {
+		return len(r.SupplyMW) != 2*window.Steps() || !finite(r.SupplyMW...) || !finite(r.Cost, r.Shortfall)
+	}) {
+		return nil, fmt.Errorf("a participant must answer each of %d price vectors with a finite cost and %d finite quantities",
+			len(query.Prices), 2*window.Steps())
+	}
+	return responses, nil
+}
+
+// traded reports whether index i of a price vector has a market. A standard deviation of 0 has none.
+func (a *auction) traded(i int) bool { return i < a.Steps() || a.load[i] > 0 }
+
+// imbalance returns the largest difference between load and supply, and its step, counted from 1 in the series.
+func (a *auction) imbalance(load, supply []float64) (mw float64, step int) {
+	step = a.Start + 1
+	for i := range load {
+		if off := math.Abs(load[i] - supply[i]); a.traded(i) && off > mw {
+			mw, step = off, a.Start+i%a.Steps()+1
+		}
+	}
+	return mw, step
+}
+
+// countRound records a price update.
+func (a *auction) countRound(imbalanceMW float64) {
+	a.rounds++
+	if a.settings.Progress != nil {
+		a.settings.Progress(a.rounds, imbalanceMW)
+	}
+}

@@ -1,0 +1,98 @@
+package auction
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// balance solves Slope·dp = load − offset for the price step, over the products that are traded.
+type balance struct {
+	indices []int // of the traded products in a price vector, in the order of a Slope
+	steps   int
+	// lower is L of Slope = L·L', packed like a Slope, with its diagonal inverted.
+	lower   Slope
+	scratch []float64
+}
+
+// slopeIndex returns the row of a Slope for index i of a price vector.
+func slopeIndex(i, steps int) int { return 2*(i%steps) + i/steps }
+
+func (a *auction) newBalance() *balance {
+	b := &balance{steps: a.Steps(), lower: NewSlope(a.Steps())}
+	for k := range b.steps {
+		b.indices = append(b.indices, k)
+		if a.traded(b.steps + k) {
+			b.indices = append(b.indices, b.steps+k)
+		}
+	}
+	b.scratch = make([]float64, len(b.indices))
+	return b
+}
+
+// factor is Cholesky's method, except that it goes on past a pivot that is lost in rounding, where LAPACK's would stop.
+// Such a pivot belongs to a price that the bids leave free, and raising it keeps that price where it is.
+func (b *balance) factor(slope Slope) {
+	const lost = 1e-14
+	rows := b.scratch
+	for i, index := range b.indices {
+		rows[i] = float64(slopeIndex(index, b.steps))
+	}
+	for i := range b.indices {
+		from, row := slope.Row(int(rows[i])), b.lower.Row(i)
+		first := 0
+		for ; first < i && from[int(rows[first])] == 0; first++ {
+			row[first] = 0
+		}
+		for j := first; j < i; j++ {
+			above := b.lower.Row(j)
+			row[j] = (from[int(rows[j])] - floats.Dot(row[first:j], above[first:j])) * above[j]
+		}
+		diagonal := from[len(from)-1]
+		pivot := diagonal - floats.Dot(row[first:i], row[first:i])
+		row[i] = 1 / math.Sqrt(max(math.Abs(pivot), lost*diagonal))
+	}
+}
+
+// solve sets priceStep so that the supply moves from offsetMW to load. It fails where the result is not finite.
+func (b *balance) solve(priceStep, load, offsetMW []float64) error {
+	y := b.scratch
+	for i, index := range b.indices {
+		row := b.lower.Row(i)
+		y[i] = (load[index] - offsetMW[index] - floats.Dot(row[:i], y[:i])) * row[i]
+	}
+	for i := len(y) - 1; i >= 0; i-- {
+		row := b.lower.Row(i)
+		priceStep[b.indices[i]] = y[i] * row[i]
+		floats.AddScaled(y[:i], -y[i]*row[i], row[:i])
+	}
+	if !finite(priceStep...) {
+		return errNotFinite
+	}
+	return nil
+}
+
+// looseness returns, for each price, the diagonal of the Slope's inverse: how far it moves for a MW of its own load.
+func (b *balance) looseness() []float64 {
+	diagonal, y := make([]float64, 2*b.steps), b.scratch
+	for j, index := range b.indices {
+		y[j] = b.lower.Row(j)[j]
+		for i := j + 1; i < len(y); i++ {
+			row := b.lower.Row(i)
+			y[i] = -floats.Dot(row[j:i], y[j:i]) * row[i]
+		}
+		diagonal[index] = floats.Dot(y[j:], y[j:])
+	}
+	return diagonal
+}
+
+// curvature returns dp'·Slope·dp.
+func (b *balance) curvature(priceStep []float64) float64 {
+	y := make([]float64, len(b.indices))
+	for i, index := range b.indices {
+		row := b.lower.Row(i)
+		floats.AddScaled(y[:i], priceStep[index], row[:i])
+		y[i] += priceStep[index] / row[i]
+	}
+	return floats.Dot(y, y)
+}

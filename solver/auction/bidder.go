@@ -1,0 +1,84 @@
+package auction
+
+import (
+	"context"
+
+	"github.com/walras-dev/walras/solver/risk"
+)
+
+// Window is what the market announces of the steps that it is about to clear.
+//
+// Every vector of prices or of supply in a window of H steps has 2H numbers: energy in each step, then standard deviation.
+// Money is per hour, summed over the steps, unless its name says otherwise.
+type Window struct {
+	// Start is the index of the window's first step in the run's series, from 0.
+	Start int
+	// StepHours is the length of a step.
+	StepHours float64
+	// StdDevMW is the net load's standard deviation in each step. None is traded where it is 0.
+	StdDevMW []float64
+	// Distribution is the law of the standardised error X.
+	Distribution risk.Distribution
+	// Deterministic sets every risk margin to 0.
+	Deterministic bool
+	// Receding marks a window of a receding horizon. A provider then eases a ramp or a final energy that is out of reach.
+	Receding bool
+}
+
+// Steps returns H, the length of the window.
+func (w Window) Steps() int { return len(w.StdDevMW) }
+
+// State is what a Responder carries from one window to the next. The market hands it back unread. Empty is the start of a run.
+type State []byte
+
+// ID names a provider.
+type ID struct{ Kind, Name string }
+
+func (id ID) String() string { return id.Kind + " " + id.Name }
+
+// Dispatch is what one provider sells in each step.
+type Dispatch struct {
+	ID
+	MeanMW, StdDevMW []float64
+	// ChargeMW, and EnergyMWh at the end of each step, are a battery's alone.
+	ChargeMW, EnergyMWh []float64
+	// CostPerHour is the expected cost in each step. One that knows only its total spreads it evenly.
+	CostPerHour []float64
+}
+
+// Query asks what providers would sell at each of several price vectors.
+type Query struct {
+	Prices [][]float64
+	// Itemize asks for each provider's Dispatch too.
+	Itemize bool
+}
+
+// Response is the most profitable supply at one price vector, summed over a Responder's providers.
+type Response struct {
+	SupplyMW []float64
+	Cost     float64
+	// Shortfall bounds the profit that this supply may miss, so that revenue − Cost + Shortfall is never below the best profit.
+	// It is 0 for an exact response.
+	Shortfall float64
+	// Dispatch lists the providers in the Responder's own order, where the Query asks.
+	Dispatch []Dispatch
+}
+
+// Responder is one provider, or a pool of them, that answers prices with quantities. It is safe for concurrent use.
+type Responder interface {
+	// Respond returns one Response for each price vector.
+	Respond(ctx context.Context, window Window, state State, query Query) ([]Response, error)
+}
+
+// Bidder is a Responder that also bids supply functions, so that Newton need not estimate them.
+type Bidder interface {
+	Responder
+	// Open begins the bidding for one window. errors.ErrUnsupported makes the market fall back on Respond.
+	Open(ctx context.Context, window Window, state State) (Session, Opening, error)
+}
+
+// Participant is a Responder with the state that it brings to a window.
+type Participant struct {
+	Responder Responder
+	State     State
+}

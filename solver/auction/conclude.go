@@ -1,0 +1,146 @@
+package auction
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// conclude turns a finished search into a result, with the tidiest prices that the providers' best responses prove right.
+func (s *search) conclude(ctx context.Context) (Result, error) {
+	resortMW := s.resort.suppliedMW(len(s.prices))
+	if err := s.infeasible(resortMW); err != nil {
+		return Result{}, err
+	}
+	dispatch, err := s.dispatch(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	for i, mw := range resortMW {
+		if math.Abs(mw) < s.lackMW() {
+			resortMW[i] = 0
+		}
+	}
+	result := s.tally(dispatch, resortMW)
+
+	candidates := [][]float64{s.tidyPrices(), s.prices}
+	if loose := s.loosePrices(); len(loose) > 0 {
+		pinned, err := s.pin(ctx, loose)
+		if err != nil {
+			return Result{}, err
+		}
+		candidates = slices.Concat(pinned, candidates)
+	}
+	result.DualityGap = math.Inf(1)
+	for _, prices := range candidates {
+		prices = s.publishable(prices)
+		responses, err := s.respond(ctx, prices, false)
+		if err != nil {
+			return Result{}, err
+		}
+		gap := s.gap(result.TotalCost, prices, responses)
+		enough := provenGap * s.StepHours * (s.leastStake + payment(prices, s.auction.load))
+		if gap < result.DualityGap-enough {
+			result.Prices, result.DualityGap = prices, gap
+		}
+		if gap <= enough {
+			break
+		}
+	}
+	return result, nil
+}
+
+// provenGap is the relative duality gap that needs no second try with rougher prices.
+const provenGap = 2e-7
+
+func payment(prices, load []float64) (sum float64) {
+	for i, price := range prices {
+		sum += math.Abs(price * load[i])
+	}
+	return sum
+}
+
+// tally makes a result of a dispatch, and of what the last resort sells less what it buys.
+func (a *auction) tally(dispatch [][]Dispatch, resortMW []float64) Result {
+	h, limits := a.Steps(), a.priceRange()
+	r := Result{Dispatch: dispatch, UnservedMW: make([]float64, h), SurplusMW: make([]float64, h), UncoveredStdDevMW: make([]float64, h)}
+	for _, d := range slices.Concat(dispatch...) {
+		r.TotalCost += floats.Sum(d.CostPerHour)
+	}
+	for i, mw := range resortMW {
+		switch {
+		case mw > 0 && !math.IsInf(limits.high[i], 0):
+			[...][]float64{r.UnservedMW, r.UncoveredStdDevMW}[i/h][i%h] = mw
+			r.TotalCost += mw * limits.high[i]
+		case mw < 0 && !math.IsInf(limits.low[i], 0):
+			r.SurplusMW[i] = -mw
+			r.TotalCost += mw * limits.low[i]
+		}
+	}
+	r.TotalCost *= a.StepHours
+	return r
+}
+
+// gap returns a cost less the dual bound: what the load pays at the prices, less the most that providers can earn at them.
+// No dispatch that serves the load costs less than that.
+func (a *auction) gap(totalCost float64, prices []float64, responses []Response) float64 {
+	bound := floats.Dot(prices, a.load)
+	for _, r := range responses {
+		bound -= floats.Dot(prices, r.SupplyMW) - r.Cost + r.Shortfall
+	}
+	return max(0, totalCost-a.StepHours*bound)
+}
+
+// publishable keeps prices within the limits, at 0 where nothing is traded, and to twelve digits.
+// A price of standard deviation is rounded down: a hair above its cost, a seller without a margin would want to sell without end.
+func (a *auction) publishable(prices []float64) []float64 {
+	limits, out := a.priceRange(), make([]float64, len(prices))
+	for i, price := range prices {
+		if !a.traded(i) || price == 0 {
+			continue
+		}
+		exponent := magnitude(price) - 11
+		rounded := roundTo(price, exponent)
+		if i >= a.Steps() && rounded > price {
+			rounded = roundTo(price-math.Pow10(exponent), exponent)
+		}
+		out[i] = limits.clamp(i, rounded, 0)
+	}
+	return out
+}
+
+// tidyPrices returns the prices at the end of the last affine direction, without the digits that are noise.
+// One that is a round number to within its error becomes that number.
+func (s *search) tidyPrices() []float64 {
+	prices := slices.Clone(s.prices)
+	for _, i := range s.indices {
+		size := max(math.Abs(prices[i]), s.lowPrice)
+		noise := max(1e-9*size, min(2*math.Abs(s.priceStep[i]), 1e-5*size))
+		if math.Abs(s.priceStep[i]) < noise {
+			prices[i] += s.priceStep[i]
+		}
+		if round := roundTo(prices[i], magnitude(noise)+3); math.Abs(round-prices[i]) <= noise {
+			prices[i] = round
+			continue
+		}
+		exponent := magnitude(size) - 9
+		if i >= s.Steps() {
+			prices[i] -= math.Pow10(exponent) * 0.49
+		}
+		prices[i] = roundTo(prices[i], exponent)
+	}
+	return prices
+}
+
+// magnitude returns the power of ten of x's first digit.
+func magnitude(x float64) int { return max(-250, int(math.Floor(math.Log10(math.Abs(x))))) }
+
+// roundTo returns the float64 nearest to the multiple of 10^exponent that is nearest to x, and never −0.
+func roundTo(x float64, exponent int) float64 {
+	if exponent < 0 {
+		return math.Round(x*math.Pow10(-exponent))/math.Pow10(-exponent) + 0
+	}
+	return math.Round(x/math.Pow10(exponent))*math.Pow10(exponent) + 0
+}

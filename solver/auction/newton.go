@@ -1,0 +1,177 @@
+package auction
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// scales are the magnitudes of one market, which make one set of constants serve all.
+type scales struct {
+	peakMW, providerMW                float64
+	lowPrice, typicalPrice, highOffer float64
+	// highPrice is the highest in play: of the offers and the price limits.
+	highPrice float64
+	// leastStake stands in for the money at stake where prices or loads are 0.
+	leastStake                      float64
+	toleranceMW, stalledToleranceMW float64
+	maxRounds                       int
+}
+
+func (a *auction) measure(o Opening) scales {
+	peakMW := floats.Norm(a.load, math.Inf(1))
+	s := scales{providerMW: cmp.Or(o.SizeMW/float64(max(1, o.Providers)), peakMW, 1), maxRounds: cmp.Or(a.settings.MaxRounds, 200)}
+	s.peakMW = cmp.Or(peakMW, s.providerMW)
+	for _, limit := range []*float64{a.Limits.EnergyCap, a.Limits.EnergyFloor, a.Limits.StdDevCap} {
+		if limit != nil {
+			s.highPrice = max(s.highPrice, math.Abs(*limit))
+		}
+	}
+	s.highOffer = cmp.Or(o.HighOffer, s.highPrice, 1)
+	s.highPrice = max(s.highPrice, s.highOffer)
+	s.typicalPrice = cmp.Or(o.TypicalOffer, s.highOffer)
+	s.lowPrice = max(cmp.Or(o.LowOffer, s.highOffer), 1e-7*s.typicalPrice)
+	s.leastStake = 1e-2 * s.lowPrice * max(s.peakMW, 1e-2*s.providerMW)
+	s.toleranceMW = cmp.Or(a.settings.ToleranceMW, min(1e-4, 1e-8*max(s.peakMW, 1e-2*s.providerMW)))
+	s.toleranceMW = max(s.toleranceMW, 1e-14*s.peakMW)
+	if a.settings.ToleranceMW == 0 {
+		s.stalledToleranceMW = 5 * s.toleranceMW
+	}
+	return s
+}
+
+// newton clears the window by searches that start further and further out, until one ends.
+func (a *auction) newton(ctx context.Context) (Result, error) {
+	b := a.newBalance()
+	p, err := a.open(ctx, b)
+	defer p.close()
+	if err != nil {
+		return Result{}, err
+	}
+	var s *search
+	for _, g := range a.goals(a.measure(p.opening), p.opening.Margin) {
+		s = &search{panel: p, balance: b, goal: g}
+		if err = s.run(ctx); !retryable(err) {
+			break
+		}
+	}
+	if errors.Is(err, errGaveUp) || errors.Is(err, errNotFinite) {
+		failure := &NotConvergedError{Rounds: a.rounds, Stalled: true, Step: a.Start + 1}
+		if s.bid.SupplyMW != nil {
+			failure.ImbalanceMW, failure.Step = a.imbalance(a.load, s.bid.SupplyMW)
+		}
+		return Result{}, failure
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	return s.conclude(ctx)
+}
+
+// retryable reports whether a search failed for its start, so that another may succeed.
+func retryable(err error) bool {
+	var notConverged *NotConvergedError
+	return errors.Is(err, errGaveUp) || errors.Is(err, errNotFinite) || errors.As(err, &notConverged) && notConverged.Stalled
+}
+
+// hiddenPrice, times the highest price in play, is what the hidden last resort asks for energy.
+const hiddenPrice = 1e6
+
+// goals lists the searches to try. A search is quickest from just beyond the prices that it will find, and crawls from far
+// below them. So the first starts at the given prices, the next at the offers, and then one at the price limits.
+// The last puts a hidden last resort wherever a limit is missing, which shows how much an infeasible market lacks.
+func (a *auction) goals(s scales, margin float64) []goal {
+	limits := a.priceRange()
+	from := func(prices []float64, priceScale, barrier float64, limits priceRange) goal {
+		start := Start{Prices: make([]float64, len(prices)), Barrier: barrier, PriceScale: priceScale, SizeMW: s.providerMW}
+		for i, price := range prices {
+			if a.traded(i) {
+				start.Prices[i] = limits.clamp(i, price, max(barrier/s.peakMW, 1e-6*s.highPrice*0+1e-9*math.Abs(price), 1e-9*s.highPrice))
+			}
+		}
+		return goal{load: a.load, limits: limits, start: start, runaway: 1e3 * max(priceScale, s.highOffer), impatient: true, scales: s}
+	}
+	var goals []goal
+	if warm := a.settings.StartPrices; len(warm) > 0 {
+		level := max(floats.Norm(warm[:a.Steps()], 1)/float64(a.Steps()), s.lowPrice)
+		goals = append(goals, from(warm, max(s.typicalPrice, floats.Norm(warm, math.Inf(1))), tWarm*level*s.providerMW, limits))
+	}
+	cold := slices.Repeat([]float64{s.typicalPrice}, len(a.load))
+	sizeMW := max(s.providerMW, s.peakMW)
+	goals = append(goals, from(cold, s.typicalPrice, tCold*s.typicalPrice*s.providerMW, limits))
+	goals = append(goals, from(cold, s.highPrice, 10*s.highPrice*sizeMW, limits))
+	if hidden, ok := a.withHiddenResort(hiddenPrice*s.highPrice, margin); ok {
+		if s.highPrice < 30*s.typicalPrice {
+			goals = goals[:len(goals)-1]
+		}
+		goals = append(goals, from(cold, hiddenPrice*s.highPrice/100, hiddenPrice*s.highPrice*sizeMW, hidden))
+	}
+	last := &goals[len(goals)-1]
+	last.impatient, last.runaway = false, math.Inf(1)
+	return goals
+}
+
+// withHiddenResort fills in the missing price limits, and reports whether any was missing.
+//
+// Earlier steps cost more, so that a shortage shows in the first step that cannot avoid it. Standard deviation costs more
+// than the energy that covering it takes, so that it goes uncovered only where shedding load would not help.
+func (a *auction) withHiddenResort(price, margin float64) (limits priceRange, missing bool) {
+	limits = a.priceRange()
+	h := a.Steps()
+	for i := range limits.low {
+		if !a.traded(i) {
+			continue
+		}
+		tilted := price * (2 - float64(i%h)/float64(h))
+		if i >= h {
+			tilted *= 4 * (1 + margin)
+		} else if math.IsInf(limits.low[i], 0) {
+			limits.low[i], missing = -tilted, true
+		}
+		if math.IsInf(limits.high[i], 0) {
+			limits.high[i], missing = tilted, true
+		}
+	}
+	return limits, missing
+}
+
+// infeasible returns the first trade of the hidden last resort, if there is one.
+func (s *search) infeasible(resortMW []float64) error {
+	limits, h := s.priceRange(), s.Steps()
+	var first *InfeasibleError
+	for k := range h {
+		lack := InfeasibleError{Step: s.Start + k + 1}
+		for product, mw := range [...]float64{
+			Supply: unless(limits.high[k], resortMW[k]),
+			Demand: unless(limits.low[k], -resortMW[k]),
+			Cover:  unless(limits.high[h+k], resortMW[h+k]),
+		} {
+			if mw > max(lack.MW, s.lackMW()) {
+				lack.Lacks, lack.MW = Product(product), mw
+			}
+		}
+		if lack.MW > 0 {
+			first = cmp.Or(first, &lack)
+			first.Steps++
+		}
+	}
+	if first == nil {
+		return nil
+	}
+	return first
+}
+
+// lackMW is the least shortage that makes a market infeasible.
+func (s *search) lackMW() float64 { return min(1e-4, 1e-7*s.peakMW) + 1e-12*s.peakMW }
+
+// unless returns mw unless the limit is set.
+func unless(limit, mw float64) float64 {
+	if math.IsInf(limit, 0) {
+		return mw
+	}
+	return 0
+}

@@ -1,0 +1,146 @@
+package auction
+
+import (
+	"context"
+	"errors"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// panel is all the sessions of a window, and the market's last resort. Each of its calls is one exchange,
+// and returns the sum of the replies, always taken in the same order.
+type panel struct {
+	*auction
+	sessions []Session
+	opening  Opening
+	resort   resort
+
+	bid        Bid
+	prediction Prediction
+	// One of each for every session.
+	bids        []Bid
+	predictions []Prediction
+	reaches     []Reach
+	offsets     [][]float64
+}
+
+// errNotFinite stops a search whose numbers have broken down.
+var errNotFinite = errors.New("a bid is not finite")
+
+// open opens a session with each participant. The caller closes the panel, even after an error.
+func (a *auction) open(ctx context.Context, b *balance) (*panel, error) {
+	n, size := len(a.participants), len(a.load)
+	p := &panel{
+		auction: a, sessions: make([]Session, n),
+		bid:        Bid{SupplyMW: make([]float64, size), OffsetMW: make([]float64, size), Slope: NewSlope(a.Steps())},
+		prediction: Prediction{OffsetMW: make([]float64, size), ByBarrier: make([]float64, size)},
+		bids:       make([]Bid, n), predictions: make([]Prediction, n), reaches: make([]Reach, n), offsets: make([][]float64, n),
+	}
+	openings := make([]Opening, n)
+	// A session outlives this exchange, so it gets the auction's context.
+	err := a.exchange(ctx, n, func(_ context.Context, i int) error {
+		participant := a.participants[i]
+		if bidder, ok := participant.Responder.(Bidder); ok {
+			session, opening, err := bidder.Open(ctx, a.Window, participant.State)
+			if err == nil {
+				p.sessions[i], openings[i] = session, opening
+			}
+			if !errors.Is(err, errors.ErrUnsupported) {
+				return err
+			}
+		}
+		p.sessions[i], openings[i] = newEstimator(a, participant, b), Opening{Curved: true}
+		return nil
+	})
+	a.quick = n <= mostInTurn
+	for _, opening := range openings {
+		p.opening.Add(opening)
+		a.quick = a.quick && opening.Quick
+	}
+	return p, err
+}
+
+// mostInTurn is how many quick participants together still take less time than waking a thread.
+const mostInTurn = 16
+
+func (p *panel) close() {
+	for _, s := range p.sessions {
+		if s != nil {
+			s.Close()
+		}
+	}
+}
+
+// gather puts one call to every session.
+func gather[Reply any](ctx context.Context, p *panel, replies []Reply, call func(context.Context, Session) (Reply, error)) error {
+	return p.exchange(ctx, len(p.sessions), func(ctx context.Context, i int) (err error) {
+		replies[i], err = call(ctx, p.sessions[i])
+		return err
+	})
+}
+
+func (p *panel) start(ctx context.Context, start Start, limits priceRange) (Bid, error) {
+	p.resort.start(start, limits)
+	return p.sumBids(gather(ctx, p, p.bids, func(ctx context.Context, s Session) (Bid, error) { return s.Start(ctx, start) }))
+}
+
+func (p *panel) step(ctx context.Context, move Move) (Bid, error) {
+	p.resort.step(move)
+	return p.sumBids(gather(ctx, p, p.bids, func(ctx context.Context, s Session) (Bid, error) { return s.Step(ctx, move) }))
+}
+
+func (p *panel) sumBids(err error) (Bid, error) {
+	if err != nil {
+		return Bid{}, err
+	}
+	p.bid.Reset()
+	for _, bid := range p.bids {
+		p.bid.Add(bid)
+	}
+	p.resort.bid(&p.bid)
+	if !finite(p.bid.SupplyMW...) || !finite(p.bid.Gap(), p.bid.Breach) {
+		return Bid{}, errNotFinite
+	}
+	return p.bid, nil
+}
+
+func (p *panel) predict(ctx context.Context, priceStep []float64) (Prediction, error) {
+	err := gather(ctx, p, p.predictions, func(ctx context.Context, s Session) (Prediction, error) { return s.Predict(ctx, priceStep) })
+	if err != nil {
+		return Prediction{}, err
+	}
+	p.prediction.Reset()
+	for _, prediction := range p.predictions {
+		p.prediction.Add(prediction)
+	}
+	p.resort.predict(priceStep, &p.prediction)
+	return p.prediction, nil
+}
+
+func (p *panel) correct(ctx context.Context, correction Correction) (Reach, error) {
+	err := gather(ctx, p, p.reaches, func(ctx context.Context, s Session) (Reach, error) { return s.Correct(ctx, correction) })
+	reach := p.resort.correct(correction)
+	for _, other := range p.reaches {
+		reach.Add(other)
+	}
+	return reach, err
+}
+
+func (p *panel) recenter(ctx context.Context, trial Move) ([]float64, error) {
+	err := gather(ctx, p, p.offsets, func(ctx context.Context, s Session) ([]float64, error) { return s.Recenter(ctx, trial) })
+	if err != nil {
+		return nil, err
+	}
+	sum := p.prediction.OffsetMW
+	clear(sum)
+	for _, offset := range p.offsets {
+		floats.Add(sum, offset)
+	}
+	p.resort.recenter(trial, sum)
+	return sum, nil
+}
+
+func (p *panel) dispatch(ctx context.Context) ([][]Dispatch, error) {
+	dispatch := make([][]Dispatch, len(p.sessions))
+	return dispatch, gather(ctx, p, dispatch, func(ctx context.Context, s Session) ([]Dispatch, error) { return s.Dispatch(ctx) })
+}

@@ -1,0 +1,119 @@
+package auction
+
+import "context"
+
+// Session is a Bidder's part in Newton's method, for one window.
+//
+// A provider minimises cost(x) − p'Qx subject to Ax + s = b and s ≥ 0, and supplies Qx. It keeps x, the slacks s and their
+// multipliers z to itself. Each Newton direction is affine in the price step dp, and so is the supply at its end:
+// an offset plus Slope·dp. That line is all the market needs to balance the step.
+//
+// The calls come one at a time, in this order, and Start may begin again after any Bid:
+//
+//	Start (Predict Correct (Recenter Correct)* Step)* Dispatch
+//
+// What a call returns may be overwritten by the next.
+type Session interface {
+	// Start moves to the providers' best response to the prices, smoothed by the barrier, and bids from there.
+	Start(ctx context.Context, start Start) (Bid, error)
+	// Predict completes the affine direction with the price step, and prepares Mehrotra's correction to it.
+	Predict(ctx context.Context, priceStep []float64) (Prediction, error)
+	// Correct completes the prepared correction, and says how far the direction reaches with each share of it.
+	Correct(ctx context.Context, correction Correction) (Reach, error)
+	// Recenter adds a share of the correction to the direction, and prepares one of Gondzio's for a longer, trial step.
+	// It returns the supply at the end of the direction so corrected, in MW.
+	Recenter(ctx context.Context, trial Move) ([]float64, error)
+	// Step adds a share of the correction to the direction, moves along it, and bids from there.
+	Step(ctx context.Context, move Move) (Bid, error)
+	// Dispatch lists what each provider sells at the current point.
+	Dispatch(ctx context.Context) ([]Dispatch, error)
+	// Close frees the session. It may come at any time.
+	Close()
+}
+
+// Opening tells the market the scale of a Bidder's providers, so that one set of constants serves kW and GW alike.
+type Opening struct {
+	Providers int
+	// SizeMW is the sum of their sizes.
+	SizeMW float64
+	// The magnitudes of their marginal costs: the least above 0 (0 if there is none), the mean by size, and the greatest.
+	LowOffer, TypicalOffer, HighOffer float64
+	// Margin is the most MW of energy that one of them gives up for a MW of standard deviation.
+	Margin float64
+	// Curved is true unless every cost is piecewise linear.
+	Curved bool
+	// Quick is true where a reply costs less than waking another thread for it. It is never true across a network.
+	Quick bool
+}
+
+// Start is where the bidding begins.
+type Start struct {
+	Prices []float64
+	// Barrier is μ, the product s·z that every limit should have.
+	Barrier float64
+	// PriceScale and SizeMW are the magnitudes of a price and of a provider that the market expects.
+	PriceScale, SizeMW float64
+}
+
+// Bid is a supply function, with how far the providers are from their own optimum.
+type Bid struct {
+	// SupplyMW is the current supply, and OffsetMW that at the end of the affine direction if prices stay.
+	SupplyMW, OffsetMW []float64
+	Slope              Slope
+	Residuals
+}
+
+// Residuals say how far providers are from their best response to the current prices.
+type Residuals struct {
+	// Limits counts the inequalities, and Complementarity is their Σ s·z.
+	Limits          int
+	Complementarity float64
+	// Unmet is the money that the other optimality conditions could add to the duality gap.
+	Unmet float64
+	// Breach is the most by which a limit is broken, as a share of its provider's size.
+	Breach float64
+}
+
+// Slope is the symmetric matrix ∂supply/∂price: its lower triangle, row by row. Unlike a vector of prices, it is ordered by step:
+// row 2k is the energy of step k, and row 2k+1 its standard deviation. Rows begin with zeros as far as the steps are independent.
+type Slope []float64
+
+// NewSlope returns the zero Slope of a window of so many steps.
+func NewSlope(steps int) Slope { return make(Slope, steps*(2*steps+1)) }
+
+// Row returns the first i+1 numbers of row i.
+func (s Slope) Row(i int) []float64 { return s[i*(i+1)/2:][:i+1] }
+
+// Lengths measures a step along a direction: Primal for quantities, Dual for prices and multipliers.
+type Lengths struct{ Primal, Dual float64 }
+
+// Prediction describes the affine direction.
+type Prediction struct {
+	// Longest is the step at which a slack or a multiplier reaches 0, up to MaxLength.
+	Longest Lengths
+	// After a step of lengths (a, b), Complementarity has grown by a·ByPrimal + b·ByDual + a·b·ByBoth.
+	ByPrimal, ByDual, ByBoth float64
+	// With barrier μ and no further price step, the supply at the end of the corrected direction is OffsetMW + μ·ByBarrier.
+	OffsetMW, ByBarrier []float64
+}
+
+// MaxLength is the longest step that is reported.
+const MaxLength = 2
+
+// Correction completes a correction. Barrier counts after Predict alone, and stays as the target of Recenter.
+type Correction struct {
+	PriceStep []float64
+	Barrier   float64
+}
+
+// Reach holds the longest step with all of the correction, and with two thirds and one third of it.
+type Reach [3]Lengths
+
+// Share returns the share of the correction that Reach[i] is for.
+func (r Reach) Share(i int) float64 { return 1 - float64(i)/float64(len(r)) }
+
+// Move is a step along the direction, once Share of the last correction is added to it.
+type Move struct {
+	Share float64
+	Lengths
+}

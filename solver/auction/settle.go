@@ -1,0 +1,45 @@
+package auction
+
+import "context"
+
+// Limit is a set of physical limits.
+type Limit uint8
+
+// The limits at which settling cuts a delivery.
+const (
+	Capacity Limit = 1 << iota
+	Minimum
+	Discharge
+	Charge
+	Empty
+	Full
+)
+
+// Delivery is what one provider really does in each committed step.
+type Delivery struct {
+	OutputMW []float64
+	// EnergyMWh, at the end of each step, is a battery's alone.
+	EnergyMWh []float64
+	// Violated holds the limits that cut the output by more than ResidueMW.
+	Violated []Limit
+	// ResidueMW is the largest cut that is the solver's rounding and no violation: 1e-5 of the provider's size.
+	ResidueMW float64
+	// Cost is that of the realised output, without the cost of deviation, per hour and summed over the steps.
+	Cost float64
+}
+
+// Settlement is the outcome of one draw of X.
+type Settlement struct {
+	// Deliveries are in the order of the commitment.
+	Deliveries []Delivery
+	// Next is the state after the last committed step.
+	Next State
+}
+
+// Settler is a Responder that knows its physical limits and carries state between windows.
+type Settler interface {
+	// Settle delivers m + s·X in the committed steps, cut to what is possible, once for each draw of X.
+	// The commitment has one Dispatch for each provider, in order, cut to the first steps of the window.
+	// errors.ErrUnsupported means that the commitment is delivered uncut, at its committed cost.
+	Settle(ctx context.Context, window Window, state State, commitment []Dispatch, draws []float64) ([]Settlement, error)
+}

@@ -1,0 +1,73 @@
+package auction
+
+// These rules pick the barrier and the step. The market applies them to the sum of all bids,
+// and a provider to its own when it works out a best response.
+
+// Gap bounds the duality gap of the providers' own problems.
+func (r Residuals) Gap() float64 { return r.Complementarity + r.Unmet }
+
+// Barrier returns the mean s·z.
+func (r Residuals) Barrier() float64 { return r.Complementarity / float64(max(1, r.Limits)) }
+
+// usable cuts the lengths to a full step. With a curved cost they must be equal, or prices would part from marginal costs.
+func (l Lengths) usable(curved bool) Lengths {
+	if curved {
+		both := min(l.Primal, l.Dual)
+		return Lengths{both, both}
+	}
+	return l
+}
+
+func (l Lengths) progress() float64 { return (min(1, l.Primal) + min(1, l.Dual)) / 2 }
+
+// Barrier returns Mehrotra's target: the further the affine direction gets by itself, the less centring is needed.
+func (p Prediction) Barrier(now Residuals, curved bool) float64 {
+	if now.Complementarity == 0 {
+		return 0
+	}
+	l := p.Longest.usable(curved)
+	a, b := min(1, l.Primal), min(1, l.Dual)
+	left := max(0, min(1, 1+(a*p.ByPrimal+b*p.ByDual+a*b*p.ByBoth)/now.Complementarity))
+	return now.Barrier() * max(pow(left, tSigma), 1e-6)
+}
+
+// Best returns the share of the correction that allows the longest step, preferring the whole.
+func (r Reach) Best(curved bool) Move {
+	best := Move{Share: 1, Lengths: r[0].usable(curved)}
+	for i, l := range r {
+		if l = l.usable(curved); l.progress() > tBlend*best.progress() {
+			best = Move{Share: r.Share(i), Lengths: l}
+		}
+	}
+	return best
+}
+
+// Inside stops the move short of the boundary: the less so, the smaller the share of the barrier that the step means to leave.
+func (m Move) Inside(left float64) Move {
+	fraction := 1 - max(tFracLow, min(left, tFracHigh))
+	m.Primal, m.Dual = min(1, fraction*m.Primal), min(1, fraction*m.Dual)
+	return m
+}
+
+// Allow shortens the lengths to where a slack and a multiplier with these relative changes reach 0.
+func (l *Lengths) Allow(primal, dual float64) {
+	if primal*l.Primal < -1 {
+		l.Primal = -1 / primal
+	}
+	if dual*l.Dual < -1 {
+		l.Dual = -1 / dual
+	}
+}
+
+// Pull returns Gondzio's correction to a product s·z with these relative changes, as a share of it.
+// It brings what a step of these lengths would leave to within a factor of ten of the barrier.
+func (l Lengths) Pull(product, primal, dual, barrier float64) float64 {
+	after := product * (1 + l.Primal*primal) * (1 + l.Dual*dual)
+	if low := barrier * 0.1; after < low {
+		return (low - after) / product
+	}
+	if high := barrier * 10; after > high {
+		return max(high-after, -high) / product
+	}
+	return 0
+}

@@ -1,0 +1,88 @@
+package auction
+
+import (
+	"cmp"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The market and a pool sum replies alike, which is why a pool looks like one provider.
+
+// Add adds another response to the same prices.
+func (r *Response) Add(other Response) {
+	floats.Add(r.SupplyMW, other.SupplyMW)
+	r.Cost += other.Cost
+	r.Shortfall += other.Shortfall
+	r.Dispatch = append(r.Dispatch, other.Dispatch...)
+}
+
+// Add adds the opening of other providers. It leaves Quick as it is.
+func (o *Opening) Add(other Opening) {
+	o.Providers += other.Providers
+	if o.SizeMW += other.SizeMW; o.SizeMW > 0 {
+		o.TypicalOffer += (other.TypicalOffer - o.TypicalOffer) * other.SizeMW / o.SizeMW
+	}
+	o.LowOffer = min(cmp.Or(o.LowOffer, other.LowOffer), cmp.Or(other.LowOffer, o.LowOffer))
+	o.HighOffer = max(o.HighOffer, other.HighOffer)
+	o.Margin = max(o.Margin, other.Margin)
+	o.Curved = o.Curved || other.Curved
+}
+
+// Add adds the residuals of other providers.
+func (r *Residuals) Add(other Residuals) {
+	r.Limits += other.Limits
+	r.Complementarity += other.Complementarity
+	r.Unmet += other.Unmet
+	r.Breach = max(r.Breach, other.Breach)
+}
+
+// Reset makes the bid that of no provider.
+func (b *Bid) Reset() {
+	clear(b.SupplyMW)
+	clear(b.OffsetMW)
+	clear(b.Slope)
+	b.Residuals = Residuals{}
+}
+
+// Add adds the bid of other providers.
+func (b *Bid) Add(other Bid) {
+	floats.Add(b.SupplyMW, other.SupplyMW)
+	floats.Add(b.OffsetMW, other.OffsetMW)
+	floats.Add(b.Slope, other.Slope)
+	b.Residuals.Add(other.Residuals)
+}
+
+// Reset makes the prediction that of no provider.
+func (p *Prediction) Reset() {
+	clear(p.OffsetMW)
+	clear(p.ByBarrier)
+	*p = Prediction{Longest: Lengths{MaxLength, MaxLength}, OffsetMW: p.OffsetMW, ByBarrier: p.ByBarrier}
+}
+
+// Add adds the prediction of other providers.
+func (p *Prediction) Add(other Prediction) {
+	p.Longest.shorten(other.Longest)
+	p.ByPrimal += other.ByPrimal
+	p.ByDual += other.ByDual
+	p.ByBoth += other.ByBoth
+	floats.Add(p.OffsetMW, other.OffsetMW)
+	floats.Add(p.ByBarrier, other.ByBarrier)
+}
+
+// Reset makes the reach that of no provider.
+func (r *Reach) Reset() {
+	for i := range r {
+		r[i] = Lengths{MaxLength, MaxLength}
+	}
+}
+
+// Add shortens the reach to that of other providers.
+func (r *Reach) Add(other Reach) {
+	for i := range r {
+		r[i].shorten(other[i])
+	}
+}
+
+func (l *Lengths) shorten(other Lengths) {
+	l.Primal, l.Dual = min(l.Primal, other.Primal), min(l.Dual, other.Dual)
+}

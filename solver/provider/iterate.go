@@ -1,0 +1,256 @@
+package provider
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+const (
+	// slackFloor, times the provider's size, is added to each slack where it divides: below that a slack is rounding error.
+	slackFloor = 1e-14
+	// roundoff, times the numbers that cancel in a residual, is the part of it that no step can remove.
+	roundoff = 4e-15
+)
+
+// iterate is a provider's point in a primal-dual interior-point method, which follows the path
+//
+//	∇cost(x) − Q'p + A'z = 0,    Ax + s = b + μ·easing,    s·z = μ
+//
+// to μ = 0. Easing the limits gives the path an interior even where they leave none, as with a minimum equal to the capacity.
+// The multipliers of such limits then tend to 1/easing instead of growing without bound.
+type iterate struct {
+	program
+	*limits
+	sizeMW, easing float64
+
+	x, s, z   []float64
+	residuals auction.Residuals
+	inverse   []float64 // 1/(s + floor)
+	// A round builds its direction as a sum of corrections. Until it is completed by a price step, a correction holds
+	// its right-hand sides: in s that of the linearised s·z, divided by s·z, and in z that of the limits.
+	direction, correction direction
+	xByBarrier            []float64
+	barrier               float64 // the target of the round, once Mehrotra's correction is complete
+	needsBarrier          bool
+}
+
+// direction holds the change of x, and the relative changes ds/s and dz/z.
+type direction struct{ x, s, z []float64 }
+
+// workspace is scratch memory that the providers of one thread share.
+type workspace struct{ rows, variables []float64 }
+
+func (w *workspace) fit(f *frame) (rows, variables []float64) {
+	if len(w.rows) < len(f.bounds) {
+		w.rows = make([]float64, len(f.bounds))
+	}
+	if len(w.variables) < f.variables {
+		w.variables = make([]float64, f.variables)
+	}
+	return w.rows[:len(f.bounds)], w.variables[:f.variables]
+}
+
+func newIterate(p program) *iterate {
+	f := p.frame()
+	it := &iterate{program: p, limits: &f.limits}
+	carve(f.variables, &it.x, &it.direction.x, &it.correction.x, &it.xByBarrier)
+	carve(len(f.bounds), &it.s, &it.z, &it.inverse, &it.direction.s, &it.direction.z, &it.correction.s, &it.correction.z)
+	return it
+}
+
+// linearize factors the Newton system at the current point, prepares the affine direction, and measures the residuals.
+func (it *iterate) linearize(prices []float64, w *workspace) {
+	weights, _ := w.fit(it.frame())
+	g, excess := it.correction.x, it.correction.z
+	it.gradient(it.x, g)
+	it.addPrices(-1, prices, g)
+	it.addTransposed(1, it.z, g)
+	it.reduce(g)
+	floats.ScaleTo(excess, -1, it.bounds)
+	it.addProduct(it.x, excess)
+
+	var complementarity, residual, breach, largest float64
+	n, floor := len(it.s), slackFloor*it.sizeMW
+	z, inverse, relative := it.z[:n], it.inverse[:n], it.correction.s[:n]
+	excess, weights = excess[:n], weights[:n]
+	for i, s := range it.s {
+		complementarity += s * z[i]
+		if off := math.Abs(excess[i]+s) - floor - roundoff*s; off > 0 {
+			residual += off * z[i]
+		}
+		if excess[i] > breach {
+			breach = excess[i]
+		}
+		if z[i] > largest {
+			largest = z[i]
+		}
+		inverse[i] = 1 / (s + floor)
+		weights[i] = z[i] * inverse[i]
+		relative[i] = -1
+	}
+	residual += it.sizeMW * max(0, floats.Norm(g, 1)-roundoff*largest*float64(len(g)))
+	it.residuals = auction.Residuals{Limits: n, Complementarity: complementarity, Unmet: residual, Breach: breach / it.sizeMW}
+
+	it.factor(it.x, weights)
+	floats.Scale(-1, g)
+	it.solveFor(excess, g, weights)
+}
+
+// solveFor replaces g by K⁻¹(g − A'·W·rhs).
+func (it *iterate) solveFor(rhs, g, scratch []float64) {
+	n := len(rhs)
+	z, inverse := it.z[:n], it.inverse[:n]
+	scratch = scratch[:n]
+	for i, r := range rhs {
+		scratch[i] = r * z[i] * inverse[i]
+	}
+	it.addTransposed(-1, scratch, g)
+	it.solve(g)
+}
+
+// complete turns the prepared correction into a direction, given the price step, which may be nil.
+func (it *iterate) complete(priceStep []float64, w *workspace) {
+	c := it.correction
+	if priceStep != nil {
+		_, dx := w.fit(it.frame())
+		clear(dx)
+		it.addPrices(1, priceStep, dx)
+		it.solve(dx)
+		addScaled(c.x, 1, dx)
+	}
+	it.addProduct(c.x, c.z)
+	ds, dz := c.s[:len(it.inverse)], c.z[:len(it.inverse)]
+	for i, inverse := range it.inverse {
+		dz[i] *= inverse
+		ds[i] -= dz[i]
+	}
+}
+
+// predict completes the affine direction, adds its measures to prediction, and prepares Mehrotra's correction.
+func (it *iterate) predict(priceStep []float64, prediction *auction.Prediction, w *workspace) {
+	it.complete(priceStep, w)
+	it.direction, it.correction = it.correction, it.direction
+
+	var byPrimal, byDual, byBoth, primal, dual float64
+	n := len(it.s)
+	z, ds, dz, cs, cz := it.z[:n], it.direction.s[:n], it.direction.z[:n], it.correction.s[:n], it.correction.z[:n]
+	for i, s := range it.s {
+		product, both := s*z[i], ds[i]*dz[i]
+		byPrimal += product * ds[i]
+		byDual += product * dz[i]
+		byBoth += product * both
+		if ds[i] < primal {
+			primal = ds[i]
+		}
+		if dz[i] < dual {
+			dual = dz[i]
+		}
+		cs[i], cz[i] = -both, -both*s
+	}
+	prediction.ByPrimal += byPrimal
+	prediction.ByDual += byDual
+	prediction.ByBoth += byBoth
+	prediction.Longest.Allow(primal, dual)
+}
+
+// prepare solves for the correction as it would be with no price step.
+func (it *iterate) prepare(w *workspace) {
+	scratch, _ := w.fit(it.frame())
+	clear(it.correction.x)
+	it.solveFor(it.correction.z, it.correction.x, scratch)
+}
+
+// addOffset adds the supply at the end of the direction and the prepared correction.
+func (it *iterate) addOffset(supply []float64, w *workspace) {
+	_, end := w.fit(it.frame())
+	floats.AddTo(end, it.direction.x, it.correction.x)
+	floats.Add(end, it.x)
+	it.addSupply(end, supply)
+}
+
+// prepareBarrier solves for the correction's change with each unit of a barrier that is not yet known.
+func (it *iterate) prepareBarrier(w *workspace) {
+	scratch, _ := w.fit(it.frame())
+	for i, z := range it.z {
+		scratch[i] = (1 - it.easing*z) * it.inverse[i]
+	}
+	clear(it.xByBarrier)
+	it.addTransposed(-1, scratch, it.xByBarrier)
+	it.solve(it.xByBarrier)
+	it.needsBarrier = true
+}
+
+// aim adds the barrier to the correction's right-hand sides.
+func (it *iterate) aim(barrier float64) {
+	it.barrier = barrier
+	n, eased := len(it.s), barrier*it.easing
+	z, cs, cz := it.z[:n], it.correction.s[:n], it.correction.z[:n]
+	for i, s := range it.s {
+		ratio := barrier / (s * z[i])
+		cs[i] += ratio
+		cz[i] += ratio*s - eased
+	}
+}
+
+// correct completes the correction, and shortens reach to what this provider allows.
+func (it *iterate) correct(correction auction.Correction, reach *auction.Reach, w *workspace) {
+	if it.needsBarrier {
+		it.aim(correction.Barrier)
+		addScaled(it.correction.x, correction.Barrier, it.xByBarrier)
+		it.needsBarrier = false
+	}
+	it.complete(correction.PriceStep, w)
+	primal, dual := lowest(it.direction.s, it.correction.s), lowest(it.direction.z, it.correction.z)
+	for i := range reach {
+		reach[i].Allow(primal[i], dual[i])
+	}
+}
+
+// lowest returns the least of 0 and all base + share·change, for each share of an auction.Reach.
+func lowest(base, change []float64) [len(auction.Reach{})]float64 {
+	var all, twoThirds, oneThird float64
+	change = change[:len(base)]
+	for i, b := range base {
+		third := change[i] * (1.0 / 3)
+		if v := b + change[i]; v < all {
+			all = v
+		}
+		if v := b + 2*third; v < twoThirds {
+			twoThirds = v
+		}
+		if v := b + third; v < oneThird {
+			oneThird = v
+		}
+	}
+	return [...]float64{all, twoThirds, oneThird}
+}
+
+// recenter accepts a share of the correction, and prepares Gondzio's: it moves the products s·z that the trial step
+// would leave far from the barrier back towards it.
+func (it *iterate) recenter(trial auction.Move, w *workspace) {
+	addScaled(it.direction.x, trial.Share, it.correction.x)
+	n := len(it.s)
+	z, ds, dz, cs, cz := it.z[:n], it.direction.s[:n], it.direction.z[:n], it.correction.s[:n], it.correction.z[:n]
+	for i, s := range it.s {
+		ds[i] += trial.Share * cs[i]
+		dz[i] += trial.Share * cz[i]
+		pull := trial.Pull(s*z[i], ds[i], dz[i], it.barrier)
+		cs[i], cz[i] = pull, pull*s
+	}
+	it.prepare(w)
+}
+
+// step accepts a share of the correction, and moves along the direction.
+func (it *iterate) step(move auction.Move) {
+	addScaled(it.x, move.Primal, it.direction.x)
+	addScaled(it.x, move.Primal*move.Share, it.correction.x)
+	n := len(it.s)
+	s, z, ds, dz, cs, cz := it.s[:n], it.z[:n], it.direction.s[:n], it.direction.z[:n], it.correction.s[:n], it.correction.z[:n]
+	for i := range s {
+		s[i] *= 1 + move.Primal*(ds[i]+move.Share*cs[i])
+		z[i] *= 1 + move.Dual*(dz[i]+move.Share*cz[i])
+	}
+}
