@@ -135,7 +135,7 @@ type NetLoad struct {
 
 	// distribution is the shape of the error. It is scaled to mean 0 and standard deviation 1.
 	// +optional
-	// +kubebuilder:default={}
+	// +kubebuilder:default={type: Gaussian}
 	Distribution Distribution `json:"distribution,omitzero"`
 }
 

@@ -14,7 +14,7 @@ type ProviderSpec struct {
 	Pool string `json:"pool,omitempty"`
 
 	// service names a bidder that you run yourself, so that its costs stay out of the cluster.
-	// The rest of spec is then optional, and is not used.
+	// The rest of spec is then optional, and only riskBounds is used: the bidder is sent the margins that it gives.
 	// +optional
 	Service *ProviderService `json:"service,omitempty"`
 }
@@ -36,7 +36,7 @@ type ProviderService struct {
 	Port int32 `json:"port"`
 
 	// caBundle holds, as PEM text, the certificates that the bidder's own must chain to.
-	// Absent: the system's roots.
+	// The bidder is not called until this or plainHTTP is set.
 	// +optional
 	// +kubebuilder:validation:MaxLength=65536
 	// +kubebuilder:validation:XValidation:rule="self.contains('-----BEGIN CERTIFICATE-----')",message="must be PEM text: paste the certificate file as it is, without base64 on top"

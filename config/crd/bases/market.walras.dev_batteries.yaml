@@ -166,12 +166,12 @@ spec:
                   service:
                     description: |-
                       service names a bidder that you run yourself, so that its costs stay out of the cluster.
-                      The rest of spec is then optional, and is not used.
+                      The rest of spec is then optional, and only riskBounds is used: the bidder is sent the margins that it gives.
                     properties:
                       caBundle:
                         description: |-
                           caBundle holds, as PEM text, the certificates that the bidder's own must chain to.
-                          Absent: the system's roots.
+                          The bidder is not called until this or plainHTTP is set.
                         maxLength: 65536
                         type: string
                         x-kubernetes-validations:

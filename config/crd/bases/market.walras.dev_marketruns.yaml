@@ -150,7 +150,8 @@ spec:
                   that does not bid.
                 properties:
                   distribution:
-                    default: {}
+                    default:
+                      type: Gaussian
                     description: distribution is the shape of the error. It is scaled
                       to mean 0 and standard deviation 1.
                     properties:
