@@ -10,7 +10,7 @@ import (
 
 const (
 	// slackFloor, times the provider's size, is added to each slack where it divides: below that a slack is rounding error.
-	slackFloor = 1e-14
+	slackFloor = 1e-12
 	// roundoff, times the numbers that cancel in a residual, is the part of it that no step can remove.
 	roundoff = 4e-15
 )
@@ -72,31 +72,46 @@ func (it *iterate) linearize(prices []float64, w *workspace) {
 	floats.ScaleTo(excess, -1, it.bounds)
 	it.addProduct(it.x, excess)
 
-	var complementarity, residual, breach, largest float64
+	var complementarity, unmet, breach float64
 	n, floor := len(it.s), slackFloor*it.sizeMW
 	z, inverse, relative := it.z[:n], it.inverse[:n], it.correction.s[:n]
 	excess, weights = excess[:n], weights[:n]
 	for i, s := range it.s {
 		complementarity += s * z[i]
 		if off := math.Abs(excess[i]+s) - floor - roundoff*s; off > 0 {
-			residual += off * z[i]
+			unmet += off * z[i]
 		}
 		if excess[i] > breach {
 			breach = excess[i]
-		}
-		if z[i] > largest {
-			largest = z[i]
 		}
 		inverse[i] = 1 / (s + floor)
 		weights[i] = z[i] * inverse[i]
 		relative[i] = -1
 	}
-	residual += it.sizeMW * max(0, floats.Norm(g, 1)-roundoff*largest*float64(len(g)))
-	it.residuals = auction.Residuals{Limits: n, Complementarity: complementarity, Unmet: residual, Breach: breach / it.sizeMW}
-
 	it.factor(it.x, weights)
+
+	stationarity := it.sizeMW * floats.Norm(g, 1)
+	if stationarity > complementarity {
+		stationarity = min(stationarity, it.repairCost(g, w))
+	}
+	it.residuals = auction.Residuals{Limits: n, Complementarity: complementarity, Unmet: unmet + stationarity, Breach: breach / it.sizeMW}
 	floats.Scale(-1, g)
 	it.solveFor(excess, g, weights)
+}
+
+// repairCost returns what the duality gap would grow by if a Newton step removed the gradient g of the Lagrangian.
+// Near the end most of g is rounding error in the multipliers of limits that bind, which costs next to nothing to repair.
+func (it *iterate) repairCost(g []float64, w *workspace) float64 {
+	moved, dx := w.fit(it.frame())
+	copy(dx, g)
+	it.solve(dx)
+	clear(moved)
+	it.addProduct(dx, moved)
+	cost := math.Abs(floats.Dot(g, dx))
+	for i, z := range it.z {
+		cost += z * math.Abs(moved[i])
+	}
+	return cost
 }
 
 // solveFor replaces g by K⁻¹(g − A'·W·rhs).
