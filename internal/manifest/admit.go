@@ -1,0 +1,129 @@
+package manifest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"k8s.io/apiextensions-apiserver/pkg/apiserver/schema"
+	"k8s.io/apiextensions-apiserver/pkg/apiserver/schema/defaulting"
+	"k8s.io/apiextensions-apiserver/pkg/apiserver/schema/objectmeta"
+	"k8s.io/apiextensions-apiserver/pkg/apiserver/schema/pruning"
+	"k8s.io/apiextensions-apiserver/pkg/apiserver/validation"
+	metavalidation "k8s.io/apimachinery/pkg/api/validation"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/util/validation/field"
+	celconfig "k8s.io/apiserver/pkg/apis/cel"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+)
+
+// admit takes the API server's steps on a new object: prune, default, validate. It changes fields.
+func (k *kind) admit(fields map[string]any) (metav1.Object, field.ErrorList) {
+	if errs := nonFinite(fields, nil); len(errs) > 0 {
+		return nil, errs
+	}
+	status, _ := fields["status"].(map[string]any)
+	delete(fields, "status")
+
+	errs := append(checkMetadata(fields), k.unknownFields(fields)...)
+	defaulting.PruneNonNullableNullsWithoutDefaults(fields, k.structural)
+	defaulting.Default(fields, k.structural)
+	errs = append(errs, validation.ValidateCustomResource(nil, fields, k.openAPI)...)
+	if len(errs) == 0 {
+		errs, _ = k.rules.Validate(context.Background(), nil, k.structural, fields, nil, celconfig.RuntimeCELCostBudget)
+	}
+	if len(errs) > 0 {
+		return nil, errs
+	}
+	return k.typed(fields, status)
+}
+
+func (k *kind) typed(fields, status map[string]any) (metav1.Object, field.ErrorList) {
+	object := k.newObject()
+	if err := runtime.DefaultUnstructuredConverter.FromUnstructured(fields, object); err != nil {
+		return nil, invalid(field.NewPath("spec"), err.Error())
+	}
+	object.SetNamespace(cmp.Or(object.GetNamespace(), metav1.NamespaceDefault))
+	object.SetManagedFields(nil)
+	if run, isRun := object.(*v1alpha1.MarketRun); isRun && status != nil {
+		if err := runtime.DefaultUnstructuredConverter.FromUnstructured(status, &run.Status); err != nil {
+			return nil, invalid(field.NewPath("status"), err.Error()+": remove the status")
+		}
+	}
+	return object, nil
+}
+
+func checkMetadata(fields map[string]any) field.ErrorList {
+	path := field.NewPath("metadata")
+	metadata, _, unknown, err := objectmeta.GetObjectMetaWithOptions(fields, objectmeta.ObjectMetaOptions{ReturnUnknownFieldPaths: true})
+	switch {
+	case err != nil:
+		return invalid(path, strings.TrimPrefix(err.Error(), "json: ")+": put quotes around a name or label that looks like a number, yes or no")
+	case metadata == nil || metadata.Name == "":
+		return field.ErrorList{field.Required(path.Child("name"), "give the object a name")}
+	}
+	metadata.Namespace = cmp.Or(metadata.Namespace, metav1.NamespaceDefault)
+	errs := metavalidation.ValidateObjectMeta(metadata, true, metavalidation.NameIsDNSSubdomain, path)
+	for _, name := range unknown {
+		errs = append(errs, field.Forbidden(field.NewPath(name), "unknown field: use name, namespace, labels or annotations"))
+	}
+	return errs
+}
+
+// unknownFields removes the fields that the CRD lacks, and names those that it has in their place.
+func (k *kind) unknownFields(fields map[string]any) field.ErrorList {
+	var errs field.ErrorList
+	for _, path := range pruning.PruneWithOptions(fields, k.structural, true, schema.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}) {
+		errs = append(errs, field.Forbidden(field.NewPath(path), "unknown field: "+suggestField(k.structural, path)))
+	}
+	return errs
+}
+
+func suggestField(parent *schema.Structural, path string) string {
+	for _, step := range pathSteps(path) {
+		known, found := parent.Properties[step]
+		switch {
+		case found:
+			parent = &known
+		case parent.Items != nil:
+			parent = parent.Items
+		default:
+			names := slices.Sorted(maps.Keys(parent.Properties))
+			if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, step) }); i >= 0 {
+				return "spell it " + names[i]
+			}
+			return "use one of " + strings.Join(names, ", ")
+		}
+	}
+	return "remove it"
+}
+
+// nonFinite finds YAML's .nan and .inf, which JSON cannot carry to a cluster and which would pass any bound.
+func nonFinite(value any, path *field.Path) field.ErrorList {
+	var errs field.ErrorList
+	switch v := value.(type) {
+	case map[string]any:
+		for key, child := range v {
+			errs = append(errs, nonFinite(child, path.Child(key))...)
+		}
+	case []any:
+		for i, child := range v {
+			errs = append(errs, nonFinite(child, path.Index(i))...)
+		}
+	case float64:
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return invalid(path, fmt.Sprintf("%v is not a finite number: give one or, for no limit, leave the field out", v))
+		}
+	}
+	return errs
+}
+
+func invalid(path *field.Path, detail string) field.ErrorList {
+	return field.ErrorList{field.Invalid(path, field.OmitValueType{}, detail)}
+}

@@ -1,0 +1,148 @@
+package manifest
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+	"k8s.io/apimachinery/pkg/util/validation/field"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+)
+
+// An item is a parsed value that may be one of our objects, a list of them, or something else.
+type item struct {
+	document document
+	value    any
+	node     *yaml.Node // for line numbers; nil in JSON
+}
+
+func (it item) entries() []entry {
+	fields, _ := it.value.(map[string]any)
+	kindName, _ := fields["kind"].(string)
+	apiVersion, _ := fields["apiVersion"].(string)
+	values, isList := it.value.([]any)
+	switch {
+	case it.value == nil:
+		return nil
+	case isList:
+		return it.listEntries("", values)
+	case strings.HasSuffix(kindName, "List") && hasKey(fields, "items"):
+		values, _ = fields["items"].([]any)
+		return it.listEntries("items.", values)
+	case kindName == "Kustomization" && strings.HasPrefix(apiVersion, "kustomize.config."), isKustomization(it.document.file):
+		return it.kustomization(fields)
+	case kindName == "" && apiVersion == "" && !hasKey(fields, "spec"):
+		return it.noObject()
+	}
+	return it.objectEntries(fields, kindName, apiVersion)
+}
+
+func (it item) listEntries(path string, values []any) []entry {
+	items := make([]item, len(values))
+	for i, value := range values {
+		node, _ := descend(it.node, path+strconv.Itoa(i))
+		items[i] = item{document: it.document, value: value, node: node}
+	}
+	return inParallel(items, item.entries)
+}
+
+// objectEntries admits an object of our group and passes over one of another, but lets no misspelling pass for another group.
+func (it item) objectEntries(fields map[string]any, kindName, apiVersion string) []entry {
+	ours := v1alpha1.GroupVersion.String()
+	k, known := kinds[kindName]
+	group, _, hasGroup := strings.Cut(strings.ToLower(apiVersion), "/")
+	seemsOurs := apiVersion == "" || strings.Contains(group, "walras") || known && (!hasGroup || strings.HasPrefix(group, "market"))
+	var errs field.ErrorList
+	switch {
+	case known && apiVersion == ours:
+		object, errs := k().admit(fields)
+		if len(errs) > 0 {
+			return it.refuse(fields, errs)
+		}
+		return []entry{{place: it.place(""), kind: kindName, object: object}}
+	case seemsOurs:
+		if apiVersion != ours {
+			errs = append(errs, unsupported("apiVersion", apiVersion, ours))
+		}
+		if !known {
+			errs = append(errs, unsupported("kind", kindName, v1alpha1.GeneratorKind, v1alpha1.BatteryKind, v1alpha1.MarketRunKind))
+		}
+		return it.refuse(fields, errs)
+	case known:
+		return []entry{{warning: fmt.Sprintf("%s: left out %s: its apiVersion is %q, not %s", it.place(""), title(fields), apiVersion, ours)}}
+	}
+	return nil
+}
+
+func unsupported(name, value string, valid ...string) *field.Error {
+	if value == "" {
+		return field.Required(field.NewPath(name), "give "+strings.Join(valid, " or "))
+	}
+	return field.NotSupported(field.NewPath(name), value, valid)
+}
+
+func (it item) refuse(fields map[string]any, errs field.ErrorList) []entry {
+	slices.SortStableFunc(errs, func(a, b *field.Error) int { return strings.Compare(a.Field, b.Field) })
+	problems := make([]string, len(errs))
+	for i, err := range errs {
+		// The schema validator repeats the field's path inside its message.
+		text := strings.Replace(err.Error(), err.Field+" in body ", "", 1)
+		problems[i] = fmt.Sprintf("%s: %s: %s", it.place(err.Field), title(fields), text)
+	}
+	return []entry{{problems: slices.Compact(problems)}}
+}
+
+func (it item) noObject() []entry {
+	if it.document.inFolder {
+		return []entry{{warning: it.document.file + ": left out what has no apiVersion and kind"}}
+	}
+	return []entry{{problems: []string{it.place("") + ": this is not a manifest: it has no apiVersion and kind"}}}
+}
+
+func isKustomization(file string) bool {
+	return strings.EqualFold(strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), "kustomization")
+}
+
+// kustomization warns unless reading the folder plainly gives what kustomize would.
+func (it item) kustomization(fields map[string]any) []entry {
+	plain := it.document.inFolder
+	for key := range fields {
+		plain = plain && slices.Contains([]string{"apiVersion", "kind", "metadata", "resources"}, key)
+	}
+	resources, _ := fields["resources"].([]any)
+	for _, resource := range resources {
+		path, _ := resource.(string)
+		plain = plain && filepath.IsLocal(path)
+	}
+	if plain {
+		return nil
+	}
+	return []entry{{overlay: true, warning: fmt.Sprintf("%s is not applied: to apply it, use kubectl kustomize %s | walras run -f -",
+		it.document.file, filepath.Dir(it.document.file))}}
+}
+
+// place names the line of a field, or of the nearest field around it that is written.
+func (it item) place(path string) string {
+	_, line := descend(it.node, path)
+	return it.document.place(line)
+}
+
+// title names an object that may be malformed.
+func title(fields map[string]any) string {
+	kindName, _ := fields["kind"].(string)
+	metadata, _ := fields["metadata"].(map[string]any)
+	name, _ := metadata["name"].(string)
+	if kindName == "" {
+		kindName = "object"
+	}
+	return strings.TrimSpace(kindName + " " + name)
+}
+
+func hasKey(fields map[string]any, key string) bool {
+	_, found := fields[key]
+	return found
+}

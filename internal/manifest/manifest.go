@@ -1,0 +1,131 @@
+// Package manifest reads Generators, Batteries and MarketRuns from files as people save them.
+// It validates and defaults them with the API server's own code, on the generated CRDs.
+package manifest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/textfile"
+)
+
+// maxProblems keeps a fault that is repeated in every object from filling the screen.
+const maxProblems = 20
+
+// Set holds valid, defaulted objects, in the order read. One that names no namespace is in "default".
+// A run keeps the status that was saved with it.
+type Set struct {
+	Generators []v1alpha1.Generator
+	Batteries  []v1alpha1.Battery
+	Runs       []v1alpha1.MarketRun
+	Warnings   []string
+}
+
+// Load reads files, folders with all that is in them, and stdin for the path "-".
+// Its error has a line for each problem, which names the file, the object and the field.
+func Load(paths []string, stdin io.Reader) (*Set, error) {
+	compileAhead()
+	files, err := readFiles(paths, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return parse(files)
+}
+
+// Parse is Load for the content of one file, which messages call by name.
+func Parse(name string, data []byte) (*Set, error) {
+	compileAhead()
+	return parse([]file{{name: name, data: data}})
+}
+
+// An entry is the outcome of reading one object: the object, its problems, or why it was left out.
+type entry struct {
+	place    string
+	object   metav1.Object
+	kind     string
+	problems []string
+	warning  string
+	// overlay marks a warning that also explains problems in other files.
+	overlay bool
+}
+
+func parse(files []file) (*Set, error) {
+	var documents []document
+	for _, f := range files {
+		text, err := textfile.Decode(f.data)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", f.name, err)
+		}
+		documents = append(documents, split(f, text)...)
+	}
+	return collect(inParallel(documents, document.entries))
+}
+
+// inParallel reads items on every core, and joins their entries in the items' order.
+func inParallel[T any](items []T, read func(T) []entry) []entry {
+	entries := make([][]entry, len(items))
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(items)) {
+		workers.Go(func() {
+			for i := next.Add(1) - 1; i < int64(len(items)); i = next.Add(1) - 1 {
+				entries[i] = read(items[i])
+			}
+		})
+	}
+	workers.Wait()
+	return slices.Concat(entries...)
+}
+
+func collect(entries []entry) (*Set, error) {
+	var set Set
+	var problems, overlays []string
+	places := map[[3]string]string{}
+	for _, e := range entries {
+		problems = append(problems, e.problems...)
+		if e.warning != "" {
+			set.Warnings = append(set.Warnings, e.warning)
+		}
+		if e.overlay {
+			overlays = append(overlays, e.warning)
+		}
+		if e.object == nil {
+			continue
+		}
+		key := [3]string{e.kind, e.object.GetNamespace(), e.object.GetName()}
+		if first, taken := places[key]; taken {
+			problems = append(problems, fmt.Sprintf("%s: %s %s: metadata.name: duplicate of %s: rename or remove one",
+				e.place, e.kind, e.object.GetName(), first))
+			continue
+		}
+		places[key] = e.place
+		set.add(e.object)
+	}
+	if len(problems) == 0 {
+		return &set, nil
+	}
+	if more := len(problems) - maxProblems; more > 0 {
+		problems = append(problems[:maxProblems], fmt.Sprintf("and %d more", more))
+	}
+	return nil, errors.New(strings.Join(append(problems, overlays...), "\n"))
+}
+
+func (s *Set) add(object metav1.Object) {
+	switch o := object.(type) {
+	case *v1alpha1.Generator:
+		s.Generators = append(s.Generators, *o)
+	case *v1alpha1.Battery:
+		s.Batteries = append(s.Batteries, *o)
+	case *v1alpha1.MarketRun:
+		s.Runs = append(s.Runs, *o)
+	}
+}
