@@ -48,7 +48,7 @@ func Participants(selected []market.Provider) ([]auction.Responder, error) {
 	}
 	participants := make([]auction.Responder, len(groups))
 	for i, group := range groups {
-		models, err := Models(group.Members)
+		models, err := modelsOf(group.Members)
 		if err != nil {
 			return nil, err
 		}
@@ -59,8 +59,8 @@ func Participants(selected []market.Provider) ([]auction.Responder, error) {
 	return participants, nil
 }
 
-// Models returns the solver's form of each provider. It refuses users' own bidders, whose costs are not in their specs.
-func Models(providers []market.Provider) ([]provider.Provider, error) {
+// modelsOf returns the solver's form of each provider. It refuses users' own bidders, whose costs are not in their specs.
+func modelsOf(providers []market.Provider) ([]provider.Provider, error) {
 	models := make([]provider.Provider, len(providers))
 	for i, p := range providers {
 		if p.Service() != nil {

@@ -24,7 +24,7 @@ func Select(run *v1alpha1.MarketRun, all []Provider) ([]Provider, error) {
 		}
 	}
 	slices.SortFunc(selected, byID)
-	return selected, checkCount(run, selector, len(selected))
+	return selected, cmp.Or(checkCount(run, selector, len(selected)), checkAvailability(run, selected))
 }
 
 // Selects reports whether a provider takes part in a run.
@@ -60,6 +60,20 @@ func checkCount(run *v1alpha1.MarketRun, selector labels.Selector, found int) er
 		return missing("found no Generator or Battery %s: add one, or change spec.providers.selector", where)
 	case found > expected && expected > 0:
 		return missing("found %d providers %s, not %d: narrow spec.providers.selector, or raise spec.providers.expected", found, where, expected)
+	}
+	return nil
+}
+
+// checkAvailability refuses a short series now, and not when a long run comes to its end.
+func checkAvailability(run *v1alpha1.MarketRun, selected []Provider) error {
+	steps := len(run.Spec.NetLoad.MeanMW)
+	for _, p := range selected {
+		if p.Generator == nil || p.Service() != nil {
+			continue
+		}
+		if n := len(p.Generator.Spec.AvailableMW); n > 0 && n < steps {
+			return Invalid("%s: spec.availableMW has %s, and the run's spec.netLoad.meanMW has %d: give one for each step", p.ID(), count(n, "value"), steps)
+		}
 	}
 	return nil
 }

@@ -1,0 +1,40 @@
+package mps
+
+import (
+	"cmp"
+
+	"github.com/walras-dev/walras/solver/provider"
+)
+
+func (b *builder) addBattery(owner string, s provider.Battery, z margins) {
+	deviation := *cmp.Or(s.Deviation, &provider.Deviation{Quadratic: s.Quadratic})
+	gain, drain := b.StepHours*s.ChargeEfficiency, b.StepHours/s.DischargeEfficiency
+	energy := b.column(label(owner, "energy", -1), s.InitialEnergyMWh, s.InitialEnergyMWh)
+	var exposed *column
+	for k := range b.Steps() {
+		mean, stdDev := b.offer(owner, k, -s.MaxChargeMW, s.MaxDischargeMW, z, deviation)
+		charge := b.column(label(owner, "charge", k), 0, s.MaxChargeMW)
+		discharge := b.column(label(owner, "discharge", k), 0, s.MaxDischargeMW)
+		b.charge(mean, 0, s.Quadratic)
+		b.charge(discharge, s.PerMWhDischarged, 0)
+		b.row(label(owner, "net", k), equal, 0).add(1, mean).add(1, charge).add(-1, discharge)
+		if s.MaxChargeMW > 0 && s.MaxDischargeMW > 0 {
+			b.row(label(owner, "switching", k), atMost, s.MaxDischargeMW).add(s.MaxDischargeMW/s.MaxChargeMW, charge).add(1, discharge)
+		}
+
+		stored := b.row(label(owner, "stored", k), equal, 0).add(-1, energy).add(-gain, charge).add(drain, discharge)
+		energy = b.column(label(owner, "energy", k), s.MinEnergyMWh, s.CapacityMWh)
+		stored.add(1, energy)
+
+		if z.store > 0 { // exposed is the energy that an error of one standard deviation, in every step so far, would take.
+			summed := b.row(label(owner, "exposure", k), equal, 0).add(-drain, stdDev)
+			if exposed != nil {
+				summed.add(-1, exposed)
+			}
+			exposed = b.column(label(owner, "exposed", k), 0, unbounded)
+			summed.add(1, exposed)
+			b.row(label(owner, "empty", k), atLeast, s.MinEnergyMWh).add(1, energy).add(-z.store, exposed)
+		}
+	}
+	energy.low = max(energy.low, s.FinalEnergyMWh)
+}
