@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/manifest"
+	"github.com/walras-dev/walras/internal/market"
+	"github.com/walras-dev/walras/internal/output"
+)
+
+// manifestFlags are -f and --name.
+type manifestFlags struct {
+	paths []string
+	name  string
+}
+
+// inputs are the runs that a command was asked for, and every provider that was read with them.
+type inputs struct {
+	runs      []v1alpha1.MarketRun
+	providers []market.Provider
+}
+
+func (f *manifestFlags) addTo(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVarP(&f.paths, "filename", "f", nil, "a file or folder of manifests, or - for standard input; may be repeated")
+	cmd.Flags().StringVar(&f.name, "name", "", "use only the MarketRun of this name")
+	must(cmd.MarkFlagFilename("filename", "yaml", "yml", "json"))
+}
+
+// load reads the manifests, prints their warnings, and returns at least one run.
+// The command's arguments are paths too, since a shell turns -f *.yaml into one flag and many arguments.
+func (f *manifestFlags) load(cmd *cobra.Command, args []string) (inputs, error) {
+	paths := slices.Concat(f.paths, args)
+	if len(paths) == 0 {
+		return inputs{}, errors.New("no manifests given: use -f with a file, a folder, or - for standard input")
+	}
+	set, err := manifest.Load(paths, cmd.InOrStdin())
+	if err != nil {
+		return inputs{}, err
+	}
+	for _, warning := range set.Warnings {
+		warn(cmd, "%s", warning)
+	}
+	if len(set.Runs) == 0 {
+		return inputs{}, fmt.Errorf("%s: no MarketRun found: add one, or name its file with another -f", strings.Join(paths, ", "))
+	}
+	in := inputs{providers: market.Providers(set.Generators, set.Batteries)}
+	warnOfStrays(cmd, set.Runs, in.providers)
+	in.runs, err = runsNamed(f.name, set.Runs)
+	return in, err
+}
+
+// warnOfStrays tells of providers that a namespace keeps out of every run, which is easy to miss in a file.
+func warnOfStrays(cmd *cobra.Command, runs []v1alpha1.MarketRun, providers []market.Provider) {
+	told := map[string]bool{}
+	for _, run := range runs {
+		told[run.Namespace] = true
+	}
+	for _, p := range providers {
+		if namespace := p.Object().GetNamespace(); !told[namespace] {
+			told[namespace] = true
+			warn(cmd, "namespace %s has no MarketRun, so %s and any other provider there take no part", namespace, p.ID())
+		}
+	}
+}
+
+// runsNamed keeps the runs called NAME or NAMESPACE/NAME, or all of them for no name.
+func runsNamed(name string, runs []v1alpha1.MarketRun) ([]v1alpha1.MarketRun, error) {
+	named := slices.DeleteFunc(slices.Clone(runs), func(run v1alpha1.MarketRun) bool {
+		return name != "" && name != run.Name && name != run.Namespace+"/"+run.Name
+	})
+	if len(named) == 0 {
+		return nil, fmt.Errorf("--name: there is no MarketRun %q: use one of %s", name, strings.Join(output.Names(runs), ", "))
+	}
+	return named, nil
+}

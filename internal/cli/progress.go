@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/walras-dev/walras/internal/market"
+	"github.com/walras-dev/walras/internal/output"
+)
+
+const (
+	redrawInterval = 100 * time.Millisecond
+	barWidth       = 24
+	eraseLine      = "\r\x1b[K"
+)
+
+// A progressLine redraws one line of a terminal. It writes nothing to a file or pipe, nor for work that ends at once.
+type progressLine struct {
+	out      io.Writer
+	width    int // 0: not a terminal
+	start    time.Time
+	nextDraw time.Time
+	drawn    bool
+}
+
+func newProgressLine(out io.Writer) *progressLine {
+	line := &progressLine{out: out, start: time.Now(), nextDraw: time.Now().Add(redrawInterval)}
+	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
+		line.width = 80
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			line.width = width
+		}
+	}
+	return line
+}
+
+func (l *progressLine) due() bool { return l.width > 0 && !time.Now().Before(l.nextDraw) }
+
+func (l *progressLine) showBar(name string, p market.Progress) {
+	if !l.due() {
+		return
+	}
+	text := p.String()
+	if p.Total > 0 {
+		filled := barWidth * min(p.Done, p.Total) / p.Total
+		text = fmt.Sprintf("[%-*s] %s", barWidth, strings.Repeat("=", filled), text)
+	}
+	if p.Total > 0 && p.Done > 0 {
+		left := time.Since(l.start) / time.Duration(p.Done) * time.Duration(p.Total-p.Done)
+		text += fmt.Sprintf(", %s left", left.Round(time.Second))
+	}
+	l.show(name + " " + text)
+}
+
+func (l *progressLine) show(text string) {
+	if !l.due() {
+		return
+	}
+	// A line that wrapped could not be erased.
+	fmt.Fprintf(l.out, "%s%.*s", eraseLine, l.width-1, strings.ReplaceAll(output.Printable(text), "\n", " "))
+	l.nextDraw, l.drawn = time.Now().Add(redrawInterval), true
+}
+
+func (l *progressLine) erase() {
+	if l.drawn {
+		fmt.Fprint(l.out, eraseLine)
+	}
+}
