@@ -71,6 +71,7 @@ manifests. Clear it here with run, or apply it to a cluster and read it with get
 		newRunCommand(),
 		newGetCommand(),
 		newExportCommand(),
+		newImportCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"k8s.io/apimachinery/pkg/util/validation"
+
+	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/importer/matpower"
+	"github.com/walras-dev/walras/internal/importer/pglibuc"
+	"github.com/walras-dev/walras/internal/output"
+	"github.com/walras-dev/walras/internal/textfile"
+)
+
+func newImportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "import",
+		Short: "Turn a fleet or a load from another format into manifests",
+		Long: `Import prints manifests that clear as they are. What it read, and what it left out
+or assumed, goes to standard error. FILE may be - for standard input.`,
+		Example: `  # A MATPOWER case's fleet under an operator's load
+  walras import matpower case30.m --name grid --providers-only > fleet.yaml
+  walras import load demand.csv --fleet grid --std-dev 3% > load.yaml
+  walras run -f fleet.yaml -f load.yaml`,
+		Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return errors.New("name a format: matpower, pglib-uc or load") },
+	}
+	cmd.AddCommand(newImportMatpowerCommand(), newImportPglibCommand(), newImportLoadCommand())
+	return cmd
+}
+
+func newImportMatpowerCommand() *cobra.Command {
+	return withFleetFlags(&cobra.Command{
+		Use:   "matpower FILE",
+		Short: "Import a MATPOWER case as generators and a run of one step",
+		Long: `Each unit in service becomes a Generator, and the buses' total load a MarketRun
+of one step. The network is left out.`,
+		Example: `  # Clear a case
+  walras import matpower case30.m | walras run -f -
+
+  # Take its fleet alone, to be served by four pods
+  walras import matpower case2000.m --name grid --pools 4 --providers-only`,
+		ValidArgsFunction: cobra.FixedCompletions([]string{"m"}, cobra.ShellCompDirectiveFilterFileExt),
+	}, matpower.Read)
+}
+
+func newImportPglibCommand() *cobra.Command {
+	var stdDev importer.Amount
+	cmd := withFleetFlags(&cobra.Command{
+		Use:   "pglib-uc FILE",
+		Short: "Import a pglib-uc case as generators and a run of its hours",
+		Long: `Each thermal unit becomes a Generator with its ramps, and demand less the
+renewables' maximum a MarketRun. Start-up costs, minimum times and reserves are
+left out.`,
+		Example: `  # Clear a case whose net load is uncertain by 3%
+  walras import pglib-uc 2020-08-12.json --name rts --std-dev 3% | walras run -f -`,
+		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
+	}, func(data []byte) (*importer.Market, error) { return pglibuc.Read(data, stdDev) })
+	cmd.Flags().Var(&stdDev, "std-dev", "standard deviation of the net load, in MW or as a percentage of it")
+	cmd.MarkFlagsMutuallyExclusive("std-dev", "providers-only")
+	return cmd
+}
+
+type readMarket func(data []byte) (*importer.Market, error)
+
+// withFleetFlags completes a command that imports generators and their run.
+func withFleetFlags(cmd *cobra.Command, read readMarket) *cobra.Command {
+	var layout importer.Layout
+	var providersOnly bool
+	cmd.Flags().StringVar(&layout.Name, "name", "", "name of the run, and the generators' market label and prefix (default: the file's name)")
+	cmd.Flags().IntVar(&layout.Pools, "pools", 1, "number of pods that serve the generators in a cluster; 0 gives each its own")
+	cmd.Flags().BoolVar(&providersOnly, "providers-only", false, "print the generators and no run")
+	cmd.Args = oneFile
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if layout.Pools < 0 {
+			return fmt.Errorf("--pools is %d: give a number of pods, or 0 for a pod each", layout.Pools)
+		}
+		layout.Name = cmp.Or(layout.Name, nameAfter(args[0], "fleet"))
+		layout.Fleet = layout.Name
+		return importFile(cmd, args[0], layout, func(data []byte) (*importer.Market, error) {
+			market, err := read(data)
+			if err == nil && providersOnly {
+				market.Run = nil
+			}
+			return market, err
+		})
+	}
+	return cmd
+}
+
+func oneFile(cmd *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("give one FILE, or - for standard input, not %q (see %s --help)", args, cmd.CommandPath())
+	}
+	return nil
+}
+
+func nameAfter(path, otherwise string) string {
+	return cmp.Or(importer.Name(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))), otherwise)
+}
+
+func importFile(cmd *cobra.Command, path string, layout importer.Layout, read readMarket) error {
+	// A fleet's name is also a label's value, which is the shorter of the two.
+	if validation.IsDNS1123Subdomain(layout.Name) != nil || validation.IsValidLabelValue(layout.Name) != nil {
+		return fmt.Errorf("--name is %q: use up to 63 small letters, digits and dashes, such as %q", layout.Name, cmp.Or(importer.Name(layout.Name), "grid"))
+	}
+	if validation.IsValidLabelValue(layout.Fleet) != nil {
+		return fmt.Errorf("--fleet is %q: give the value of the providers' market label, which is the --name of their import", layout.Fleet)
+	}
+	data, err := readImport(path, cmd.InOrStdin())
+	if err != nil {
+		return err
+	}
+	market, err := read(data)
+	if err == nil {
+		err = market.Write(cmd.OutOrStdout(), layout)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	for _, note := range market.Notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", output.Printable(note))
+	}
+	for _, warning := range market.Warnings {
+		warn(cmd, "%s", warning)
+	}
+	return nil
+}
+
+func readImport(path string, stdin io.Reader) ([]byte, error) {
+	if path == "-" {
+		return textfile.ReadAll(stdin)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return textfile.ReadAll(file)
+}

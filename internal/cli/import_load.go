@@ -1,0 +1,84 @@
+package cli
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/importer/load"
+)
+
+func newImportLoadCommand() *cobra.Command {
+	var options load.Options
+	var layout importer.Layout
+	cmd := &cobra.Command{
+		Use:   "load FILE",
+		Short: "Import an operator's table of load as a run",
+		Long: `Load reads a CSV or other delimited file as a MarketRun. It finds the encoding,
+the separator, the header, the times and the unit. Where the file can be read in
+two ways, it stops and names the flag that settles it.
+
+A run of more than 336 steps, or with --window or --actual-column, has a receding
+horizon.`,
+		Example: `  # One day in hourly steps, uncertain by 3%, for the fleet labelled market: grid
+  walras import load demand.csv --column "Current demand" --step 1h --std-dev 3% --fleet grid
+
+  # One area of several, at a tenth of its size
+  walras import load metered.csv --column mw --where load_area=RTO --scale 0.1
+
+  # Replay 2019, with the risk fitted to the forecast's errors of the years before
+  walras import load history.csv --column forecast --actual-column demand \
+    --from 2019-01-01 --to 2020-01-01 --fill \
+    --fit-from 2016-01-01 --fit-to 2019-01-01 --max-error 30%`,
+		Args: oneFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			layout.Name = cmp.Or(layout.Name, nameAfter(args[0], "load"))
+			return importFile(cmd, args[0], layout, func(data []byte) (*importer.Market, error) { return load.Read(data, options) })
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&layout.Name, "name", "", "name of the run (default: the file's name)")
+	flags.StringVar(&layout.Fleet, "fleet", "", "select the providers labelled market: `FLEET` (default: every provider)")
+	flags.StringArrayVar(&options.Columns, "column", nil, "`NAME` or number of the column of load; repeat it to add columns up")
+	flags.StringArrayVar(&options.Where, "where", nil, "keep the rows with `COLUMN=VALUE`; may be repeated")
+	flags.StringVar(&options.From, "from", "", "first `TIME` of the run, such as 2024-01-31 or 2024-01-31T18:00")
+	flags.StringVar(&options.To, "to", "", "`TIME` at which the run ends, exclusive")
+	flags.StringVar(&options.TimeZone, "time-zone", "", "`ZONE` of --from, --to and times that name none, such as Europe/Zurich or +09:00")
+	flags.DurationVar(&options.Step, "step", 0, "average the rows to steps of this length, such as 1h (default: the file's)")
+	flags.Float64Var(&options.Scale, "scale", 1, "multiply the load by this")
+	flags.Var(&options.StdDev, "std-dev", "standard deviation of the load, in MW after --scale or as a percentage")
+	flags.IntVar(&options.Window, "window", 0, "clear in a receding horizon of this many `STEPS` (24 where the run needs one)")
+	flags.BoolVar(&options.Fill, "fill", false, "interpolate across gaps, and replace actual load beyond --max-error")
+	addReplayFlags(cmd, &options)
+	addReadingFlags(cmd, &options)
+	return cmd
+}
+
+func addReplayFlags(cmd *cobra.Command, options *load.Options) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&options.ActualColumns, "actual-column", nil, "replay column `NAME` against the forecast in --column, and fit the risk to the errors")
+	flags.StringVar(&options.FitFrom, "fit-from", "", "fit the errors from this `TIME` on (default: those of the run)")
+	flags.StringVar(&options.FitTo, "fit-to", "", "fit the errors before this `TIME`")
+	flags.Var(&options.MaxError, "max-error", "take larger errors for faults in the data, and leave them out of the fit")
+}
+
+// addReadingFlags adds the flags that settle what a file leaves open.
+func addReadingFlags(cmd *cobra.Command, options *load.Options) {
+	flags := cmd.Flags()
+	choice := func(value *string, name, usage string, values []string) {
+		flags.StringVar(value, name, "", usage+": "+strings.Join(values, ", "))
+		must(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
+	}
+	flags.StringArrayVar(&options.TimeColumns, "time-column", nil, "`NAME` of the column of times; repeat it for a date and an hour")
+	flags.StringVar(&options.Date, "date", "", "`DATE` of a file that has only times of day")
+	choice(&options.DateOrder, "date-order", "`ORDER` of day, month and year", load.DateOrders)
+	choice(&options.TimeMarks, "time-marks", "which `END` of its row a time marks", load.TimeMarks)
+	flags.DurationVar(&options.Period, "period", 0, "length of one row, where the times do not show it")
+	choice(&options.Duplicates, "duplicates", "`RULE` for rows with the same time", load.DuplicateRules)
+	choice(&options.Decimal, "decimal", "decimal `MARK`", load.DecimalMarks)
+	flags.StringVar(&options.Unit, "unit", "", "`UNIT` of the values, such as kW or MWh (default: the header's, or MW)")
+	flags.StringVar(&options.Encoding, "encoding", "", "`NAME` of the file's code page, such as windows-1250 or gbk")
+}

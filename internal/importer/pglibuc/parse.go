@@ -1,0 +1,159 @@
+package pglibuc
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/textfile"
+)
+
+// unitCommitment is the part of a case that is read. Pointers tell what is absent or null from 0.
+type unitCommitment struct {
+	Steps     *float64           `json:"time_periods"`
+	Demand    []*float64         `json:"demand"`
+	Reserves  []float64          `json:"reserves"`
+	Thermal   members[thermal]   `json:"thermal_generators"`
+	Renewable members[renewable] `json:"renewable_generators"`
+}
+
+type thermal struct {
+	MustRun          flag      `json:"must_run"`
+	MinimumMW        *float64  `json:"power_output_minimum"`
+	MaximumMW        *float64  `json:"power_output_maximum"`
+	InitialMW        *float64  `json:"power_output_t0"`
+	RampUpMW         *float64  `json:"ramp_up_limit"`
+	RampDownMW       *float64  `json:"ramp_down_limit"`
+	MinimumUpHours   float64   `json:"time_up_minimum"`
+	MinimumDownHours float64   `json:"time_down_minimum"`
+	StartUp          []startUp `json:"startup"`
+	Production       []point   `json:"piecewise_production"`
+}
+
+type startUp struct {
+	Cost float64 `json:"cost"`
+}
+
+type point struct {
+	MW   *float64 `json:"mw"`
+	Cost *float64 `json:"cost"`
+}
+
+type renewable struct {
+	MaximumMW []*float64 `json:"power_output_maximum"`
+}
+
+// flag is 0 or 1, or false or true.
+type flag bool
+
+func (f *flag) UnmarshalJSON(data []byte) error {
+	if *f = flag(slices.Contains([]string{"1", "1.0", "true"}, string(data))); !bool(*f) && !slices.Contains([]string{"0", "0.0", "false"}, string(data)) {
+		return fmt.Errorf("must_run is %s: write 0 or 1", importer.Quote(string(data)))
+	}
+	return nil
+}
+
+// members is a JSON object of units. Unlike a map, it loses none of two with one name.
+type members[T any] []member[T]
+
+type member[T any] struct {
+	name  string
+	value T
+}
+
+func (m *members[T]) UnmarshalJSON(data []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	if open, _ := decoder.Token(); open != json.Delim('{') && decoder.More() { // the caller has checked the syntax
+		return errors.New("the units are not an object of names: write them as {\"name\": {…}}")
+	}
+	for decoder.More() {
+		key, _ := decoder.Token()
+		unit := member[T]{name: fmt.Sprint(key)}
+		if err := decoder.Decode(&unit.value); err != nil {
+			return fmt.Errorf("unit %s: %w", importer.Quote(unit.name), explain(err))
+		}
+		*m = append(*m, unit)
+	}
+	return nil
+}
+
+func parse(data []byte) (*unitCommitment, error) {
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	var c unitCommitment
+	err = json.Unmarshal([]byte(text), &c)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return nil, fmt.Errorf("line %d is not JSON: %w", 1+strings.Count(text[:syntax.Offset], "\n"), err)
+	}
+	if err != nil {
+		return nil, explain(err)
+	}
+	return &c, c.check()
+}
+
+// explain says what is of the wrong type in the file's terms, not Go's.
+func explain(err error) error {
+	wrong, ok := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case !ok:
+		return err
+	case wrong.Field == "":
+		return fmt.Errorf("a JSON %s stands where the format of pglib-uc has an object", wrong.Value)
+	}
+	return fmt.Errorf("%s holds a JSON %s, which the format of pglib-uc does not have there", wrong.Field, wrong.Value)
+}
+
+func (c *unitCommitment) check() error {
+	if len(c.Demand) == 0 || len(c.Thermal) == 0 {
+		return errors.New("the file lacks demand or thermal_generators: give a case in the JSON format of pglib-uc")
+	}
+	steps := float64(len(c.Demand))
+	if c.Steps != nil {
+		steps = *c.Steps
+	}
+	if err := checkSeries(c.Demand, steps); err != nil {
+		return fmt.Errorf("demand %w", err)
+	}
+	for _, unit := range c.Renewable {
+		if err := checkSeries(unit.value.MaximumMW, steps); err != nil {
+			return fmt.Errorf("renewable_generators: power_output_maximum of %s %w", importer.Quote(unit.name), err)
+		}
+	}
+	return nil
+}
+
+func checkSeries(series []*float64, steps float64) error {
+	if float64(len(series)) != steps {
+		return fmt.Errorf("has %s for %g time_periods: give one for each", importer.Count(len(series), "value"), steps)
+	}
+	if i := slices.Index(series, nil); i >= 0 {
+		return fmt.Errorf("is null in step %d: give a number", i+1)
+	}
+	return nil
+}
+
+func (u thermal) check() error {
+	switch {
+	case u.MaximumMW == nil:
+		return errors.New("has no power_output_maximum: give one")
+	case u.MinimumMW == nil && bool(u.MustRun):
+		return errors.New("must run and has no power_output_minimum: give one")
+	case len(u.Production) == 0 || slices.ContainsFunc(u.Production, func(p point) bool { return p.MW == nil || p.Cost == nil }):
+		return errors.New("needs piecewise_production, with mw and cost in each point")
+	}
+	return nil
+}
+
+func values(series []*float64) []float64 {
+	found := make([]float64, len(series))
+	for i, x := range series {
+		found[i] = *x
+	}
+	return found
+}
