@@ -48,7 +48,7 @@ func (c *checker) start(s *pb.Start, steps int) auction.Start {
 func encodeBid(b auction.Bid) *pb.Bid {
 	return &pb.Bid{
 		SupplyMw: b.SupplyMW, OffsetMw: b.OffsetMW, Slope: encodeSlope(b.Slope, len(b.SupplyMW)),
-		Limits: uint64(b.Limits), Complementarity: b.Complementarity, Unmet: b.Unmet, Breach: b.Breach,
+		Weight: b.Weight, Complementarity: b.Complementarity, Unmet: b.Unmet, Breach: b.Breach,
 	}
 }
 
@@ -59,7 +59,7 @@ func (c *checker) bid(b *pb.Bid, steps int, slope auction.Slope) auction.Bid {
 		OffsetMW: c.series("offsetMW", b.GetOffsetMw(), 2*steps),
 		Slope:    c.slope(b.GetSlope(), 2*steps, slope),
 		Residuals: auction.Residuals{
-			Limits:          int(min(b.GetLimits(), math.MaxInt32)),
+			Weight:          c.number("weight", b.GetWeight()),
 			Complementarity: c.number("complementarity", b.GetComplementarity()),
 			Unmet:           c.number("unmet", b.GetUnmet()),
 			Breach:          c.number("breach", b.GetBreach()),

@@ -116,7 +116,7 @@ func (a *auction) publishable(prices []float64) []float64 {
 func (s *search) tidyPrices() []float64 {
 	prices := slices.Clone(s.prices)
 	for _, i := range s.indices {
-		size := max(math.Abs(prices[i]), s.lowPrice)
+		size := s.sizeOf(i)
 		noise := max(1e-9*size, min(2*math.Abs(s.priceStep[i]), 1e-5*size))
 		if math.Abs(s.priceStep[i]) < noise {
 			prices[i] += s.priceStep[i]

@@ -68,7 +68,7 @@ func (r *resort) bid(bid *Bid) {
 		bid.SupplyMW[t.index] += t.sign * t.mw
 		bid.Complementarity += t.mw * t.distance
 	}
-	bid.Limits += len(r.trades)
+	bid.Weight += float64(len(r.trades))
 }
 
 // completed returns the relative changes that a price step makes, where together they must add up to sum.

@@ -100,7 +100,7 @@ func (s *search) chooseMove(ctx context.Context) (Move, error) {
 	if tTrace {
 		fmt.Printf("      aff %.2g sigma %.1e n %d move %.3g\n", prediction.Longest, barrier/s.bid.Barrier(), n, move)
 	}
-	if s.bid.Limits == 0 {
+	if s.bid.Weight == 0 {
 		return Move{move.Share, Lengths{min(1, move.Primal), min(1, move.Dual)}}, nil
 	}
 	return move.Inside(barrier / s.bid.Barrier()), nil
@@ -115,6 +115,11 @@ func (s *search) correctFrom(ctx context.Context, offsetMW []float64, barrier fl
 	}
 	reach, err := s.correct(ctx, Correction{PriceStep: s.change, Barrier: barrier})
 	return reach.Best(s.curved()), err
+}
+
+// sizeOf returns what an error in price i is measured against: the price, but no less than the step's price of energy or any offer.
+func (s *search) sizeOf(i int) float64 {
+	return max(math.Abs(s.prices[i]), math.Abs(s.prices[i%s.Steps()]), s.lowPrice)
 }
 
 // When a search is done.
@@ -144,7 +149,7 @@ func (s *search) judge() (done bool, err error) {
 		price := math.Abs(s.prices[i])
 		gap += min(price, s.highPrice) * math.Abs(s.goal.load[i]-s.bid.SupplyMW[i])
 		stake += min(price, s.highPrice) * math.Abs(s.goal.load[i])
-		unsettled = max(unsettled, math.Abs(s.priceStep[i])/max(price, s.lowPrice))
+		unsettled = max(unsettled, math.Abs(s.priceStep[i])/s.sizeOf(i))
 	}
 	for _, t := range s.resort.trades {
 		if price := math.Abs(s.prices[t.index]); t.distance < price/2 {

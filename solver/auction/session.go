@@ -49,7 +49,7 @@ type Opening struct {
 // Start is where the bidding begins.
 type Start struct {
 	Prices []float64
-	// Barrier is μ, the product s·z that every limit should have.
+	// Barrier is μ, the product s·z for each limit of a provider of SizeMW.
 	Barrier float64
 	// PriceScale and SizeMW are the magnitudes of a price and of a provider that the market expects.
 	PriceScale, SizeMW float64
@@ -65,9 +65,8 @@ type Bid struct {
 
 // Residuals say how far providers are from their best response to the current prices.
 type Residuals struct {
-	// Limits counts the inequalities, and Complementarity is their Σ s·z.
-	Limits          int
-	Complementarity float64
+	// Complementarity is Σ s·z over all limits. On the central path it is the barrier times Weight.
+	Complementarity, Weight float64
 	// Unmet is the money that the other optimality conditions could add to the duality gap.
 	Unmet float64
 	// Breach is the most by which a limit is broken, as a share of its provider's size.

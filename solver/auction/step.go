@@ -6,8 +6,13 @@ package auction
 // Gap bounds the duality gap of the providers' own problems.
 func (r Residuals) Gap() float64 { return r.Complementarity + r.Unmet }
 
-// Barrier returns the mean s·z.
-func (r Residuals) Barrier() float64 { return r.Complementarity / float64(max(1, r.Limits)) }
+// Barrier returns the weighted mean of s·z.
+func (r Residuals) Barrier() float64 {
+	if r.Weight == 0 {
+		return 0
+	}
+	return r.Complementarity / r.Weight
+}
 
 // usable cuts the lengths to a full step. With a curved cost they must be equal, or prices would part from marginal costs.
 func (l Lengths) usable(curved bool) Lengths {

@@ -30,7 +30,7 @@ func (o *Opening) Add(other Opening) {
 
 // Add adds the residuals of other providers.
 func (r *Residuals) Add(other Residuals) {
-	r.Limits += other.Limits
+	r.Weight += other.Weight
 	r.Complementarity += other.Complementarity
 	r.Unmet += other.Unmet
 	r.Breach = max(r.Breach, other.Breach)

@@ -15,13 +15,13 @@ func env(name string, v float64) float64 {
 func pow(a, b float64) float64 { return math.Pow(a, b) }
 
 var (
-	tSigma    = env("SIGMA", 3)
+	tSigma    = env("SIGMA", 4)
 	tBlend    = env("BLEND", 1.1)
 	tFracLow  = env("FRACLOW", 1e-4)
 	tFracHigh = env("FRACHIGH", 0.01)
 	tGondzio  = env("GONDZIO", 2)
-	tShort    = env("SHORT", 0.8)
-	tCold     = env("COLD", 1)
+	tShort    = env("SHORT", 0.4)
+	tCold     = env("COLD", 0.5)
 	tWarm     = env("WARM", 1e-3)
 	tTrialA   = env("TRIALA", 1.5)
 	tTrialB   = env("TRIALB", 0.2)

@@ -25,6 +25,8 @@ type iterate struct {
 	program
 	*limits
 	sizeMW, easing float64
+	// weight multiplies the market's barrier. The root of the relative size takes the fewest rounds on real fleets.
+	weight float64
 
 	x, s, z   []float64
 	residuals auction.Residuals
@@ -94,7 +96,7 @@ func (it *iterate) linearize(prices []float64, w *workspace) {
 	if stationarity > complementarity {
 		stationarity = min(stationarity, it.repairCost(g, w))
 	}
-	it.residuals = auction.Residuals{Limits: n, Complementarity: complementarity, Unmet: unmet + stationarity, Breach: breach / it.sizeMW}
+	it.residuals = auction.Residuals{Weight: float64(n) * it.weight, Complementarity: complementarity, Unmet: unmet + stationarity, Breach: breach / it.sizeMW}
 	floats.Scale(-1, g)
 	it.solveFor(excess, g, weights)
 }
@@ -190,7 +192,7 @@ func (it *iterate) addOffset(supply []float64, w *workspace) {
 func (it *iterate) prepareBarrier(w *workspace) {
 	scratch, _ := w.fit(it.frame())
 	for i, z := range it.z {
-		scratch[i] = (1 - it.easing*z) * it.inverse[i]
+		scratch[i] = it.weight * (1 - it.easing*z) * it.inverse[i]
 	}
 	clear(it.xByBarrier)
 	it.addTransposed(-1, scratch, it.xByBarrier)
@@ -200,6 +202,7 @@ func (it *iterate) prepareBarrier(w *workspace) {
 
 // aim adds the barrier to the correction's right-hand sides.
 func (it *iterate) aim(barrier float64) {
+	barrier *= it.weight
 	it.barrier = barrier
 	n, eased := len(it.s), barrier*it.easing
 	z, cs, cz := it.z[:n], it.correction.s[:n], it.correction.z[:n]

@@ -19,7 +19,7 @@ const (
 // begin puts the iterate far inside its limits, with the same s·z, at least barrier, for each.
 func (it *iterate) begin(sizeMW, priceScale, barrier float64) {
 	it.sizeMW, it.easing, it.needsBarrier = sizeMW, 1/(easingPrice*priceScale), false
-	barrier = max(barrier, sizeMW*priceScale/2)
+	barrier = max(it.weight*barrier, sizeMW*priceScale/2)
 	it.guess(it.x)
 	clear(it.s)
 	it.addProduct(it.x, it.s)
@@ -43,10 +43,11 @@ func (it *iterate) descend(prices []float64, barrier, gap float64, w *workspace)
 		prediction.Reset()
 		reach.Reset()
 		it.predict(nil, &prediction, w)
-		it.aim(max(barrier, prediction.Barrier(it.residuals, curved)))
+		target := max(barrier, prediction.Barrier(it.residuals, curved))
+		it.aim(target)
 		it.prepare(w)
 		it.correct(auction.Correction{}, &reach, w)
-		it.step(reach.Best(curved).Inside(it.barrier / it.residuals.Barrier()))
+		it.step(reach.Best(curved).Inside(target / it.residuals.Barrier()))
 	}
 }
 
@@ -57,8 +58,9 @@ func (it *iterate) center(start auction.Start, w *workspace) {
 	if sizeMW == 0 {
 		sizeMW = start.SizeMW
 	}
+	it.weight = math.Sqrt(sizeMW / start.SizeMW)
 	it.begin(sizeMW, max(own.HighOffer, start.PriceScale), start.Barrier)
-	it.descend(start.Prices, start.Barrier, 2*start.Barrier*float64(len(it.s)), w)
+	it.descend(start.Prices, start.Barrier, 2*start.Barrier*it.weight*float64(len(it.s)), w)
 }
 
 // respond returns the most profitable dispatch at the prices, and a bound on the profit that it misses.
@@ -66,6 +68,7 @@ func (it *iterate) respond(prices []float64, w *workspace) (auction.Dispatch, fl
 	own := it.frame().opening
 	sizeMW, priceScale := orOne(own.SizeMW), orOne(max(own.HighOffer, floats.Norm(prices, math.Inf(1))))
 	stake := sizeMW * orOne(max(floats.Norm(prices, 1), own.LowOffer))
+	it.weight = 1
 	it.begin(sizeMW, priceScale, 0)
 	gap := responseTolerance * stake
 	it.descend(prices, gap/float64(100*len(it.s)), gap, w)

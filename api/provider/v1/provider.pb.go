@@ -1809,7 +1809,7 @@ type Bid struct {
 	SupplyMw        []float64              `protobuf:"fixed64,1,rep,packed,name=supply_mw,json=supplyMW,proto3" json:"supply_mw,omitempty"`
 	OffsetMw        []float64              `protobuf:"fixed64,2,rep,packed,name=offset_mw,json=offsetMW,proto3" json:"offset_mw,omitempty"`
 	Slope           *Slope                 `protobuf:"bytes,3,opt,name=slope,proto3" json:"slope,omitempty"`
-	Limits          uint64                 `protobuf:"varint,4,opt,name=limits,proto3" json:"limits,omitempty"`
+	Weight          float64                `protobuf:"fixed64,4,opt,name=weight,proto3" json:"weight,omitempty"`
 	Complementarity float64                `protobuf:"fixed64,5,opt,name=complementarity,proto3" json:"complementarity,omitempty"`
 	Unmet           float64                `protobuf:"fixed64,6,opt,name=unmet,proto3" json:"unmet,omitempty"`
 	Breach          float64                `protobuf:"fixed64,7,opt,name=breach,proto3" json:"breach,omitempty"`
@@ -1868,9 +1868,9 @@ func (x *Bid) GetSlope() *Slope {
 	return nil
 }
 
-func (x *Bid) GetLimits() uint64 {
+func (x *Bid) GetWeight() float64 {
 	if x != nil {
-		return x.Limits
+		return x.Weight
 	}
 	return 0
 }
@@ -2473,7 +2473,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\tsupply_mw\x18\x01 \x03(\x01R\bsupplyMW\x12\x1b\n" +
 	"\toffset_mw\x18\x02 \x03(\x01R\boffsetMW\x12/\n" +
 	"\x05slope\x18\x03 \x01(\v2\x19.walras.provider.v1.SlopeR\x05slope\x12\x16\n" +
-	"\x06limits\x18\x04 \x01(\x04R\x06limits\x12(\n" +
+	"\x06weight\x18\x04 \x01(\x01R\x06weight\x12(\n" +
 	"\x0fcomplementarity\x18\x05 \x01(\x01R\x0fcomplementarity\x12\x14\n" +
 	"\x05unmet\x18\x06 \x01(\x01R\x05unmet\x12\x16\n" +
 	"\x06breach\x18\a \x01(\x01R\x06breach\"5\n" +

@@ -1,0 +1,126 @@
+package property
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/provider"
+	"github.com/walras-dev/walras/test/markets"
+)
+
+// auditor restates the model's limits, apart from the solver's own code, and collects what a result breaks.
+type auditor struct {
+	markets.Case
+	faults []error
+}
+
+// atMost checks a ≤ b, to within the solver's residue on something of this size.
+func (a *auditor) atMost(what string, step int, value, bound, size float64) {
+	if !(value <= bound+1e-6*size) {
+		a.faults = append(a.faults, fmt.Errorf("%s in step %d: %.12g is above %.12g", what, step+1, value, bound))
+	}
+}
+
+func (a *auditor) margins(b provider.RiskBounds) (up, down, store float64) {
+	if a.Deterministic {
+		return 0, 0, 0
+	}
+	up, _ = a.Distribution.MarginAbove(b.Shortage)
+	down, _ = a.Distribution.MarginBelow(b.Surplus)
+	store, _ = a.Distribution.MarginAbove(b.Energy)
+	return up, down, store
+}
+
+func (a *auditor) generator(g provider.Generator, d auction.Dispatch) {
+	up, down, _ := a.margins(g.RiskBounds)
+	previous, size := g.InitialOutputMW, max(g.CapacityMW, 0.05)
+	for k, m := range d.MeanMW {
+		low, high := markets.RangeMW(g, k)
+		a.atMost(g.Name+"'s capacity", k, m+up*d.StdDevMW[k], high, size)
+		a.atMost(g.Name+"'s minimum", k, low+down*d.StdDevMW[k], m, size)
+		if previous != nil && g.RampUpMWPerHour != nil {
+			a.atMost(g.Name+"'s ramp up", k, m-*previous, *g.RampUpMWPerHour*a.StepHours, size)
+		}
+		if previous != nil && g.RampDownMWPerHour != nil {
+			a.atMost(g.Name+"'s ramp down", k, *previous-m, *g.RampDownMWPerHour*a.StepHours, size)
+		}
+		previous = &m
+	}
+}
+
+func (a *auditor) battery(b provider.Battery, d auction.Dispatch) {
+	up, down, store := a.margins(b.RiskBounds)
+	energy, exposed, size := b.InitialEnergyMWh, 0.0, b.MaxDischargeMW
+	for k, m := range d.MeanMW {
+		charge, discharge, s := d.ChargeMW[k], m+d.ChargeMW[k], d.StdDevMW[k]
+		energy += a.StepHours * (b.ChargeEfficiency*charge - discharge/b.DischargeEfficiency)
+		exposed += a.StepHours * s / b.DischargeEfficiency
+		a.atMost(b.Name+"'s sign", k, -min(charge, discharge), 0, 0)
+		a.atMost(b.Name+"'s rates", k, charge/b.MaxChargeMW+discharge/b.MaxDischargeMW, 1, 1)
+		a.atMost(b.Name+"'s discharge", k, m+up*s, b.MaxDischargeMW, size)
+		a.atMost(b.Name+"'s charge", k, down*s-m, b.MaxChargeMW, size)
+		a.atMost(b.Name+"'s capacity", k, energy, b.CapacityMWh, size)
+		a.atMost(b.Name+"'s minimum", k, b.MinEnergyMWh+store*exposed, energy, size)
+		a.atMost(b.Name+"'s stated energy", k, math.Abs(energy-d.EnergyMWh[k]), 0, size)
+		if b.ChargeEfficiency*b.DischargeEfficiency == 1 {
+			a.atMost(b.Name+"'s charge while discharging", k, min(charge, discharge), 0, 1e-6*size)
+		}
+	}
+	a.atMost(b.Name+"'s final energy", a.Steps()-1, b.FinalEnergyMWh, energy, size)
+}
+
+// stake is what a relative duality gap divides by. Where cost and payment are both next to nothing, it is a cent for a step of a small provider.
+func stake(c markets.Case, r auction.Result) float64 {
+	var payment float64
+	for i, load := range slices.Concat(c.MeanMW, c.StdDevMW) {
+		payment += c.StepHours * math.Abs(r.Prices[i]*load)
+	}
+	return max(math.Abs(r.TotalCost), payment, 0.01*c.StepHours)
+}
+
+// audit checks a result, whose dispatch is in the order of c.Providers.
+func audit(c markets.Case, r auction.Result) error {
+	a, h := &auditor{Case: c}, c.Steps()
+	dispatch := slices.Concat(r.Dispatch...)
+	for i, g := range c.Generators {
+		a.generator(g, dispatch[i])
+	}
+	for i, b := range c.Batteries {
+		a.battery(b, dispatch[len(c.Generators)+i])
+	}
+	peakMW := max(floats.Norm(c.MeanMW, math.Inf(1)), 0.05)
+	for k := range h {
+		energy, stdDev := r.UnservedMW[k]-r.SurplusMW[k], r.UncoveredStdDevMW[k]
+		for _, d := range dispatch {
+			energy, stdDev = energy+d.MeanMW[k], stdDev+d.StdDevMW[k]
+			a.atMost(d.Name+"'s standard deviation", k, -d.StdDevMW[k], 0, 0)
+		}
+		a.atMost("the imbalance", k, math.Abs(energy-c.MeanMW[k]), 0, min(peakMW, 1000))
+		a.atMost("the imbalance of standard deviation", k, math.Abs(stdDev-c.StdDevMW[k]), 0, min(peakMW, 1000))
+		a.lastResort("unserved load", k, r.UnservedMW[k], r.Prices[k], c.Limits.EnergyCap, 1)
+		a.lastResort("surplus", k, r.SurplusMW[k], r.Prices[k], c.Limits.EnergyFloor, -1)
+		if c.StdDevMW[k] == 0 {
+			a.atMost("the price of no standard deviation", k, math.Abs(r.Prices[h+k]), 0, 0)
+		} else {
+			a.lastResort("uncovered deviation", k, r.UncoveredStdDevMW[k], r.Prices[h+k], c.Limits.StdDevCap, 1)
+		}
+	}
+	if gap := r.DualityGap / stake(c, r); !(gap < 1e-6) && (c.Convex || math.IsNaN(gap)) {
+		a.faults = append(a.faults, fmt.Errorf("the relative duality gap is %.3g", gap))
+	}
+	return errors.Join(a.faults[:min(3, len(a.faults))]...)
+}
+
+func (a *auditor) lastResort(what string, step int, mw, price float64, limit *float64, sign float64) {
+	a.atMost("the negative of "+what, step, -mw, 0, 0)
+	if limit == nil {
+		a.atMost(what, step, mw, 0, 0)
+		return
+	}
+	a.atMost("the price beside "+what, step, sign*price, sign**limit, 0)
+}
