@@ -1,0 +1,40 @@
+name: test
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: true
+
+jobs:
+  make:
+    name: make ${{ matrix.targets }}
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        # The runner has Docker, so test-e2e runs on kind.
+        # hack/tools/kind pins kind's version, and hack/cluster.sh the digest of its node image.
+        targets: [test, lint verify, test-e2e]
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - uses: actions/setup-go@b7ad1dad31e06c5925ef5d2fc7ad053ef454303e # v7.0.0
+        with:
+          go-version: "1.26"
+          check-latest: true
+      - uses: actions/cache@55cc8345863c7cc4c66a329aec7e433d2d1c52a9 # v6.1.0
+        with:
+          path: ~/.cache/walras/*-linux-*
+          key: tools-${{ matrix.targets }}-${{ hashFiles('hack/tools/*/go.mod') }}
+      - run: sudo apt-get update && sudo apt-get install --yes coinor-clp flake8 mypy shellcheck
+        if: matrix.targets != 'test-e2e'
+      - run: make ${{ matrix.targets }}

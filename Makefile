@@ -1,0 +1,106 @@
+SHELL := bash
+.SHELLFLAGS := -euo pipefail -c
+.DEFAULT_GOAL := help
+MAKEFLAGS += --no-print-directory
+
+# Everything is built the same way, so that tools, tests and images share one build cache.
+export CGO_ENABLED := 0
+
+IMAGE ?= localhost/walras:dev
+TESTFLAGS ?=
+
+# $(call tool,MODULE,PROGRAM) is the path of a pinned tool, built on first use.
+tool = "$$(hack/tool.sh $1 $2)/$2"
+# $(call files,PATTERNS) lists the project's files, committed or not.
+files = $(wildcard $(shell git ls-files --cached --others --exclude-standard $1))
+
+.PHONY: help
+help: ## List the targets.
+	@awk -F ':.*## ' '/^##@/ {printf "\n%s\n", substr($$0, 5)} /^[a-z0-9-]+:.*## / {printf "  %-15s %s\n", $$1, $$2}' Makefile
+
+##@ Build
+
+.PHONY: build
+build: ## Build the command into bin/walras.
+	go build -o bin/ ./cmd/walras
+
+.PHONY: image
+image: ## Build the image IMAGE (localhost/walras:dev) with Docker, or else with Buildah.
+	@if docker info >/dev/null 2>&1; then \
+	  docker build --tag $(IMAGE) .; \
+	elif command -v buildah >/dev/null; then \
+	  $(MAKE) image-binaries; \
+	  buildah $${BUILDAH_FLAGS:-} build --quiet --isolation chroot --build-arg BINARIES=prebuilt --tag $(IMAGE) .; \
+	else \
+	  echo "Building the image needs a running Docker engine, or Buildah." >&2; exit 1; \
+	fi
+
+.PHONY: image-binaries
+image-binaries: ## Build the image's programs into bin/image, for --build-arg BINARIES=prebuilt.
+	GOOS=linux go build -ldflags '-s -w' -o bin/image/ ./cmd/manager ./cmd/provider
+
+.PHONY: generate
+generate: ## Regenerate code, CRDs, RBAC and the chart's copies of them.
+	$(call tool,codegen,controller-gen) object crd:allowDangerousTypes=true paths=./api/v1alpha1 output:crd:artifacts:config=config/crd/bases
+	$(call tool,codegen,controller-gen) rbac:roleName=walras-manager paths=./controllers/... output:rbac:artifacts:config=config/rbac
+	buf=$(call tool,buf,buf); plugins=$$(hack/tool.sh codegen); cd api/provider && PATH=$$plugins:$$PATH "$$buf" generate
+	rm -rf charts/walras/generated && mkdir charts/walras/generated
+	cp -R config/crd/bases charts/walras/generated/crds
+	cp config/rbac/role.yaml config/rbac/user-roles.yaml charts/walras/generated
+
+##@ Test
+
+.PHONY: test
+test: ## Run the unit tests, and the controllers' on a real API server. Needs only Go.
+	@hack/test.sh $(TESTFLAGS) ./...
+
+.PHONY: test-e2e
+test-e2e: ## Run the end-to-end tests on the test cluster. TESTFLAGS='-run Paper' picks some.
+	hack/cluster.sh with go test -tags e2e -exec '$(CURDIR)/hack/cluster.sh exec' -count 1 -timeout 40m -v $(TESTFLAGS) ./test/e2e
+
+.PHONY: bench
+bench: ## Run the benchmarks, and the comparison with other solvers where they are present.
+	hack/bench.sh
+
+##@ Check
+
+.PHONY: verify
+verify: ## Fail if a generated file is stale or go.mod is untidy.
+	@sums() { git ls-files -z --cached --others --exclude-standard | xargs -0 cksum; }; \
+	before=$$(sums); $(MAKE) generate; \
+	diff <(echo "$$before") <(sums) || { echo "These files were stale, and are now regenerated: commit them." >&2; exit 1; }
+	go mod tidy -diff
+
+.PHONY: lint lint-go lint-scripts lint-config
+lint: lint-scripts lint-config lint-go ## Run every linter.
+
+lint-go: ## Run golangci-lint, which includes go vet and gofmt.
+	$(call tool,golangci-lint,golangci-lint) run
+
+lint-scripts: ## Run shellcheck, flake8 and mypy, which must be installed.
+	shellcheck .ci/run $(call files,'*.sh')
+	flake8 $(call files,'*.py')
+	for file in $(call files,'*.py'); do mypy --strict "$$file"; done
+
+lint-config: ## Run actionlint, helm lint and buf lint.
+	$(call tool,actionlint,actionlint) .github/workflows/*.yaml config/samples/pipeline/*.yaml
+	$(call tool,helm,helm) lint --strict --quiet charts/walras
+	$(call tool,buf,buf) lint api/provider
+
+##@ Test cluster (kind where Docker runs, otherwise hack/node.sh)
+
+.PHONY: demo
+demo: cluster build ## Start the cluster, install Walras, clear the paper's market and print it.
+	hack/cluster.sh exec helm upgrade --install walras charts/walras --namespace walras-system --create-namespace --wait
+	hack/cluster.sh exec kubectl apply -f config/samples/paper
+	hack/cluster.sh exec bin/walras get paper --wait
+	@printf '\nThe cluster is still running. Look around with "%s", and remove it with "make cluster-down".\n' \
+	  'hack/cluster.sh exec kubectl get walras,pods'
+
+.PHONY: cluster
+cluster: ## Start the cluster and keep it, with freshly built images.
+	hack/cluster.sh up
+
+.PHONY: cluster-down
+cluster-down: ## Remove the cluster.
+	hack/cluster.sh down

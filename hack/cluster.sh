@@ -1,0 +1,148 @@
+#!/usr/bin/env bash
+# Runs a cluster for tests and demos: kind where a Docker engine answers, and otherwise the node of hack/node.sh.
+#
+#   hack/cluster.sh up               start it, unless it is running, and load freshly built images
+#   hack/cluster.sh exec COMMAND...  run a command that reaches it, with kubectl and helm on PATH
+#   hack/cluster.sh down             remove it
+#   hack/cluster.sh with COMMAND...  up, then the command, then down unless it was running before
+#
+# Its kubeconfig is its own: ~/.kube/config is never read or changed.
+set -euo pipefail
+
+cd "$(dirname "$0")/.."
+state=${WALRAS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/walras}/cluster
+mkdir -p "$state"
+export KUBECONFIG=$state/kubeconfig
+
+image=localhost/walras:dev
+upgrade_image=localhost/walras:next # the same programs under another tag, for the upgrade test
+python_image=localhost/python:3     # runs the example bidder
+kind_node_image=kindest/node:v1.37.0@sha256:a1ed56cfb0e7b93589bdf97c8cd566405a265939e3620fc4f5de89adff580ae5
+
+use_tool() {
+  local bin
+  bin=$(hack/tool.sh "$@")
+  PATH=$bin:$PATH
+}
+
+fail() {
+  echo "$*" >&2
+  exit 1
+}
+
+kind_running() { use_tool kind && [[ -n $(kind get nodes --name walras 2>/dev/null) && -f $KUBECONFIG ]]; }
+kind_start() { kind create cluster --name walras --image $kind_node_image --wait 5m; }
+kind_stop() { kind delete cluster --name walras; }
+kind_exec() { exec "$@"; }
+
+kind_load() {
+  make image IMAGE=$image
+  docker tag $image $upgrade_image
+  echo 'FROM docker.io/library/python:3.13-slim' | docker build --tag $python_image -
+  kind load docker-image --name walras $image $upgrade_image $python_image
+}
+
+# The node holds this lock for as long as any process of it lives, so files left by a crash mislead nobody.
+node_running() { ! flock --nonblock "$state/lock" true; }
+
+node_start() {
+  [[ $(uname) == Linux && $EUID == 0 ]] || fail "No Docker engine answers. Start one, or run as root on Linux to use hack/node.sh."
+  for program in runc buildah ip iptables conntrack openssl pgrep /usr/lib/cni/bridge /usr/bin/python3; do
+    command -v $program >/dev/null || fail "$program is missing: see \"Test cluster\" in docs/development.md."
+  done
+  use_tool kubernetes
+  use_tool containerd
+  rm -f "$state"/{ready,init.pid}
+  setsid flock "$state/lock" hack/node.sh "$state" </dev/null >"$state/node.log" 2>&1 &
+  until [[ -e $state/ready ]]; do
+    kill -0 $! 2>/dev/null || fail "The node did not start: $(cat "$state/node.log")"
+    sleep 0.5
+  done
+}
+
+node_stop() {
+  kill -KILL "$(<"$state/init.pid")"
+  flock --timeout 120 "$state/lock" true
+}
+
+node_exec() {
+  unset HTTP_PROXY HTTPS_PROXY http_proxy https_proxy
+  exec nsenter --target "$(<"$state/init.pid")" --net "$@"
+}
+
+# node_load makes every image from this machine's files, since the node is for machines that reach no registry.
+node_load() {
+  use_tool containerd
+  local work=$state/images
+  rm -rf "$work" && mkdir -p "$work"/{pause,python}
+  export BUILDAH_FLAGS="--root $work/storage --runroot $work/run --storage-driver vfs"
+
+  CGO_ENABLED=0 go build -o "$work/pause/pause" ./hack/pause
+  node_import_folder "$work/pause" localhost/pause:1 'ENTRYPOINT ["/pause"]'
+
+  copy_python "$work/python"
+  node_import_folder "$work/python" $python_image 'ENV PATH=/usr/bin'
+
+  make image IMAGE=$image
+  node_import $image $upgrade_image
+  rm -rf "$work"
+}
+
+# copy_python FOLDER copies the machine's interpreter, its standard library and what they link to.
+copy_python() {
+  local library
+  library=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')
+  {
+    printf '%s\n' /usr/bin/python3 "$library"
+    ldd /usr/bin/python3 "$library"/lib-dynload/*.so | grep -oE '\s/\S+' | tr -d ' \t' | sort -u
+  } | tar --create --dereference --ignore-failed-read --exclude 'config-3*' --exclude test --files-from - 2>/dev/null |
+    tar --extract --directory "$1"
+}
+
+# shellcheck disable=SC2086 # several flags
+node_buildah() { buildah $BUILDAH_FLAGS "$@" >/dev/null; }
+
+# node_import_folder FOLDER IMAGE INSTRUCTION
+node_import_folder() {
+  printf 'FROM scratch\nCOPY . /\n%s\n' "$3" >"$1.Dockerfile"
+  node_buildah build --quiet --isolation chroot --file "$1.Dockerfile" --tag "$2" "$1"
+  node_import "$2"
+}
+
+# node_import IMAGE [OTHER_NAME]
+node_import() {
+  local archive=$state/images/image.tar ctr=(nsenter --target "$(<"$state/init.pid")" --mount ctr --namespace k8s.io images)
+  node_buildah push --quiet --disable-compression "$1" "oci-archive:$archive:$1"
+  export CONTAINERD_SUPPRESS_DEPRECATION_WARNINGS=true
+  "${ctr[@]}" import - <"$archive" >/dev/null
+  (($# == 1)) || "${ctr[@]}" tag --force "$@" >/dev/null
+}
+
+up() {
+  "${driver}_running" || "${driver}_start"
+  "${driver}_load"
+}
+
+down() {
+  if "${driver}_running"; then "${driver}_stop"; fi
+}
+
+driver=node
+if docker info >/dev/null 2>&1; then driver=kind; fi
+
+case ${1:-} in
+up | down) "$1" ;;
+exec)
+  "${driver}_running" || fail "No cluster is running: start one with \"make cluster\"."
+  use_tool kubernetes kubectl
+  use_tool helm
+  cd - >/dev/null
+  "${driver}_exec" "${@:2}"
+  ;;
+with)
+  "${driver}_running" || trap down EXIT
+  up
+  "${@:2}"
+  ;;
+*) fail "usage: $0 up | exec COMMAND... | down | with COMMAND..." ;;
+esac
