@@ -31,8 +31,10 @@ for package in $(go mod edit -json | awk -F'"' '/"Tool"/ {tools = 1} tools && /"
   [[ $package == go.etcd.io/* ]] && program=etcd
   [[ $# == 0 || " $* " == *" $program "* ]] || continue
   [[ -x $bin/$program ]] && continue
-  echo "building $program, once, into $bin" >&2
-  CGO_ENABLED=0 go build -buildvcs=false -tags "$tags" -ldflags "$ldflags" -o "$bin/$program.$$" "$package"
+  echo "Building $program, once, into $bin. It can take minutes." >&2
+  # No debug data and less garbage collection take about a quarter off the compiler's time.
+  GOGC=400 CGO_ENABLED=0 go build -buildvcs=false -gcflags all=-dwarf=false -tags "$tags" -ldflags "$ldflags" \
+    -o "$bin/$program.$$" "$package"
   mv "$bin/$program.$$" "$bin/$program"
 done
 echo "$bin"

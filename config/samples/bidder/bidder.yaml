@@ -1,0 +1,52 @@
+apiVersion: market.walras.dev/v1alpha1
+kind: Generator
+metadata:
+  name: plant-3
+  labels: {market: paper}
+spec:
+  provider:
+    service: {name: bidder, port: 8080, plainHTTP: true}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: bidder
+spec:
+  selector: {app: bidder}
+  ports:
+    - port: 8080
+---
+# To keep its costs from the cluster's readers, a real bidder comes in an image of its own, and serves TLS.
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: bidder
+spec:
+  selector:
+    matchLabels: {app: bidder}
+  template:
+    metadata:
+      labels: {app: bidder}
+    spec:
+      automountServiceAccountToken: false
+      terminationGracePeriodSeconds: 1
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65532
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: bidder
+          image: docker.io/library/python:3.13-slim
+          command: [python3, /app/bidder.py]
+          readinessProbe:
+            tcpSocket: {port: 8080}
+            periodSeconds: 2
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: app, mountPath: /app}
+      volumes:
+        - name: app
+          configMap: {name: bidder}

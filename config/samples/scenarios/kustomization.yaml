@@ -1,0 +1,8 @@
+# Every scenario, side by side.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - base
+  - plant-out
+  - more-wind
+  - tighter-risk

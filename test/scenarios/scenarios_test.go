@@ -1,0 +1,59 @@
+// Package scenarios tests the sample scenario repository without a cluster.
+package scenarios
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/fleet"
+	"github.com/walras-dev/walras/internal/manifest"
+	"github.com/walras-dev/walras/internal/market"
+)
+
+// clearAll builds a folder with kustomize, and returns the result of each run by its scenario.
+func clearAll(t *testing.T, folder string) map[string]v1alpha1.MarketRunStatus {
+	t.Helper()
+	kubectl := filepath.Join(os.Getenv("KUBEBUILDER_ASSETS"), "kubectl")
+	built, err := exec.Command(kubectl, "kustomize", filepath.Join("../../config/samples/scenarios", folder)).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v (`make test` provides kubectl)\n%s", err, built)
+	}
+	set, err := manifest.Parse(folder, built)
+	if err != nil {
+		t.Fatal(err)
+	}
+	results := map[string]v1alpha1.MarketRunStatus{}
+	for _, run := range set.Runs {
+		if err := fleet.Run(t.Context(), &run, market.Providers(set.Generators, set.Batteries), market.Options{}); err != nil {
+			t.Fatalf("%s: %v", run.Name, err)
+		}
+		results[run.Labels["market"]] = run.Status
+	}
+	return results
+}
+
+func TestScenarios(t *testing.T) {
+	together := clearAll(t, ".")
+	base := *together["base"].TotalCost
+	for scenario, want := range map[string]struct {
+		providers int
+		cost      string
+		holds     func(cost float64) bool
+	}{
+		"base":         {5, "the base's", func(cost float64) bool { return cost == base }},
+		"plant-out":    {4, "more than the base's", func(cost float64) bool { return cost > 1.1*base }},
+		"more-wind":    {6, "less than the base's", func(cost float64) bool { return cost < 0.9*base }},
+		"tighter-risk": {5, "more than the base's", func(cost float64) bool { return cost > 1.0001*base }},
+	} {
+		alone := clearAll(t, scenario)[scenario]
+		if len(alone.Dispatch) != want.providers || !want.holds(*alone.TotalCost) {
+			t.Errorf("%s: %d providers cost %v, want %d to cost %s %v", scenario, len(alone.Dispatch), *alone.TotalCost, want.providers, want.cost, base)
+		}
+		if beside := *together[scenario].TotalCost; beside != *alone.TotalCost {
+			t.Errorf("%s costs %v alone, and %v beside the others", scenario, *alone.TotalCost, beside)
+		}
+	}
+}
