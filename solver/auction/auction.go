@@ -112,13 +112,16 @@ func isRefusal(err error) bool {
 	return errors.As(err, &refusal)
 }
 
-// respond returns each participant's response to one price vector.
-func (a *auction) respond(ctx context.Context, prices []float64, itemize bool) ([]Response, error) {
-	responses := make([]Response, len(a.participants))
-	err := a.exchange(ctx, len(responses), func(ctx context.Context, i int) error {
-		answers, err := ask(ctx, a.participants[i], a.Window, Query{Prices: [][]float64{prices}, Itemize: itemize})
-		if err == nil {
-			responses[i] = answers[0]
+// respond returns, for each price vector of the query, each participant's response.
+func (a *auction) respond(ctx context.Context, query Query) ([][]Response, error) {
+	responses := make([][]Response, len(query.Prices))
+	for j := range responses {
+		responses[j] = make([]Response, len(a.participants))
+	}
+	err := a.exchange(ctx, len(a.participants), func(ctx context.Context, i int) error {
+		answers, err := ask(ctx, a.participants[i], a.Window, query)
+		for j, answer := range answers {
+			responses[j][i] = answer
 		}
 		return err
 	})

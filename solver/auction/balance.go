@@ -85,14 +85,3 @@ func (b *balance) looseness() []float64 {
 	}
 	return diagonal
 }
-
-// curvature returns dp'·Slope·dp.
-func (b *balance) curvature(priceStep []float64) float64 {
-	y := make([]float64, len(b.indices))
-	for i, index := range b.indices {
-		row := b.lower.Row(i)
-		floats.AddScaled(y[:i], priceStep[index], row[:i])
-		y[i] += priceStep[index] / row[i]
-	}
-	return floats.Dot(y, y)
-}

@@ -31,17 +31,19 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 		if err != nil {
 			return Result{}, err
 		}
-		candidates = slices.Concat(pinned, candidates)
+		if pinned != nil {
+			candidates = slices.Insert(candidates, 0, pinned.tidyPrices(), pinned.prices)
+		}
 	}
 	result.DualityGap = math.Inf(1)
 	for _, prices := range candidates {
 		prices = s.publishable(prices)
-		responses, err := s.respond(ctx, prices, false)
+		bounds, err := s.bounds(ctx, prices)
 		if err != nil {
 			return Result{}, err
 		}
-		gap := s.gap(result.TotalCost, prices, responses)
-		enough := provenGap * s.StepHours * (s.leastStake + payment(prices, s.auction.load))
+		gap := max(0, result.TotalCost-s.StepHours*bounds[0])
+		enough := provenGap * s.StepHours * (1e-2*s.leastStake + payment(prices, s.auction.load))
 		if gap < result.DualityGap-enough {
 			result.Prices, result.DualityGap = prices, gap
 		}
@@ -83,14 +85,14 @@ func (a *auction) tally(dispatch [][]Dispatch, resortMW []float64) Result {
 	return r
 }
 
-// gap returns a cost less the dual bound: what the load pays at the prices, less the most that providers can earn at them.
-// No dispatch that serves the load costs less than that.
-func (a *auction) gap(totalCost float64, prices []float64, responses []Response) float64 {
+// bound returns the dual bound: what the load pays at the prices, less the most that providers can earn at them.
+// No dispatch that serves the load costs less.
+func (a *auction) bound(prices []float64, responses []Response) float64 {
 	bound := floats.Dot(prices, a.load)
 	for _, r := range responses {
 		bound -= floats.Dot(prices, r.SupplyMW) - r.Cost + r.Shortfall
 	}
-	return max(0, totalCost-a.StepHours*bound)
+	return bound
 }
 
 // publishable keeps prices within the limits, at 0 where nothing is traded, and to twelve digits.
@@ -98,7 +100,11 @@ func (a *auction) gap(totalCost float64, prices []float64, responses []Response)
 func (a *auction) publishable(prices []float64) []float64 {
 	limits, out := a.priceRange(), make([]float64, len(prices))
 	for i, price := range prices {
-		if !a.traded(i) || price == 0 {
+		if !a.traded(i) {
+			continue
+		}
+		if price == 0 || price >= limits.high[i] || price <= limits.low[i] {
+			out[i] = limits.clamp(i, price+0, 0)
 			continue
 		}
 		exponent := magnitude(price) - 11
@@ -121,6 +127,10 @@ func (s *search) tidyPrices() []float64 {
 		if math.Abs(s.priceStep[i]) < noise {
 			prices[i] += s.priceStep[i]
 		}
+		if limit, ok := s.endNear(i, prices[i], noise); ok {
+			prices[i] = limit
+			continue
+		}
 		if round := roundTo(prices[i], magnitude(noise)+3); math.Abs(round-prices[i]) <= noise {
 			prices[i] = round
 			continue
@@ -132,6 +142,14 @@ func (s *search) tidyPrices() []float64 {
 		prices[i] = roundTo(prices[i], exponent)
 	}
 	return prices
+}
+
+// endNear returns the end of price i's range that is within distance of price, if there is one.
+func (s *search) endNear(i int, price, distance float64) (float64, bool) {
+	if s.limits.high[i]-price <= distance {
+		return s.limits.high[i], true
+	}
+	return s.limits.low[i], price-s.limits.low[i] <= distance
 }
 
 // magnitude returns the power of ten of x's first digit.

@@ -6,153 +6,157 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
-// estimator bids for a participant that can only Respond. Its slope comes from the responses to nearby prices,
-// and it allows a step only as far as the true supply does not overshoot that line.
+// estimator bids for a participant that can only Respond. Through a whole search it bids one straight line,
+// which it draws from the responses to nearby prices.
 type estimator struct {
 	*auction
 	participant Participant
-	market      *balance
 
-	start             Start
-	prices            []float64
-	direction, change []float64
-	// width is how far to either side the slope is measured. It shrinks with the price steps, so corners are smoothed at first.
-	width float64
-	bid   Bid
+	// The line passes through supplyMW at the anchor prices. Its slope is ordered like prices.
+	anchor, supplyMW []float64
+	slope            *mat.SymDense
+	packed           Slope
+
+	prices, direction, change []float64
 }
 
-func newEstimator(a *auction, participant Participant, market *balance) *estimator {
-	n := len(a.load)
-	return &estimator{auction: a, participant: participant, market: market, direction: make([]float64, n), change: make([]float64, n)}
-}
-
-func (e *estimator) ask(ctx context.Context, prices [][]float64) ([]Response, error) {
-	return ask(ctx, e.participant, e.Window, Query{Prices: prices})
-}
-
-func (e *estimator) Start(ctx context.Context, start Start) (Bid, error) {
-	e.start, e.prices, e.width = start, slices.Clone(start.Prices), start.Barrier/start.SizeMW
-	return e.estimate(ctx)
-}
-
-func (e *estimator) Step(ctx context.Context, move Move) (Bid, error) {
-	floats.AddScaled(e.direction, move.Share, e.change)
-	floats.AddScaled(e.prices, move.Dual, e.direction)
-	e.width = move.Dual * floats.Norm(e.direction, math.Inf(1)) / 4
-	return e.estimate(ctx)
-}
-
-// estimate takes central differences, in one call.
-func (e *estimator) estimate(ctx context.Context) (Bid, error) {
-	level := max(floats.Norm(e.prices, math.Inf(1)), 1e-3*e.start.PriceScale)
-	width, indices := max(e.width, 1e-7*level), e.market.indices
-	queries := [][]float64{e.prices}
-	for _, i := range indices {
-		up, down := slices.Clone(e.prices), slices.Clone(e.prices)
-		up[i], down[i] = up[i]+width, down[i]-width
-		queries = append(queries, up, down)
+// openEstimator finds the participant's scale from its energy at prices a factor of four apart.
+func (a *auction) openEstimator(ctx context.Context, participant Participant) (*estimator, Opening, error) {
+	h := a.Steps()
+	e := &estimator{auction: a, participant: participant, direction: make([]float64, 2*h), change: make([]float64, 2*h)}
+	var query Query
+	for price := 1.0 / 256; price < 2e7; price *= 4 {
+		query.Prices = append(query.Prices, slices.Concat(slices.Repeat([]float64{price}, h), make([]float64, h)))
 	}
-	responses, err := e.ask(ctx, queries)
+	responses, err := ask(ctx, participant, a.Window, query)
 	if err != nil {
-		return Bid{}, err
+		return nil, Opening{}, err
 	}
-	// rate is the change of supply i with the price at position n of indices.
-	rate := func(i, n int) float64 {
-		return (responses[1+2*n].SupplyMW[i] - responses[2+2*n].SupplyMW[i]) / (2 * width)
-	}
-	e.bid = Bid{SupplyMW: responses[0].SupplyMW, OffsetMW: responses[0].SupplyMW, Slope: NewSlope(e.Steps())}
-	for n, i := range indices {
-		row := e.bid.Slope.Row(slopeIndex(i, e.Steps()))
-		// A little slope where there is none lets the market search for a price that has some.
-		row[len(row)-1] = max(0, rate(i, n))*(1+1e-6) + 1e-7*e.start.SizeMW/level
-		for m, j := range indices[:n] {
-			most := math.Sqrt(max(0, rate(i, n)) * max(0, rate(j, m)))
-			row[slopeIndex(j, e.Steps())] = max(-most, min((rate(i, m)+rate(j, n))/2, most))
+	opening := Opening{Providers: 1, Curved: true}
+	enoughMW := floats.Norm(a.load, math.Inf(1))
+	for i := 1; i < len(responses) && opening.SizeMW <= enoughMW; i++ {
+		gainedMW := floats.Distance(responses[i].SupplyMW[:h], responses[i-1].SupplyMW[:h], math.Inf(1))
+		if offer := query.Prices[i][0]; gainedMW > 1e-6*enoughMW {
+			opening.Add(Opening{SizeMW: min(gainedMW, enoughMW), LowOffer: offer, TypicalOffer: offer / 2, HighOffer: offer})
 		}
 	}
-	return e.bid, nil
+	return e, opening, nil
 }
 
-// expect returns the supply that the bid promises after a price step.
-func (e *estimator) expect(priceStep []float64) []float64 {
-	supply, h := slices.Clone(e.bid.SupplyMW), e.Steps()
-	for n, i := range e.market.indices {
-		row := e.bid.Slope.Row(slopeIndex(i, h))
-		supply[i] += row[len(row)-1] * priceStep[i]
-		for _, j := range e.market.indices[:n] {
-			supply[i] += row[slopeIndex(j, h)] * priceStep[j]
-			supply[j] += row[slopeIndex(j, h)] * priceStep[i]
+// draw anchors the line at prices, by central differences of the given widths, in one call. It adds least to each price's own slope.
+func (e *estimator) draw(ctx context.Context, prices, widths, least []float64) error {
+	query, n := Query{Prices: [][]float64{prices}}, len(prices)
+	var moved []int
+	for i := range prices {
+		if e.traded(i) {
+			up, down := slices.Clone(prices), slices.Clone(prices)
+			up[i], down[i] = up[i]+widths[i], down[i]-widths[i]
+			query.Prices, moved = append(query.Prices, up, down), append(moved, i)
 		}
 	}
+	responses, err := ask(ctx, e.participant, e.Window, query)
+	if err != nil {
+		return err
+	}
+	rate := func(supply, price int) float64 {
+		return (responses[1+2*price].SupplyMW[moved[supply]] - responses[2+2*price].SupplyMW[moved[supply]]) / (2 * widths[moved[price]])
+	}
+	e.anchor, e.supplyMW, e.slope = prices, responses[0].SupplyMW, mat.NewSymDense(n, nil)
+	for a, i := range moved {
+		for b, j := range moved[:a+1] {
+			// Of the two estimates of one entry, that from the wider difference has less rounding in it.
+			e.slope.SetSym(i, j, (rate(a, b)*widths[j]+rate(b, a)*widths[i])/(widths[i]+widths[j]))
+		}
+	}
+	if err := dropFallingDirections(e.slope); err != nil {
+		return err
+	}
+	e.packed = NewSlope(e.Steps())
+	for _, i := range moved {
+		e.slope.SetSym(i, i, e.slope.At(i, i)+least[i])
+		for _, j := range moved {
+			if row, column := slopeIndex(i, e.Steps()), slopeIndex(j, e.Steps()); column <= row {
+				e.packed.Row(row)[column] = e.slope.At(i, j)
+			}
+		}
+	}
+	return nil
+}
+
+// dropFallingDirections removes negative eigenvalues. True supply never falls with price, but differences across a corner can.
+func dropFallingDirections(slope *mat.SymDense) error {
+	var eigen mat.EigenSym
+	if !finite(slope.RawSymmetric().Data...) || !eigen.Factorize(slope, true) {
+		return errNotFinite
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for i, value := range eigen.Values(nil) {
+		if value < 0 {
+			slope.SymRankOne(slope, -value, vectors.ColView(i))
+		}
+	}
+	return nil
+}
+
+// promisedMW returns the line's supply after a step from the current prices.
+func (e *estimator) promisedMW(priceStep []float64) []float64 {
+	n := len(e.prices)
+	distance, supply := floats.SubTo(make([]float64, n), e.prices, e.anchor), make([]float64, n)
+	floats.Add(distance, priceStep)
+	mat.NewVecDense(n, supply).MulVec(e.slope, mat.NewVecDense(n, distance))
+	floats.Add(supply, e.supplyMW)
 	return supply
 }
 
-func (e *estimator) Predict(ctx context.Context, priceStep []float64) (Prediction, error) {
+func (e *estimator) bid() (Bid, error) {
+	clear(e.direction)
+	supply := e.promisedMW(e.direction)
+	return Bid{SupplyMW: supply, OffsetMW: supply, Slope: e.packed}, nil
+}
+
+func (e *estimator) Start(_ context.Context, start Start) (Bid, error) {
+	e.prices = slices.Clone(start.Prices)
+	return e.bid()
+}
+
+func (e *estimator) Predict(_ context.Context, priceStep []float64) (Prediction, error) {
 	copy(e.direction, priceStep)
-	longest, err := e.trust(ctx, priceStep)
-	return Prediction{Longest: longest[0], OffsetMW: e.expect(priceStep), ByBarrier: make([]float64, len(priceStep))}, err
+	return Prediction{Longest: Lengths{MaxLength, MaxLength}, OffsetMW: e.promisedMW(priceStep), ByBarrier: make([]float64, len(priceStep))}, nil
 }
 
-func (e *estimator) Correct(ctx context.Context, correction Correction) (reach Reach, err error) {
+func (e *estimator) Correct(_ context.Context, correction Correction) (reach Reach, err error) {
 	copy(e.change, correction.PriceStep)
-	steps := make([][]float64, len(reach))
-	for i := range steps {
-		steps[i] = floats.AddScaledTo(make([]float64, len(e.prices)), e.direction, reach.Share(i), e.change)
-	}
-	longest, err := e.trust(ctx, steps...)
-	copy(reach[:], longest)
-	return reach, err
-}
-
-// trialLengths are the step lengths at which the true supply is compared with the bid, longest first.
-var trialLengths = [...]float64{1, 0.8, 0.6, 0.4, 0.25, 0.12, 0.06, 0.02, 5e-3, 1e-3, 2e-4, 4e-5, 1e-5, 2e-6, 4e-7, 1e-7}
-
-// trust returns, for each price step, the longest length at which supply overshoots the bid by less than half of
-// what the whole market's supply was to move. Up to there, the step still raises the dual bound.
-func (e *estimator) trust(ctx context.Context, priceSteps ...[]float64) ([]Lengths, error) {
-	var queries [][]float64
-	for _, step := range priceSteps {
-		for _, length := range trialLengths {
-			queries = append(queries, floats.AddScaledTo(make([]float64, len(step)), e.prices, length, step))
-		}
-	}
-	longest := make([]Lengths, len(priceSteps))
-	responses, err := e.ask(ctx, queries)
-	if err != nil {
-		return longest, err
-	}
-	for n, step := range priceSteps {
-		now := floats.Dot(step, e.bid.SupplyMW)
-		promised, market := floats.Dot(step, e.expect(step))-now, e.market.curvature(step)
-		noise := 1e-10 * floats.Norm(step, 1) * e.start.SizeMW
-		length := trialLengths[len(trialLengths)-1]
-		for t, trial := range trialLengths {
-			if overshoot := floats.Dot(step, responses[n*len(trialLengths)+t].SupplyMW) - now - trial*promised; overshoot <= noise+market*(1-trial/2) {
-				length = trial
-				break
-			}
-		}
-		if length == 1 {
-			length = MaxLength
-		}
-		longest[n] = Lengths{length, length}
-	}
-	return longest, nil
+	reach.Reset()
+	return reach, nil
 }
 
 func (e *estimator) Recenter(_ context.Context, trial Move) ([]float64, error) {
 	floats.AddScaled(e.direction, trial.Share, e.change)
-	return e.expect(e.direction), nil
+	return e.promisedMW(e.direction), nil
+}
+
+func (e *estimator) Step(_ context.Context, move Move) (Bid, error) {
+	floats.AddScaled(e.direction, move.Share, e.change)
+	floats.AddScaled(e.prices, move.Dual, e.direction)
+	return e.bid()
+}
+
+// actual returns the true response to the current prices.
+func (e *estimator) actual(ctx context.Context, itemize bool) (Response, error) {
+	responses, err := ask(ctx, e.participant, e.Window, Query{Prices: [][]float64{e.prices}, Itemize: itemize})
+	if err != nil {
+		return Response{}, err
+	}
+	return responses[0], nil
 }
 
 func (e *estimator) Dispatch(ctx context.Context) ([]Dispatch, error) {
-	responses, err := ask(ctx, e.participant, e.Window, Query{Prices: [][]float64{e.prices}, Itemize: true})
-	if err != nil {
-		return nil, err
-	}
-	return responses[0].Dispatch, nil
+	response, err := e.actual(ctx, true)
+	return response.Dispatch, err
 }
 
 func (e *estimator) Close() {}

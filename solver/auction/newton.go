@@ -24,17 +24,18 @@ type scales struct {
 
 func (a *auction) measure(o Opening) scales {
 	peakMW := floats.Norm(a.load, math.Inf(1))
-	s := scales{providerMW: cmp.Or(o.SizeMW/float64(max(1, o.Providers)), peakMW, 1), maxRounds: cmp.Or(a.settings.MaxRounds, 200)}
+	s := scales{providerMW: cmp.Or(o.SizeMW/float64(max(1, o.Providers)), peakMW, 1), maxRounds: cmp.Or(a.settings.MaxRounds, 500)}
 	s.peakMW = cmp.Or(peakMW, s.providerMW)
+	prices := o
 	for _, limit := range []*float64{a.Limits.EnergyCap, a.Limits.EnergyFloor, a.Limits.StdDevCap} {
 		if limit != nil {
-			s.highPrice = max(s.highPrice, math.Abs(*limit))
+			prices.Add(Opening{LowOffer: math.Abs(*limit), HighOffer: math.Abs(*limit)})
 		}
 	}
-	s.highOffer = cmp.Or(o.HighOffer, s.highPrice, 1)
-	s.highPrice = max(s.highPrice, s.highOffer)
+	s.highPrice = cmp.Or(prices.HighOffer, 1)
+	s.highOffer = cmp.Or(o.HighOffer, s.highPrice)
 	s.typicalPrice = cmp.Or(o.TypicalOffer, s.highOffer)
-	s.lowPrice = max(cmp.Or(o.LowOffer, s.highOffer), 1e-7*s.typicalPrice)
+	s.lowPrice = max(cmp.Or(prices.LowOffer, 1), 1e-8*s.typicalPrice)
 	s.leastStake = 1e-2 * s.lowPrice * max(s.peakMW, 1e-2*s.providerMW)
 	s.toleranceMW = cmp.Or(a.settings.ToleranceMW, min(1e-4, 1e-8*max(s.peakMW, 1e-2*s.providerMW)))
 	s.toleranceMW = max(s.toleranceMW, 1e-14*s.peakMW)
@@ -44,32 +45,43 @@ func (a *auction) measure(o Opening) scales {
 	return s
 }
 
-// newton clears the window by searches that start further and further out, until one ends.
+// size returns what an error in price i is measured against: the price, but no less than the step's price of energy or any offer.
+func (s scales) size(prices []float64, i int) float64 {
+	return max(math.Abs(prices[i]), math.Abs(prices[i%(len(prices)/2)]), s.lowPrice)
+}
+
 func (a *auction) newton(ctx context.Context) (Result, error) {
-	b := a.newBalance()
-	p, err := a.open(ctx, b)
+	p, err := a.open(ctx)
 	defer p.close()
 	if err != nil {
 		return Result{}, err
 	}
 	var s *search
-	for _, g := range a.goals(a.measure(p.opening), p.opening.Margin) {
-		s = &search{panel: p, balance: b, goal: g}
-		if err = s.run(ctx); !retryable(err) {
-			break
-		}
-	}
-	if errors.Is(err, errGaveUp) || errors.Is(err, errNotFinite) {
-		failure := &NotConvergedError{Rounds: a.rounds, Stalled: true, Step: a.Start + 1}
-		if s.bid.SupplyMW != nil {
-			failure.ImbalanceMW, failure.Step = a.imbalance(a.load, s.bid.SupplyMW)
-		}
-		return Result{}, failure
+	if b, scales := a.newBalance(), a.measure(p.opening); len(p.estimators) == 0 {
+		s, err = p.search(ctx, b, scales, a.settings.StartPrices)
+	} else {
+		s, err = p.searchAndRedraw(ctx, b, scales)
 	}
 	if err != nil {
 		return Result{}, err
 	}
 	return s.conclude(ctx)
+}
+
+// search runs searches that start further and further out, until one ends.
+func (p *panel) search(ctx context.Context, b *balance, scales scales, warm []float64) (s *search, err error) {
+	for _, g := range p.goals(scales, p.opening.Margin, warm) {
+		s = &search{panel: p, balance: b, goal: g}
+		if err = s.run(ctx); !retryable(err) {
+			break
+		}
+	}
+	if errors.Is(err, errNotFinite) {
+		failure := &NotConvergedError{Rounds: p.rounds, Stalled: true}
+		failure.ImbalanceMW, failure.Step = p.imbalance(p.load, s.lastSupplyMW)
+		return nil, failure
+	}
+	return s, err
 }
 
 // retryable reports whether a search failed for its start, so that another may succeed.
@@ -84,19 +96,19 @@ const hiddenPrice = 1e6
 // goals lists the searches to try. A search is quickest from just beyond the prices that it will find, and crawls from far
 // below them. So the first starts at the given prices, the next at the offers, and then one at the price limits.
 // The last puts a hidden last resort wherever a limit is missing, which shows how much an infeasible market lacks.
-func (a *auction) goals(s scales, margin float64) []goal {
+func (a *auction) goals(s scales, margin float64, warm []float64) []goal {
 	limits := a.priceRange()
 	from := func(prices []float64, priceScale, barrier float64, limits priceRange) goal {
 		start := Start{Prices: make([]float64, len(prices)), Barrier: barrier, PriceScale: priceScale, SizeMW: s.providerMW}
 		for i, price := range prices {
 			if a.traded(i) {
-				start.Prices[i] = limits.clamp(i, price, max(barrier/s.peakMW, 1e-6*s.highPrice*0+1e-9*math.Abs(price), 1e-9*s.highPrice))
+				start.Prices[i] = limits.clamp(i, price, max(barrier/s.peakMW, 1e-9*s.highPrice))
 			}
 		}
-		return goal{load: a.load, limits: limits, start: start, runaway: 1e3 * max(priceScale, s.highOffer), impatient: true, scales: s}
+		return goal{load: a.load, limits: limits, start: start, impatient: true, scales: s}
 	}
 	var goals []goal
-	if warm := a.settings.StartPrices; len(warm) > 0 {
+	if len(warm) > 0 {
 		level := max(floats.Norm(warm[:a.Steps()], 1)/float64(a.Steps()), s.lowPrice)
 		goals = append(goals, from(warm, max(s.typicalPrice, floats.Norm(warm, math.Inf(1))), tWarm*level*s.providerMW, limits))
 	}
@@ -110,8 +122,7 @@ func (a *auction) goals(s scales, margin float64) []goal {
 		}
 		goals = append(goals, from(cold, hiddenPrice*s.highPrice/100, hiddenPrice*s.highPrice*sizeMW, hidden))
 	}
-	last := &goals[len(goals)-1]
-	last.impatient, last.runaway = false, math.Inf(1)
+	goals[len(goals)-1].impatient = false
 	return goals
 }
 

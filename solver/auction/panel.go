@@ -12,8 +12,10 @@ import (
 type panel struct {
 	*auction
 	sessions []Session
-	opening  Opening
-	resort   resort
+	// estimators are the sessions of the participants that can only Respond.
+	estimators []*estimator
+	opening    Opening
+	resort     resort
 
 	bid        Bid
 	prediction Prediction
@@ -28,7 +30,7 @@ type panel struct {
 var errNotFinite = errors.New("a bid is not finite")
 
 // open opens a session with each participant. The caller closes the panel, even after an error.
-func (a *auction) open(ctx context.Context, b *balance) (*panel, error) {
+func (a *auction) open(ctx context.Context) (*panel, error) {
 	n, size := len(a.participants), len(a.load)
 	p := &panel{
 		auction: a, sessions: make([]Session, n),
@@ -49,11 +51,17 @@ func (a *auction) open(ctx context.Context, b *balance) (*panel, error) {
 				return err
 			}
 		}
-		p.sessions[i], openings[i] = newEstimator(a, participant, b), Opening{Curved: true}
-		return nil
+		estimator, opening, err := a.openEstimator(ctx, participant)
+		if err == nil {
+			p.sessions[i], openings[i] = estimator, opening
+		}
+		return err
 	})
 	a.quick = n <= mostInTurn
-	for _, opening := range openings {
+	for i, opening := range openings {
+		if e, ok := p.sessions[i].(*estimator); ok {
+			p.estimators = append(p.estimators, e)
+		}
 		p.opening.Add(opening)
 		a.quick = a.quick && opening.Quick
 	}

@@ -20,70 +20,76 @@ func (s *search) loosePrices() []int {
 	for _, i := range s.indices {
 		price := math.Abs(s.prices[i])
 		// The barrier lets a price wander by about √(μ·∂price/∂load), which vanishes with μ only if the price is unique.
-		width := math.Sqrt(s.bid.Barrier() * looseness[i])
-		if width > 3e-3*max(price, s.lowPrice) || price > 50*s.highPrice && width > 1e-5*price || price > 1e-2*hiddenPrice*s.highPrice {
+		// Below the last term, slacks are rounding error and no longer shrink with μ.
+		width := math.Sqrt((s.bid.Barrier() + 1e-11*s.providerMW*s.sizeOf(i)) * looseness[i])
+		if width > 1e-3*s.sizeOf(i) || price > 1e-2*hiddenPrice*s.highPrice {
 			loose = append(loose, i)
 		}
 	}
 	return loose
 }
 
-// pin returns prices with the loose ones moved to an end of their range, tidied and not. It returns none if a search fails,
-// as the prices that it began with are right too.
-func (s *search) pin(ctx context.Context, loose []int) ([][]float64, error) {
-	nudgeMW := min(1e-5*s.peakMW, 1e-3*s.providerMW)
-	far := 4 * max(floats.Norm(s.prices, math.Inf(1)), s.highPrice)
-	nudges := make([]float64, len(s.prices))
-	for _, i := range loose {
-		nudges[i] = -nudgeMW
-		if i < s.Steps() && s.prices[i] < -s.highPrice {
-			nudges[i] = nudgeMW
-		}
-	}
+// side is the way in which a loose price's load is nudged.
+type side int
 
-	tries := make([]int, len(nudges))
+const (
+	asIs side = iota
+	less
+	more
+	neither // the load can move neither way, so the price is set to the typical offer
+)
+
+// pin returns a search that ended with the loose prices at an end of their range.
+// It returns none if that fails, as the prices that it began with are right too.
+func (s *search) pin(ctx context.Context, loose []int) (*search, error) {
+	far := max(4*floats.Norm(s.prices, math.Inf(1)), 1e3*s.highPrice)
+	sides := make([]side, len(s.prices))
+	for _, i := range loose {
+		sides[i] = less
+	}
 	for {
-		again := s.nudged(nudges, tries, far)
-		if err := again.run(ctx); err != nil {
-			var notConverged *NotConvergedError
-			if retryable(err) || errors.As(err, &notConverged) {
-				return nil, nil
-			}
+		again := s.nudged(sides, far)
+		var notConverged *NotConvergedError
+		if err := again.run(ctx); errors.Is(err, errNotFinite) || errors.As(err, &notConverged) {
+			return nil, nil //nolint:nilnil // No better prices, and no failure.
+		} else if err != nil {
 			return nil, err
 		}
-		// A nudge that only the last resort takes up asks for a MW that does not exist. Try the other side, and then neither.
-		resortMW, changed := again.resort.suppliedMW(len(nudges)), false
+		// A nudge that only the last resort takes up asks for a MW that no provider has.
+		blocked := false
 		for _, i := range loose {
-			if tries[i] < 2 && math.Abs(again.prices[i]-s.prices[i]) > 0 && math.Abs(resortMW[i]) > nudgeMW/100 && again.prices[i]*nudges[i] >= 0 && again.atEnd(i) && !s.atEnd(i) {
-				nudges[i], changed = -nudges[i], true
-				tries[i]++
+			price, near := again.prices[i], 1e-4*again.sizeOf(i)
+			if sides[i] == less && price < max(again.limits.low[i]+near, -far/30) ||
+				sides[i] == more && price > min(again.limits.high[i]-near, far/30) {
+				sides[i]++
+				blocked = true
 			}
 		}
-		if !changed {
-			return [][]float64{again.tidyPrices(), again.prices}, nil
+		if !blocked {
+			return again, nil
 		}
 	}
-}
-
-// atEnd reports whether price i is at an end of its range.
-func (s *search) atEnd(i int) bool {
-	price := s.prices[i]
-	return min(s.limits.high[i]-price, price-s.limits.low[i]) < 1e-4*max(math.Abs(price), s.lowPrice) && math.Abs(price) < 1e-2*hiddenPrice*s.highPrice+math.Inf(1)
 }
 
 // nudged returns a search of the same market with a nudged load, in which no price goes beyond far.
-// A price whose load can move neither way is held at the typical offer.
-func (s *search) nudged(nudges []float64, tries []int, far float64) *search {
-	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), runaway: math.Inf(1), scales: s.scales}
-	g.maxRounds = s.rounds + 60
-	g.start = Start{Prices: make([]float64, len(nudges)), Barrier: far * s.peakMW, PriceScale: far, SizeMW: s.providerMW}
+func (s *search) nudged(sides []side, far float64) *search {
+	const mostRounds = 60
+	nudgeMW := min(1e-5*s.peakMW, 1e-3*s.providerMW)
+	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), scales: s.scales}
+	g.maxRounds = min(g.maxRounds, s.rounds+mostRounds)
+	g.start = Start{Prices: make([]float64, len(sides)), Barrier: far * s.peakMW, PriceScale: far, SizeMW: s.providerMW}
 	for _, i := range s.indices {
 		g.limits.low[i], g.limits.high[i] = max(g.limits.low[i], -far), min(g.limits.high[i], far)
-		if tries[i] == 2 {
-			g.limits.low[i] = g.limits.clamp(i, s.typicalPrice, s.lowPrice)
-			nudges[i] = -math.Abs(nudges[i])
+		switch sides[i] {
+		case more:
+			g.load[i] += nudgeMW
+		case neither:
+			g.limits.low[i] = g.limits.clamp(i, s.typicalPrice, s.lowPrice/2)
+			fallthrough
+		case less:
+			g.load[i] -= nudgeMW
+		case asIs:
 		}
-		g.load[i] += nudges[i]
 		g.start.Prices[i] = (g.limits.low[i] + g.limits.high[i]) / 2
 	}
 	return &search{panel: s.panel, balance: s.balance, goal: g}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,9 +28,7 @@ type goal struct {
 	load   []float64
 	limits priceRange
 	start  Start
-	// A search gives up once a price passes runaway.
-	runaway float64
-	// impatient makes it give up on short steps too, as a start further out will do better.
+	// impatient lets the search give up, as there is a start further out to try.
 	impatient bool
 	scales
 }
@@ -40,7 +37,8 @@ type goal struct {
 var errGaveUp = errors.New("the search gave up")
 
 func (s *search) run(ctx context.Context) (err error) {
-	s.prices, s.priceStep, s.change = slices.Clone(s.goal.start.Prices), make([]float64, len(s.goal.load)), make([]float64, len(s.goal.load))
+	n := len(s.goal.load)
+	s.prices, s.priceStep, s.change, s.lastSupplyMW = slices.Clone(s.goal.start.Prices), make([]float64, n), make([]float64, n), make([]float64, n)
 	if s.bid, err = s.panel.start(ctx, s.goal.start, s.limits); err != nil {
 		return err
 	}
@@ -61,7 +59,7 @@ func (s *search) run(ctx context.Context) (err error) {
 		if s.bid, err = s.step(ctx, move); err != nil {
 			return err
 		}
-		s.lastLength = move.progress()
+		s.moved(move)
 		imbalanceMW, _ := s.imbalance(s.goal.load, s.bid.SupplyMW)
 		s.countRound(imbalanceMW)
 	}
@@ -73,7 +71,7 @@ func (s *search) chooseMove(ctx context.Context) (Move, error) {
 	if err != nil {
 		return Move{}, err
 	}
-	barrier := prediction.Barrier(s.bid.Residuals, s.curved())
+	barrier := max(prediction.Barrier(s.bid.Residuals, s.curved()), s.leastBarrier)
 	floats.AddScaled(prediction.OffsetMW, barrier, prediction.ByBarrier)
 	move, err := s.correctFrom(ctx, prediction.OffsetMW, barrier)
 	if err != nil {
@@ -115,75 +113,4 @@ func (s *search) correctFrom(ctx context.Context, offsetMW []float64, barrier fl
 	}
 	reach, err := s.correct(ctx, Correction{PriceStep: s.change, Barrier: barrier})
 	return reach.Best(s.curved()), err
-}
-
-// sizeOf returns what an error in price i is measured against: the price, but no less than the step's price of energy or any offer.
-func (s *search) sizeOf(i int) float64 {
-	return max(math.Abs(s.prices[i]), math.Abs(s.prices[i%s.Steps()]), s.lowPrice)
-}
-
-// When a search is done.
-const (
-	gapTolerance    = 1e-8 // of the money at stake
-	breachTolerance = 1e-8 // of a provider's size
-	priceTolerance  = 1e-7 // of the price
-	// Prices settle last. They get this many rounds once all else is within tolerance.
-	settlingRounds = 5
-	// A search has stalled once this many rounds have not halved its error. It is then accepted within stalledSlack times the tolerances.
-	patience     = 12
-	stalledSlack = 30
-)
-
-// watch follows a search's progress.
-type watch struct {
-	lastLength                   float64
-	least                        float64
-	sinceLeast, within, crawling int
-}
-
-// judge decides whether the search is done, should go on, or has failed.
-func (s *search) judge() (done bool, err error) {
-	imbalanceMW, step := s.imbalance(s.goal.load, s.bid.SupplyMW)
-	gap, stake, unsettled := s.bid.Gap(), s.leastStake, 0.0
-	for _, i := range s.indices {
-		price := math.Abs(s.prices[i])
-		gap += min(price, s.highPrice) * math.Abs(s.goal.load[i]-s.bid.SupplyMW[i])
-		stake += min(price, s.highPrice) * math.Abs(s.goal.load[i])
-		unsettled = max(unsettled, math.Abs(s.priceStep[i])/s.sizeOf(i))
-	}
-	for _, t := range s.resort.trades {
-		if price := math.Abs(s.prices[t.index]); t.distance < price/2 {
-			stake += price * t.mw
-		}
-	}
-	excess := max(gap/stake/gapTolerance, imbalanceMW/s.toleranceMW, s.bid.Breach/breachTolerance)
-	if tTrace {
-		fmt.Printf("%3d imb %.1e comp %.1e unmet %.1e breach %.1e dp %.1e maxp %.3g mu %.1e\n", s.rounds, imbalanceMW/s.toleranceMW, s.bid.Complementarity/stake, s.bid.Unmet/stake, s.bid.Breach, unsettled, floats.Norm(s.prices, math.Inf(1)), s.bid.Barrier())
-	}
-	if excess <= 1 {
-		s.within++
-		if unsettled <= priceTolerance || s.within > settlingRounds {
-			return true, nil
-		}
-	}
-
-	s.sinceLeast++
-	if s.least == 0 || excess < s.least/2 {
-		s.least, s.sinceLeast = excess, 0
-	}
-	s.crawling++
-	if s.lastLength == 0 || s.lastLength > 0.1 {
-		s.crawling = 0
-	}
-	outOfRounds := s.rounds >= s.maxRounds
-	stalled := s.sinceLeast >= patience && (s.impatient || excess < stalledSlack || s.sinceLeast >= 3*patience)
-	switch {
-	case outOfRounds && excess <= 1, stalled && excess <= stalledSlack && imbalanceMW <= max(s.toleranceMW, s.stalledToleranceMW):
-		return true, nil
-	case outOfRounds || stalled:
-		return false, &NotConvergedError{Rounds: s.rounds, Stalled: !outOfRounds, ImbalanceMW: imbalanceMW, Step: step}
-	case floats.Norm(s.prices, math.Inf(1)) > s.runaway, s.impatient && s.crawling >= 4:
-		return false, errGaveUp
-	}
-	return false, nil
 }

@@ -20,12 +20,12 @@ func (a *auction) subgradient(ctx context.Context) (Result, error) {
 
 	for {
 		prices = a.publishable(prices)
-		responses, err := a.respond(ctx, prices, false)
+		responses, err := a.respond(ctx, Query{Prices: [][]float64{prices}})
 		if err != nil {
 			return Result{}, err
 		}
 		clear(supply)
-		for _, r := range responses {
+		for _, r := range responses[0] {
 			floats.Add(supply, r.SupplyMW)
 		}
 		for i, price := range prices {
@@ -53,15 +53,16 @@ func (a *auction) subgradient(ctx context.Context) (Result, error) {
 
 // itemize makes a result of the providers' best responses to prices that balance.
 func (a *auction) itemize(ctx context.Context, prices, resortMW []float64) (Result, error) {
-	responses, err := a.respond(ctx, prices, true)
+	answers, err := a.respond(ctx, Query{Prices: [][]float64{prices}, Itemize: true})
 	if err != nil {
 		return Result{}, err
 	}
+	responses := answers[0]
 	dispatch := make([][]Dispatch, len(responses))
 	for i, r := range responses {
 		dispatch[i] = r.Dispatch
 	}
 	result := a.tally(dispatch, resortMW)
-	result.Prices, result.DualityGap = prices, a.gap(result.TotalCost, prices, responses)
+	result.Prices, result.DualityGap = prices, max(0, result.TotalCost-a.StepHours*a.bound(prices, responses))
 	return result, nil
 }

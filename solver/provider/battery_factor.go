@@ -35,7 +35,7 @@ func (s *stage) add(weight float64, row [storeBlocks]float64, width int) {
 	}
 }
 
-func (b *storeProgram) factor(_, weights []float64) {
+func (b *storeProgram) factor(_, weights []float64, damping float64) {
 	var later stage // its states hold what the later steps add to K
 	if b.final.count > 0 {
 		later.d[stored] = weights[b.final.first]
@@ -47,7 +47,7 @@ func (b *storeProgram) factor(_, weights []float64) {
 		s := &b.stages[k]
 		*s = stage{}
 		for block, f := range b.positive {
-			s.d[block] = weights[f.first+k]
+			s.d[block] = weights[f.first+k] + damping
 		}
 		s.d[stdDev] += 2 * b.deviation.Quadratic
 		s.add(2*b.Quadratic, [storeBlocks]float64{charge: -1, discharge: 1}, stored)

@@ -16,7 +16,7 @@ type chain struct {
 	ratio          []float64 // m(k) = pivotInverse·r + ratio·m(k+1)
 }
 
-func (g *plantProgram) factor(x, weights []float64) {
+func (g *plantProgram) factor(x, weights []float64, damping float64) {
 	h, up, down := g.shape.steps, g.margins.up, g.margins.down
 	own := g.pivotInverse // each step's conductance to ground, until it is replaced
 	g.eliminatePieces(weights, own)
@@ -33,7 +33,7 @@ func (g *plantProgram) factor(x, weights []float64) {
 	cost, quadratic := g.quadratic()
 	var passed float64
 	for k := range h {
-		b := block{up: up, down: down, ceiling: ceiling[k], floor: floor[k], mm: own[k], ss: positive[k]}
+		b := block{up: up, down: down, ceiling: ceiling[k], floor: floor[k], mm: own[k] + damping, ss: positive[k] + damping}
 		if len(spread) > 0 {
 			b.ss += spread[k]
 		}

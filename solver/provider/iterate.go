@@ -90,9 +90,10 @@ func (it *iterate) linearize(prices []float64, w *workspace) {
 		weights[i] = z[i] * inverse[i]
 		relative[i] = -1
 	}
-	it.factor(it.x, weights)
+	noise := roundoff * it.frame().opening.HighOffer
+	it.factor(it.x, weights, noise/it.sizeMW)
 
-	stationarity := it.sizeMW * floats.Norm(g, 1)
+	stationarity := it.sizeMW * max(0, floats.Norm(g, 1)-noise*float64(it.frame().steps))
 	if stationarity > complementarity {
 		stationarity = min(stationarity, it.repairCost(g, w))
 	}
@@ -111,7 +112,7 @@ func (it *iterate) repairCost(g []float64, w *workspace) float64 {
 	it.addProduct(dx, moved)
 	cost := math.Abs(floats.Dot(g, dx))
 	for i, z := range it.z {
-		cost += z * math.Abs(moved[i])
+		cost += z * max(0, math.Abs(moved[i])-slackFloor*it.sizeMW)
 	}
 	return cost
 }

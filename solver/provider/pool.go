@@ -3,7 +3,6 @@ package provider
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -86,7 +85,7 @@ func (p *Pool) respond(ctx context.Context, s span, w *window, carried []float64
 	responses, prices := make([]auction.Response, len(query.Prices)), make([][]float64, len(query.Prices))
 	for j := range responses {
 		responses[j].SupplyMW = make([]float64, 2*h)
-		prices[j] = w.ownPrices(query.Prices[j], orOne(floats.Norm(query.Prices[j][:h], math.Inf(1))))
+		prices[j] = w.ownPrices(query.Prices[j], orOne(floats.Norm(query.Prices[j][:h], 1)/float64(h)))
 	}
 	var scratch workspace
 	for i := s.first; i < s.end; i++ {

@@ -13,8 +13,8 @@ type program interface {
 	gradient(x, g []float64)
 	// reduce folds the part of a gradient that belongs to dependent variables into the others.
 	reduce(g []float64)
-	// factor factors K = ∇²cost(x) + A'·diag(weights)·A.
-	factor(x, weights []float64)
+	// factor factors K = ∇²cost(x) + A'·diag(weights)·A + damping·I.
+	factor(x, weights []float64, damping float64)
 	// solve replaces r by K⁻¹r.
 	solve(r []float64)
 	// addSlope adds Q·K⁻¹·Q'.

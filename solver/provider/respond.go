@@ -67,7 +67,7 @@ func (it *iterate) center(start auction.Start, w *workspace) {
 func (it *iterate) respond(prices []float64, w *workspace) (auction.Dispatch, float64) {
 	own := it.frame().opening
 	sizeMW, priceScale := orOne(own.SizeMW), orOne(max(own.HighOffer, floats.Norm(prices, math.Inf(1))))
-	stake := sizeMW * orOne(max(floats.Norm(prices, 1), own.LowOffer))
+	stake := sizeMW * max(floats.Norm(prices, 1), 1e-6*priceScale)
 	it.weight = 1
 	it.begin(sizeMW, priceScale, 0)
 	gap := responseTolerance * stake

@@ -1,6 +1,7 @@
 package property
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -74,13 +75,18 @@ func (a *auditor) battery(b provider.Battery, d auction.Dispatch) {
 	a.atMost(b.Name+"'s final energy", a.Steps()-1, b.FinalEnergyMWh, energy, size)
 }
 
-// stake is what a relative duality gap divides by. Where cost and payment are both next to nothing, it is a cent for a step of a small provider.
+// stake is what a relative duality gap divides by. Where cost and payment are both next to nothing,
+// it is what the reference checker uses: a step of the market's size at its highest price, or at a cent.
 func stake(c markets.Case, r auction.Result) float64 {
 	var payment float64
 	for i, load := range slices.Concat(c.MeanMW, c.StdDevMW) {
 		payment += c.StepHours * math.Abs(r.Prices[i]*load)
 	}
-	return max(math.Abs(r.TotalCost), payment, 0.01*c.StepHours)
+	sizeMW := max(floats.Norm(c.MeanMW, math.Inf(1)), floats.Max(c.StdDevMW))
+	for _, g := range c.Generators {
+		sizeMW = max(sizeMW, g.CapacityMW/10)
+	}
+	return max(math.Abs(r.TotalCost), payment, c.StepHours*cmp.Or(sizeMW, 1)*max(floats.Norm(r.Prices, math.Inf(1)), 0.01))
 }
 
 // audit checks a result, whose dispatch is in the order of c.Providers.

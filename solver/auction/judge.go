@@ -1,0 +1,110 @@
+package auction
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	gapTolerance    = 1e-8 // of the money at stake
+	breachTolerance = 1e-8 // of a provider's size
+	priceTolerance  = 1e-7 // of the price
+	// Prices settle last. They get settlingRounds once all else is within tolerance, unless the gap is down to rounding.
+	settlingRounds = 5
+	roundingGap    = 1e-13
+	// A search has stalled once so many rounds have not halved its error. It is then accepted within stalledSlack times the tolerances.
+	patience     = 12
+	stalledSlack = 30
+	// Steps shorter than this are a crawl.
+	crawlLength = 0.1
+)
+
+// watch follows a search's progress.
+type watch struct {
+	lastSupplyMW []float64
+	leastExcess  float64
+	// Counts of rounds: since leastExcess was set, within tolerance, and crawling in a row.
+	sinceLeast, within, crawling int
+	// leastBarrier is as low as is worth aiming: beyond it, rounding would undo what has been gained.
+	leastBarrier float64
+}
+
+func (w *watch) moved(move Move) {
+	w.crawling++
+	if move.progress() > crawlLength {
+		w.crawling = 0
+	}
+}
+
+// judge decides whether the search is done, should go on, or has failed.
+func (s *search) judge() (done bool, err error) {
+	imbalanceMW, step := s.imbalance(s.goal.load, s.bid.SupplyMW)
+	copy(s.lastSupplyMW, s.bid.SupplyMW)
+	gap, stake := s.gapAndStake()
+	excess := max(gap/(stake+s.leastStake)/gapTolerance, imbalanceMW/s.toleranceMW, s.bid.Breach/breachTolerance)
+	s.leastBarrier = roundingGap / 10 * (stake + s.leastStake/100) / max(1, s.bid.Weight)
+	if tTrace {
+		st := stake + s.leastStake
+		fmt.Printf("%3d imb %.1e comp %.1e unmet %.1e breach %.1e settled %v maxp %.3g mu %.1e\n", s.rounds, imbalanceMW/s.toleranceMW, s.bid.Complementarity/st, s.bid.Unmet/st, s.bid.Breach, s.settled(), floats.Norm(s.prices, math.Inf(1)), s.bid.Barrier())
+	}
+	outOfRounds := s.rounds >= s.maxRounds
+	if excess <= 1 {
+		s.within++
+		atRounding := s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier
+		if s.settled() && gap <= gapTolerance*stake || atRounding || s.within > settlingRounds || outOfRounds {
+			return true, nil
+		}
+	}
+
+	s.sinceLeast++
+	if s.leastExcess == 0 || excess < s.leastExcess/2 {
+		s.leastExcess, s.sinceLeast = excess, 0
+	}
+	nearly := excess <= stalledSlack && imbalanceMW <= max(s.toleranceMW, s.stalledToleranceMW)
+	switch {
+	case s.sinceLeast >= patience/2 && nearly:
+		return true, nil
+	case outOfRounds || s.sinceLeast >= 3*patience:
+		return false, &NotConvergedError{Rounds: s.rounds, Stalled: !outOfRounds, ImbalanceMW: imbalanceMW, Step: step}
+	case s.impatient && s.hopeless():
+		return false, errGaveUp
+	}
+	return false, nil
+}
+
+// hopeless reports whether a start further out would do better: prices are running away from this one, or it crawls or stalls.
+func (s *search) hopeless() bool {
+	highest, expected := floats.Norm(s.prices, math.Inf(1)), s.goal.start.PriceScale
+	return highest > 1e3*max(expected, s.highOffer) || highest > 10*expected && s.crawling >= 2 || s.crawling >= 4 || s.sinceLeast >= patience
+}
+
+// gapAndStake returns a bound on the duality gap, and the money that changes hands.
+// A price far above any in play adds no more than those would, or it would excuse a rough result in the other steps.
+func (s *search) gapAndStake() (gap, stake float64) {
+	gap = s.bid.Gap()
+	for _, i := range s.indices {
+		price := min(math.Abs(s.prices[i]), s.highPrice)
+		gap += price * math.Abs(s.goal.load[i]-s.bid.SupplyMW[i])
+		stake += price * math.Abs(s.goal.load[i])
+	}
+	for _, t := range s.resort.trades {
+		if price := math.Abs(s.prices[t.index]); t.distance < price/2 {
+			stake += price * t.mw
+		}
+	}
+	return gap, stake
+}
+
+// settled reports whether the affine direction would leave every price where it is.
+func (s *search) settled() bool {
+	for _, i := range s.indices {
+		if math.Abs(s.priceStep[i]) > priceTolerance*s.sizeOf(i) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *search) sizeOf(i int) float64 { return s.size(s.prices, i) }

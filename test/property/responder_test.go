@@ -1,0 +1,53 @@
+package property
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/provider"
+	"github.com/walras-dev/walras/test/markets"
+)
+
+// respondOnly hides all but Respond, as a user's own bidder may.
+type respondOnly struct{ auction.Responder }
+
+func TestABidderThatOnlyRespondsGetsTheSameResult(t *testing.T) {
+	eachSeed(t, 10, func(_ uint64, c markets.Case) (string, int, error) {
+		if !c.Convex || c.Steps() > 6 {
+			return "left out", 0, nil
+		}
+		// Strictly convex costs make its supply continuous in price.
+		g := &c.Generators[0]
+		offer, sizeMW := 30.0, max(g.CapacityMW, 1)
+		if len(g.Polynomial) > 1 && g.Polynomial[1] > 0 {
+			offer = g.Polynomial[1]
+		}
+		g.Points, g.Polynomial, g.Deviation = nil, []float64{0, offer, offer / sizeMW}, &provider.Deviation{Quadratic: offer / sizeMW}
+		want, wantErr := clearCase(t, c)
+
+		own, err := markets.Pools(c.Providers()[:1], 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		others, err := markets.Pools(c.Providers()[1:], 2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		own[0].Responder = respondOnly{own[0].Responder}
+		got, err := auction.Clear(t.Context(), c.Market, slices.Concat(own, others), auction.Settings{})
+		var notConverged *auction.NotConvergedError
+		switch {
+		case errors.As(err, &notConverged) || (err == nil) != (wantErr == nil):
+			return "failed", got.Rounds, fmt.Errorf("got %v, want %v", err, wantErr) //nolint:errorlint // Either may be nil.
+		case err != nil:
+			return "refused", got.Rounds, nil
+		case math.Abs(got.TotalCost-want.TotalCost) > 1e-6*stake(c, want):
+			return "wrong", got.Rounds, fmt.Errorf("the cost is %.12g, want %.12g", got.TotalCost, want.TotalCost)
+		}
+		return "cleared", got.Rounds, audit(c, got)
+	})
+}
