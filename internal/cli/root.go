@@ -70,6 +70,7 @@ manifests. Clear it here with run, or apply it to a cluster and read it with get
 	root.AddCommand(
 		newRunCommand(),
 		newGetCommand(),
+		newReportCommand(),
 		newExportCommand(),
 		newImportCommand(),
 		newVersionCommand(),

@@ -1,0 +1,152 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// topBars is the most bars that a chart has.
+const topBars = 12
+
+// layers returns each group's part above zero and its part below.
+func (v view) layers(of func(account) []float64) []series {
+	var layers []series
+	for _, g := range v.groups {
+		layers = append(layers,
+			series{Name: g.name, Look: stacked, Color: g.color, Values: g.sum(v.steps, of, above)},
+			series{Name: g.name, Look: stacked, Color: g.color, Values: g.sum(v.steps, of, below)})
+	}
+	return withoutZeros(layers)
+}
+
+// dispatch is the paper's Figure 3.
+func (v view) dispatch() section {
+	s := section{Title: "Dispatch", Note: "Supply is stacked from the cheapest up."}
+	if slices.ContainsFunc(v.groups, func(g group) bool { return len(g.members) > 1 }) {
+		s.Note += " Where generators are many, they form bands of about equal energy, each shown with its mean cost per MWh."
+	}
+	if len(v.levels()) > 0 {
+		s.Note += " Batteries charge below zero, which lifts the stack above the load."
+	}
+	if v.MonteCarlo != nil && v.isRealised() {
+		s.Note += " Charts over time, and the settlement, are those of the first trial."
+	}
+	imbalance := withoutZeros([]series{
+		{Name: "Unserved", Look: stacked, Color: red, Values: v.UnservedMW},
+		{Name: "Surplus", Look: stacked, Color: "#f0a3ab", Values: collect(v.SurplusMW, func(mw float64) float64 { return -mw })},
+	})
+	sold := v.layers(func(a account) []float64 { return a.MeanMW })
+	forecast := series{Name: "Net load", Look: line, Color: ink, Values: v.NetLoad.MeanMW}
+	if !v.isRealised() {
+		s.Charts = []chart{v.overTime("Mean output", "MW", slices.Concat(sold, imbalance, []series{forecast})...)}
+		return s
+	}
+	delivered := slices.Concat(v.layers(func(a account) []float64 { return a.ActualMW }), imbalance, []series{
+		{Name: "Actual net load", Look: line, Color: ink, Values: v.NetLoad.ActualMW},
+		{Name: "Forecast", Look: dashed, Color: ink, Values: v.NetLoad.MeanMW},
+	})
+	s.Charts = []chart{v.overTime("Mean output, as sold", "MW", append(sold, forecast)...), v.overTime("Output, as delivered", "MW", delivered...)}
+	return s
+}
+
+// prices is the paper's Figure 4.
+func (v view) prices() section {
+	return section{Title: "Prices", Charts: sideBySide(
+		v.overTime("Energy price", energyUnit, series{Name: "Energy price", Look: line, Color: blue, Values: v.Prices.Energy}),
+		v.overTime("Standard deviation price", stdDevUnit, series{Name: "Standard deviation price", Look: line, Color: orange, Values: v.Prices.StdDev}),
+	)}
+}
+
+const (
+	energyUnit = "per MWh"
+	stdDevUnit = "per MW and hour"
+)
+
+func sideBySide(charts ...chart) []chart {
+	for i := range charts {
+		charts[i].Wide = false
+	}
+	return charts
+}
+
+func (v view) risk() section {
+	if floats.Sum(v.NetLoad.StdDevMW) == 0 {
+		return section{}
+	}
+	taken := withoutZeros(append(v.layers(func(a account) []float64 { return a.StdDevMW }),
+		series{Name: "Uncovered", Look: stacked, Color: red, Values: v.UncoveredStdDevMW},
+		series{Name: "Net load", Look: line, Color: ink, Values: v.NetLoad.StdDevMW}))
+	share := func(a account) float64 { return 100 * a.riskShare }
+	carriers, title := largest(v.accounts, topBars, share), v.ofTop("Share of the risk")
+	return section{
+		Title: "Who carries the risk",
+		Note:  "Each provider sells a part of the forecast's standard deviation, and makes up that part of its error.",
+		Charts: sideBySide(v.overTime("Standard deviation sold", "MW", taken...), chart{
+			Title: title, Unit: "%", Categories: collect(carriers, labelOf),
+			Series: []series{{Name: title, Look: bar, Color: blue, Values: collect(carriers, share)}},
+		}),
+	}
+}
+
+func labelOf(a account) string { return a.label }
+
+func (v view) ofTop(title string) string {
+	if len(v.accounts) > topBars {
+		return fmt.Sprintf("%s: the largest %d of %s", title, topBars, count(len(v.accounts), "provider", "providers"))
+	}
+	return title
+}
+
+func (v view) levels() []series {
+	var levels []series
+	for _, g := range v.groups {
+		if slices.ContainsFunc(g.members, func(a account) bool { return len(a.EnergyMWh) > 0 }) {
+			stored := g.sum(v.steps, func(a account) []float64 { return a.EnergyMWh }, above)
+			levels = append(levels, series{Name: g.name, Look: level, Color: g.color, Values: stored})
+		}
+	}
+	return levels
+}
+
+func (v view) stored() section {
+	levels := v.levels()
+	if len(levels) == 0 {
+		return section{}
+	}
+	return section{Title: "Stored energy", Charts: []chart{v.overTime("At the end of each step", "MWh", levels...)}}
+}
+
+func (v view) settlement() section {
+	if len(v.accounts) == 0 {
+		return section{}
+	}
+	revenue := func(a account) float64 { return a.Revenue }
+	cost, profit := func(a account) float64 { return a.Cost }, func(a account) float64 { return a.Profit }
+	top := largest(v.accounts, topBars, revenue)
+	total := sumAccounts(v.accounts)
+	total.Name = "All"
+	rows := append(largest(v.accounts, len(v.accounts), revenue), total)
+	ledger := newTable("All "+count(len(v.accounts), "provider", "providers"),
+		textColumn("Provider", rows, func(a account) string { return a.Name }),
+		textColumn("Kind", rows, func(a account) string { return a.Kind }),
+		numberColumn("Energy", "MWh", rows, func(a account) float64 { return a.energyMWh }),
+		percentColumn("Share of the risk", rows, func(a account) float64 { return a.riskShare }),
+		numberColumn("Paid for energy", "", rows, func(a account) float64 { return a.energyRevenue }),
+		numberColumn("Paid for risk", "", rows, func(a account) float64 { return a.riskRevenue }),
+		numberColumn("Cost", "", rows, cost),
+		numberColumn("Profit", "", rows, profit))
+	ledger.HasTotal = true
+	return section{
+		Title: "Settlement", Note: "Money is in the currency of the providers' costs, summed over the run. Cost and profit add up to revenue.",
+		Tables: []table{ledger},
+		Charts: []chart{{
+			Title: v.ofTop("Revenue"), Unit: "money", Wide: true, Categories: collect(top, labelOf),
+			Series: []series{
+				{Name: "Cost", Look: stacked, Color: grey, Values: collect(top, cost)},
+				{Name: "Profit", Look: stacked, Color: green, Values: collect(top, profit)},
+			},
+		}},
+	}
+}
