@@ -1,0 +1,137 @@
+// Package controllers is the operator: one controller gives providers their pods, and another clears runs by calling them.
+package controllers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	appsv1 "k8s.io/api/apps/v1"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/client-go/rest"
+	"sigs.k8s.io/controller-runtime/pkg/cache"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/config"
+	"sigs.k8s.io/controller-runtime/pkg/healthz"
+	"sigs.k8s.io/controller-runtime/pkg/manager"
+	metricsserver "sigs.k8s.io/controller-runtime/pkg/metrics/server"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/child"
+	"github.com/walras-dev/walras/internal/workload"
+)
+
+// In the operator's own namespace: the election, and its Events.
+// +kubebuilder:rbac:namespace=walras-system,groups=coordination.k8s.io,resources=leases,verbs=create
+// +kubebuilder:rbac:namespace=walras-system,groups=coordination.k8s.io,resources=leases,resourceNames=walras-leader,verbs=get;update
+// +kubebuilder:rbac:namespace=walras-system,groups="",resources=events,verbs=create;patch
+
+const leaseName = "walras-leader"
+
+// Options are the flags of cmd/manager, whose help describes them.
+type Options struct {
+	ProviderImage string
+	// ProviderPod is a JSON or YAML object.
+	ProviderPod               string
+	Namespace                 string
+	WatchNamespaces           []string
+	LeaderElection            bool
+	MetricsAddress            string
+	ProbeAddress              string
+	MaxConcurrentWindows      int
+	AllowSelectorlessServices bool
+
+	// keyCheckInterval is shorter in tests.
+	keyCheckInterval time.Duration
+}
+
+// NewManager returns the operator, ready to be started.
+func NewManager(ctx context.Context, restConfig *rest.Config, options Options) (manager.Manager, error) {
+	settings, err := workload.ParseSettings(options.ProviderImage, options.ProviderPod)
+	if err != nil {
+		return nil, err
+	}
+	scheme := runtime.NewScheme()
+	if err := errors.Join(corev1.AddToScheme(scheme), appsv1.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
+		return nil, err
+	}
+	mgr, err := manager.New(restConfig, manager.Options{
+		Scheme:                        scheme,
+		Cache:                         cacheOptions(options.WatchNamespaces),
+		Controller:                    config.Controller{MaxConcurrentReconciles: 4, SkipNameValidation: new(true)},
+		Metrics:                       metricsserver.Options{BindAddress: options.MetricsAddress},
+		HealthProbeBindAddress:        options.ProbeAddress,
+		LeaderElection:                options.LeaderElection,
+		LeaderElectionID:              leaseName,
+		LeaderElectionNamespace:       options.Namespace,
+		LeaderElectionReleaseOnCancel: true,
+		// Long enough to ride out a restart of the API server, at the price of a slower take-over after a crash.
+		LeaseDuration: new(30 * time.Second),
+		RenewDeadline: new(25 * time.Second),
+	})
+	if err != nil {
+		return nil, err
+	}
+	hosts := &directory{
+		cached: mgr.GetClient(), live: mgr.GetAPIReader(), settings: settings, allowSelectorless: options.AllowSelectorlessServices,
+		keys: &keyring{
+			client: mgr.GetClient(), live: mgr.GetAPIReader(), namespace: options.Namespace,
+			interval: cmp.Or(options.keyCheckInterval, time.Minute),
+		},
+	}
+	if err := indexByHost(ctx, mgr.GetFieldIndexer()); err != nil {
+		return nil, fmt.Errorf("watching providers (are the CRDs installed?): %w", err)
+	}
+	return mgr, errors.Join(
+		addProviderController(mgr, hosts),
+		addRunController(mgr, hosts, options.MaxConcurrentWindows),
+		mgr.AddHealthzCheck("ping", healthz.Ping),
+		mgr.AddReadyzCheck("cache", cacheSynced(mgr.GetCache())),
+	)
+}
+
+// cacheOptions keep the operator small on a big cluster: of Kubernetes' own kinds it sees only what it made.
+func cacheOptions(namespaces []string) cache.Options {
+	ours := cache.ByObject{Label: labels.SelectorFromSet(labels.Set{child.ManagedByLabel: child.Manager})}
+	options := cache.Options{
+		DefaultTransform: dropCopies,
+		ByObject:         map[client.Object]cache.ByObject{&appsv1.Deployment{}: ours, &corev1.Pod{}: ours, &corev1.ConfigMap{}: ours},
+	}
+	if len(namespaces) > 0 {
+		options.DefaultNamespaces = map[string]cache.Config{}
+		for _, namespace := range namespaces {
+			options.DefaultNamespaces[namespace] = cache.Config{}
+		}
+	}
+	return options
+}
+
+// dropCopies removes the two parts of an object's metadata that are as big as its spec.
+func dropCopies(object any) (any, error) {
+	if metadata, err := meta.Accessor(object); err == nil {
+		if metadata.GetManagedFields() != nil {
+			metadata.SetManagedFields(nil)
+		}
+		if annotations := metadata.GetAnnotations(); annotations[corev1.LastAppliedConfigAnnotation] != "" {
+			delete(annotations, corev1.LastAppliedConfigAnnotation)
+		}
+	}
+	return object, nil
+}
+
+func cacheSynced(informers cache.Cache) healthz.Checker {
+	return func(request *http.Request) error {
+		ctx, cancel := context.WithTimeout(request.Context(), time.Second/2)
+		defer cancel()
+		if !informers.WaitForCacheSync(ctx) {
+			return errors.New("the providers have not been listed yet")
+		}
+		return nil
+	}
+}

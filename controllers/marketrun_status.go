@@ -1,0 +1,119 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/utils/ptr"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/clearing"
+	"github.com/walras-dev/walras/internal/market"
+)
+
+// publish is the one place that writes a run's status, and only where it differs. It then removes what the status no longer needs.
+func (r *runReconciler) publish(ctx context.Context, memory *runMemory, before, run *v1alpha1.MarketRun) error {
+	if !equality.Semantic.DeepEqual(before.Status, run.Status) {
+		// The lock keeps a verdict on one spec off a run that has been edited since. The reply goes into a copy,
+		// because decoding reuses the slices that the status shares with the job.
+		written := run.DeepCopy()
+		switch err := r.client.Status().Patch(ctx, written, client.MergeFromWithOptions(before, client.MergeFromWithOptimisticLock{})); {
+		case apierrors.IsConflict(err) || apierrors.IsNotFound(err):
+			return nil // That change brings the next pass.
+		case err != nil:
+			return fmt.Errorf("writing the status: %w", err)
+		}
+		if written.ResourceVersion != before.ResourceVersion {
+			memory.overwritten = before.ResourceVersion
+		}
+		r.announce(ctx, memory, before, run)
+	}
+	memory.countAs(readiness(run).Reason)
+	resumable := memory.digest
+	if isFinal(readiness(run).Reason) {
+		resumable = ""
+	}
+	return errors.Join(r.store.PruneResults(ctx, run), r.store.PruneCheckpoints(ctx, run, resumable))
+}
+
+// announce tells of a new outcome, a suspension or a provider's failure, in an Event, the log and the metrics.
+func (r *runReconciler) announce(ctx context.Context, memory *runMemory, before, run *v1alpha1.MarketRun) {
+	ready := readiness(run)
+	if ready.Reason == readiness(before).Reason && run.Status.InputsDigest == before.Status.InputsDigest {
+		return
+	}
+	var state clearing.State
+	if memory.job != nil {
+		state = memory.job.State()
+	}
+	finished := meta.IsStatusConditionTrue(run.Status.Conditions, v1alpha1.ConditionFinished)
+	kind := corev1.EventTypeWarning
+	switch {
+	case ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonSuspended:
+		kind = corev1.EventTypeNormal
+	case !finished && state.Failure == nil:
+		return
+	}
+	r.events.Eventf(run, nil, kind, ready.Reason, "Clear", "%s", market.Clip(ready.Message, maxNoteBytes))
+	log.FromContext(ctx).Info("The run's state has changed", "reason", ready.Reason, "message", ready.Message)
+	if finished {
+		observeOutcome(ready.Reason, state.Outcome)
+	}
+}
+
+// showState writes how a job is doing into the conditions.
+func showState(run *v1alpha1.MarketRun, digest string, state clearing.State) {
+	switch {
+	case state.Stalled:
+		market.Finish(run, v1alpha1.Result{}, digest, state.Failure)
+	case state.Failure != nil:
+		market.Pend(run, v1alpha1.ReasonWaitingForProviders, "trying again: "+state.Failure.Error())
+	case state.Progress != "":
+		market.Pend(run, v1alpha1.ReasonClearing, "clearing: "+state.Progress)
+	default:
+		market.Pend(run, v1alpha1.ReasonClearing, "clearing")
+	}
+}
+
+// unready makes sure that an error which keeps a job from starting leaves no verdict on earlier inputs standing.
+func unready(run *v1alpha1.MarketRun, digest string, err error) error {
+	if run.Status.InputsDigest != digest || isFinal(readiness(run).Reason) {
+		market.Pend(run, v1alpha1.ReasonClearing, "trying again: "+err.Error())
+	}
+	return err
+}
+
+// reaffirm carries a verdict over to a generation that changed nothing it depends on.
+func reaffirm(run *v1alpha1.MarketRun) {
+	run.Status.ObservedGeneration = run.Generation
+	for i := range run.Status.Conditions {
+		run.Status.Conditions[i].ObservedGeneration = run.Generation
+	}
+}
+
+// readiness returns the Ready condition, whose reason is the run's state. It is zero before the first write.
+func readiness(run *v1alpha1.MarketRun) metav1.Condition {
+	return ptr.Deref(meta.FindStatusCondition(run.Status.Conditions, v1alpha1.ConditionReady), metav1.Condition{})
+}
+
+// isFinal reports whether only a change of the inputs ends a state.
+func isFinal(reason string) bool {
+	switch reason {
+	case v1alpha1.ReasonCleared, v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonInfeasible, v1alpha1.ReasonNotConverged:
+		return true
+	}
+	return false
+}
+
+// isStalled reports whether this very spec has stalled for a reason already. A new leader then does not wait all over again.
+func isStalled(run *v1alpha1.MarketRun, digest, reason string) bool {
+	return readiness(run).Reason == reason && run.Status.InputsDigest == digest && run.Status.ObservedGeneration == run.Generation
+}

@@ -1,0 +1,172 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	appsv1 "k8s.io/api/apps/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/walras-dev/walras/internal/child"
+	"github.com/walras-dev/walras/internal/workload"
+)
+
+// +kubebuilder:rbac:groups=apps,resources=deployments,verbs=get;list;watch;create;update;delete
+// +kubebuilder:rbac:groups="",resources=configmaps,verbs=get;list;watch;create;delete
+// +kubebuilder:rbac:groups="",resources=secrets,verbs=create
+
+// errCacheBehind is a write that failed only because the cache had not heard of an earlier one.
+var errCacheBehind = errors.New("the cache is behind")
+
+// provision makes a host's children what they should be, or says how much longer a pool's change is held back.
+func (r *providerReconciler) provision(ctx context.Context, memory *hostMemory, host workload.Host, keys keys, keysEvery time.Duration) (held time.Duration, err error) {
+	live, err := r.deployment(ctx, client.ObjectKey{Namespace: host.Namespace, Name: host.Name})
+	if err != nil {
+		return 0, err
+	}
+	parts := 0
+	if live != nil && live.Labels[workload.RevisionLabel] == host.Revision {
+		parts = workload.SpecParts(live)
+	} else if host.Members[0].Pool() != "" {
+		if held := memory.debounce.wait(host.Revision, time.Now()); held > 0 {
+			return held, nil
+		}
+	}
+	specs, err := r.ensureSpecs(ctx, host, parts)
+	if err != nil {
+		return 0, err
+	}
+	if specs[0].GetUID() != memory.keysOwner || time.Since(memory.keysCreatedAt) >= keysEvery {
+		if err := r.ensureKeys(ctx, host, keys, specs[0]); err != nil {
+			return 0, err
+		}
+		memory.keysOwner, memory.keysCreatedAt = specs[0].GetUID(), time.Now()
+	}
+	if err := r.ensureDeployment(ctx, host.Deployment(r.settings, len(specs)), live); err != nil {
+		return 0, err
+	}
+	return 0, r.pruneSpecs(ctx, client.ObjectKey{Namespace: host.Namespace, Name: host.Name}, host.Revision)
+}
+
+// ensureSpecs returns the host's ConfigMaps. It encodes them only if the cache does not hold the number that is mounted.
+func (r *providerReconciler) ensureSpecs(ctx context.Context, host workload.Host, mounted int) ([]client.Object, error) {
+	var specs []client.Object
+	for i := range mounted {
+		part := child.ConfigMapMetadata(host.Namespace, host.ConfigMapName(i))
+		if r.cached.Get(ctx, client.ObjectKeyFromObject(part), part) == nil {
+			specs = append(specs, part)
+		}
+	}
+	if mounted > 0 && len(specs) == mounted {
+		return specs, nil
+	}
+	configMaps, err := host.ConfigMaps()
+	if err != nil {
+		return nil, err
+	}
+	specs = nil
+	for _, configMap := range configMaps {
+		err := r.client.Create(ctx, configMap)
+		if apierrors.IsAlreadyExists(err) {
+			err = r.live.Get(ctx, client.ObjectKeyFromObject(configMap), configMap)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("creating ConfigMap %s: %w", configMap.Name, err)
+		}
+		specs = append(specs, configMap)
+	}
+	return specs, nil
+}
+
+// ensureKeys creates the Secret blindly, since the operator may not look whether it is there.
+func (r *providerReconciler) ensureKeys(ctx context.Context, host workload.Host, keys keys, owner metav1.Object) error {
+	files, err := keys.authority.ProviderFiles(host.Namespace, keys.at)
+	if err != nil {
+		return err
+	}
+	secret := host.Secret(files, owner)
+	if err := r.client.Create(ctx, secret); client.IgnoreAlreadyExists(err) != nil {
+		return fmt.Errorf("creating Secret %s: %w", secret.Name, err)
+	}
+	return nil
+}
+
+// ensureDeployment puts back what the operator sets. It leaves what others add, such as defaults or a restart's annotation.
+func (r *providerReconciler) ensureDeployment(ctx context.Context, wanted, live *appsv1.Deployment) error {
+	if live == nil {
+		return r.createDeployment(ctx, wanted)
+	}
+	if live.DeletionTimestamp != nil {
+		return nil // Its going brings another pass.
+	}
+	if equality.Semantic.DeepDerivative(wanted.Spec, live.Spec) && equality.Semantic.DeepDerivative(wanted.Labels, live.Labels) &&
+		slices.Equal(wanted.OwnerReferences, live.OwnerReferences) {
+		return nil
+	}
+	live.Spec, live.OwnerReferences = wanted.Spec, wanted.OwnerReferences
+	maps.Copy(live.Labels, wanted.Labels)
+	switch err := r.client.Update(ctx, live); {
+	case apierrors.IsConflict(err) || apierrors.IsNotFound(err):
+		return errCacheBehind
+	case err != nil:
+		return fmt.Errorf("updating Deployment %s: %w", wanted.Name, err)
+	}
+	log.FromContext(ctx).Info("Updated the Deployment", "revision", wanted.Labels[workload.RevisionLabel])
+	return nil
+}
+
+// createDeployment never takes over a Deployment that somebody else made.
+func (r *providerReconciler) createDeployment(ctx context.Context, wanted *appsv1.Deployment) error {
+	err := r.client.Create(ctx, wanted)
+	if apierrors.IsAlreadyExists(err) {
+		var other appsv1.Deployment
+		if r.live.Get(ctx, client.ObjectKeyFromObject(wanted), &other) != nil || other.Labels[child.ManagedByLabel] == child.Manager {
+			return errCacheBehind
+		}
+		return fmt.Errorf("a Deployment named %s exists and is not Walras's: delete it, or rename the provider or its pool", wanted.Name)
+	}
+	if err != nil {
+		return fmt.Errorf("creating Deployment %s: %w", wanted.Name, err)
+	}
+	log.FromContext(ctx).Info("Created the Deployment", "revision", wanted.Labels[workload.RevisionLabel])
+	return nil
+}
+
+// pruneSpecs deletes a host's ConfigMaps of other revisions, and through them their Secrets.
+func (r *providerReconciler) pruneSpecs(ctx context.Context, host client.ObjectKey, keepRevision string) error {
+	configMaps, err := child.ListConfigMaps(ctx, r.cached, host.Namespace, workload.Selector(host.Name))
+	if err != nil {
+		return err
+	}
+	for _, configMap := range configMaps {
+		if configMap.Labels[workload.RevisionLabel] == keepRevision {
+			continue
+		}
+		if err := r.client.Delete(ctx, child.ConfigMapMetadata(host.Namespace, configMap.Name)); client.IgnoreNotFound(err) != nil {
+			return fmt.Errorf("deleting ConfigMap %s: %w", configMap.Name, err)
+		}
+	}
+	return nil
+}
+
+// removeChildren does what the garbage collector cannot where a member has moved to another host, and so still exists.
+func (r *providerReconciler) removeChildren(ctx context.Context, host client.ObjectKey) error {
+	deployment, err := r.deployment(ctx, host)
+	if err != nil {
+		return err
+	}
+	if deployment != nil {
+		if err := r.client.Delete(ctx, deployment); client.IgnoreNotFound(err) != nil {
+			return fmt.Errorf("deleting Deployment %s: %w", host.Name, err)
+		}
+	}
+	return r.pruneSpecs(ctx, host, "")
+}

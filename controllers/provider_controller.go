@@ -1,0 +1,151 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	appsv1 "k8s.io/api/apps/v1"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/types"
+	"k8s.io/client-go/tools/events"
+	"sigs.k8s.io/controller-runtime/pkg/builder"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+	"sigs.k8s.io/controller-runtime/pkg/manager"
+	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+	"sigs.k8s.io/controller-runtime/pkg/source"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/market"
+	"github.com/walras-dev/walras/internal/workload"
+)
+
+// resync is how often a ready server's Service or Secret is checked.
+const resync = time.Minute
+
+// providerReconciler gives Generators and Batteries their pods. A request names a workload.Host, so a pool is reconciled as one.
+type providerReconciler struct {
+	client client.Client
+	*directory
+	events events.EventRecorder
+	memory memory[hostMemory]
+}
+
+type hostMemory struct {
+	debounce debounce
+	// keysOwner is the ConfigMap that the Secret was last created for, at keysCreatedAt.
+	keysOwner     types.UID
+	keysCreatedAt time.Time
+	// startingSince is zero unless a pod is on its way.
+	startingSince time.Time
+	// fault is what the last Event warned of.
+	fault string
+}
+
+func addProviderController(mgr manager.Manager, hosts *directory) error {
+	r := &providerReconciler{client: mgr.GetClient(), directory: hosts, events: mgr.GetEventRecorder(eventSource)}
+	ofMember := enqueueGathered(func(_ context.Context, object client.Object) []reconcile.Request {
+		return []reconcile.Request{request(object.GetNamespace(), workload.HostName(asProvider(object)))}
+	})
+	ofChild := enqueueGathered(hostOfChild)
+	return builder.ControllerManagedBy(mgr).Named("provider").WithOptions(retryOptions()).
+		Watches(&v1alpha1.Generator{}, ofMember).
+		Watches(&v1alpha1.Battery{}, ofMember).
+		Watches(&appsv1.Deployment{}, ofChild).
+		Watches(&corev1.Pod{}, ofChild).
+		WatchesMetadata(&corev1.ConfigMap{}, ofChild).
+		WatchesRawSource(source.Func(r.watchKeys)).
+		Complete(r)
+}
+
+func hostOfChild(_ context.Context, object client.Object) []reconcile.Request {
+	if host := object.GetLabels()[workload.HostLabel]; host != "" {
+		return []reconcile.Request{request(object.GetNamespace(), host)}
+	}
+	return nil
+}
+
+func (r *providerReconciler) watchKeys(ctx context.Context, q queue) error {
+	go r.keys.keepRenewed(ctx, func() {
+		var deployments appsv1.DeploymentList
+		if err := r.cached.List(ctx, &deployments); err != nil {
+			log.FromContext(ctx).Error(err, "Could not list the Deployments; they get the new keys at their next check")
+		}
+		for _, deployment := range deployments.Items {
+			q.Add(request(deployment.Namespace, deployment.Name))
+		}
+	})
+	return nil
+}
+
+func (r *providerReconciler) Reconcile(ctx context.Context, host reconcile.Request) (reconcile.Result, error) {
+	members, err := r.providers(ctx, host.Namespace, client.MatchingFields{hostIndex: host.Name})
+	switch {
+	case err != nil:
+		return reconcile.Result{}, err
+	case len(members) == 0:
+		r.memory.forget(host.NamespacedName)
+		return reconcile.Result{}, r.removeChildren(ctx, host.NamespacedName)
+	case members[0].Service() != nil:
+		return r.reconcileService(ctx, host.NamespacedName, members)
+	}
+	return r.reconcilePod(ctx, r.memory.of(host.NamespacedName), members)
+}
+
+// reconcileService reports on a user's own bidder, and takes away any pod that it had before.
+func (r *providerReconciler) reconcileService(ctx context.Context, host client.ObjectKey, members []market.Provider) (reconcile.Result, error) {
+	if err := r.removeChildren(ctx, host); err != nil {
+		return reconcile.Result{}, err
+	}
+	health, err := r.serviceHealth(ctx, members[0])
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	reason := reasonWaitingForService
+	if _, err := serviceTLS(members[0]); err != nil {
+		health, reason = workload.Health{Message: err.Error()}, v1alpha1.ReasonInvalidSpec
+	}
+	return requeue(nextCheck(health), r.report(ctx, r.memory.of(host), members, health, reason))
+}
+
+func (r *providerReconciler) reconcilePod(ctx context.Context, memory *hostMemory, members []market.Provider) (reconcile.Result, error) {
+	failed := func(err error) (reconcile.Result, error) {
+		return reconcile.Result{}, errors.Join(err, r.report(ctx, memory, members, workload.Health{Message: err.Error()}, reasonProvisioningFailed))
+	}
+	keys, err := r.keys.current(ctx)
+	if err != nil {
+		return failed(err)
+	}
+	host := r.host(members, keys)
+	health, err := r.podHealth(ctx, host)
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	next := nextCheck(health)
+	held, err := r.provision(ctx, memory, host, keys, next)
+	switch {
+	case errors.Is(err, errCacheBehind):
+		return reconcile.Result{RequeueAfter: time.Second}, nil
+	case err != nil:
+		return failed(err)
+	case held > 0:
+		next, memory.startingSince = held, time.Time{} // The wait for a pod begins when it is asked for.
+	}
+	return requeue(next, r.report(ctx, memory, members, health, v1alpha1.ReasonWaitingForPod))
+}
+
+func nextCheck(health workload.Health) time.Duration {
+	if health.Ready() {
+		return resync
+	}
+	return recheck
+}
+
+// requeue leaves the timing of a retry after an error to the back-off.
+func requeue(after time.Duration, err error) (reconcile.Result, error) {
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	return reconcile.Result{RequeueAfter: after}, nil
+}
