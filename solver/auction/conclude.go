@@ -131,7 +131,7 @@ func (s *search) tidyPrices() []float64 {
 			prices[i] = limit
 			continue
 		}
-		if round := roundTo(prices[i], magnitude(noise)+3); math.Abs(round-prices[i]) <= noise {
+		if round, ok := roundNear(prices[i], noise, 1e-6*size); ok {
 			prices[i] = round
 			continue
 		}
@@ -142,6 +142,16 @@ func (s *search) tidyPrices() []float64 {
 		prices[i] = roundTo(prices[i], exponent)
 	}
 	return prices
+}
+
+// roundNear returns a number within one of the distances of x that has too few digits to be there by chance.
+func roundNear(x float64, distances ...float64) (float64, bool) {
+	for spare, distance := range distances {
+		if round := roundTo(x, magnitude(distance)+3+spare); math.Abs(round-x) <= distance {
+			return round, true
+		}
+	}
+	return x, false
 }
 
 // endNear returns the end of price i's range that is within distance of price, if there is one.

@@ -16,6 +16,8 @@ type scales struct {
 	lowPrice, typicalPrice, highOffer float64
 	// highPrice is the highest in play: of the offers and the price limits.
 	highPrice float64
+	// hiddenPrice is far above any price of a feasible market.
+	hiddenPrice float64
 	// leastStake stands in for the money at stake where prices or loads are 0.
 	leastStake                      float64
 	toleranceMW, stalledToleranceMW float64
@@ -33,6 +35,7 @@ func (a *auction) measure(o Opening) scales {
 		}
 	}
 	s.highPrice = cmp.Or(prices.HighOffer, 1)
+	s.hiddenPrice = 1e6 * s.highPrice
 	s.highOffer = cmp.Or(o.HighOffer, s.highPrice)
 	s.typicalPrice = cmp.Or(o.TypicalOffer, s.highOffer)
 	s.lowPrice = max(cmp.Or(prices.LowOffer, 1), 1e-8*s.typicalPrice)
@@ -70,7 +73,7 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 
 // search runs searches that start further and further out, until one ends.
 func (p *panel) search(ctx context.Context, b *balance, scales scales, warm []float64) (s *search, err error) {
-	for _, g := range p.goals(scales, p.opening.Margin, warm) {
+	for _, g := range p.goals(scales, warm) {
 		s = &search{panel: p, balance: b, goal: g}
 		if err = s.run(ctx); !retryable(err) {
 			break
@@ -90,37 +93,38 @@ func retryable(err error) bool {
 	return errors.Is(err, errGaveUp) || errors.Is(err, errNotFinite) || errors.As(err, &notConverged) && notConverged.Stalled
 }
 
-// hiddenPrice, times the highest price in play, is what the hidden last resort asks for energy.
-const hiddenPrice = 1e6
-
 // goals lists the searches to try. A search is quickest from just beyond the prices that it will find, and crawls from far
 // below them. So the first starts at the given prices, the next at the offers, and then one at the price limits.
 // The last puts a hidden last resort wherever a limit is missing, which shows how much an infeasible market lacks.
-func (a *auction) goals(s scales, margin float64, warm []float64) []goal {
-	limits := a.priceRange()
+func (p *panel) goals(s scales, warm []float64) []goal {
+	limits := p.priceRange()
+	hidden, missing := p.withHiddenResort(s.hiddenPrice, p.opening.Margin)
+	if len(p.estimators) > 0 {
+		limits = hidden // a line has no end, so only the last resort keeps prices from following it for ever
+	}
 	from := func(prices []float64, priceScale, barrier float64, limits priceRange) goal {
 		start := Start{Prices: make([]float64, len(prices)), Barrier: barrier, PriceScale: priceScale, SizeMW: s.providerMW}
 		for i, price := range prices {
-			if a.traded(i) {
+			if p.traded(i) {
 				start.Prices[i] = limits.clamp(i, price, max(barrier/s.peakMW, 1e-9*s.highPrice))
 			}
 		}
-		return goal{load: a.load, limits: limits, start: start, impatient: true, scales: s}
+		return goal{load: p.load, limits: limits, start: start, shortStep: coldShortStep, impatient: true, scales: s}
 	}
+
 	var goals []goal
 	if len(warm) > 0 {
-		level := max(floats.Norm(warm[:a.Steps()], 1)/float64(a.Steps()), s.lowPrice)
-		goals = append(goals, from(warm, max(s.typicalPrice, floats.Norm(warm, math.Inf(1))), tWarm*level*s.providerMW, limits))
+		level := max(floats.Norm(warm[:p.Steps()], 1)/float64(p.Steps()), s.lowPrice)
+		goals = append(goals, from(warm, max(s.typicalPrice, floats.Norm(warm, math.Inf(1))), 1e-3*level*s.providerMW, limits))
+		goals[0].shortStep = warmShortStep
 	}
-	cold := slices.Repeat([]float64{s.typicalPrice}, len(a.load))
-	sizeMW := max(s.providerMW, s.peakMW)
-	goals = append(goals, from(cold, s.typicalPrice, tCold*s.typicalPrice*s.providerMW, limits))
-	goals = append(goals, from(cold, s.highPrice, 10*s.highPrice*sizeMW, limits))
-	if hidden, ok := a.withHiddenResort(hiddenPrice*s.highPrice, margin); ok {
-		if s.highPrice < 30*s.typicalPrice {
-			goals = goals[:len(goals)-1]
-		}
-		goals = append(goals, from(cold, hiddenPrice*s.highPrice/100, hiddenPrice*s.highPrice*sizeMW, hidden))
+	cold, sizeMW := slices.Repeat([]float64{s.typicalPrice}, len(p.load)), max(s.providerMW, s.peakMW)
+	goals = append(goals, from(cold, s.typicalPrice, s.typicalPrice*s.providerMW/2, limits))
+	if !missing || s.highPrice > 30*s.typicalPrice {
+		goals = append(goals, from(cold, s.highPrice, 10*s.highPrice*sizeMW, limits))
+	}
+	if missing {
+		goals = append(goals, from(cold, s.hiddenPrice/100, s.hiddenPrice*sizeMW, hidden))
 	}
 	goals[len(goals)-1].impatient = false
 	return goals

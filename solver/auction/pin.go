@@ -22,7 +22,7 @@ func (s *search) loosePrices() []int {
 		// The barrier lets a price wander by about √(μ·∂price/∂load), which vanishes with μ only if the price is unique.
 		// Below the last term, slacks are rounding error and no longer shrink with μ.
 		width := math.Sqrt((s.bid.Barrier() + 1e-11*s.providerMW*s.sizeOf(i)) * looseness[i])
-		if width > 1e-3*s.sizeOf(i) || price > 1e-2*hiddenPrice*s.highPrice {
+		if width > 1e-3*s.sizeOf(i) || price > 1e-2*s.hiddenPrice {
 			loose = append(loose, i)
 		}
 	}
@@ -75,7 +75,7 @@ func (s *search) pin(ctx context.Context, loose []int) (*search, error) {
 func (s *search) nudged(sides []side, far float64) *search {
 	const mostRounds = 60
 	nudgeMW := min(1e-5*s.peakMW, 1e-3*s.providerMW)
-	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), scales: s.scales}
+	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), shortStep: coldShortStep, scales: s.scales}
 	g.maxRounds = min(g.maxRounds, s.rounds+mostRounds)
 	g.start = Start{Prices: make([]float64, len(sides)), Barrier: far * s.peakMW, PriceScale: far, SizeMW: s.providerMW}
 	for _, i := range s.indices {

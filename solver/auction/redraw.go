@@ -2,6 +2,7 @@ package auction
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -12,6 +13,7 @@ import (
 // clear with those, move towards the prices found as far as raises the bound, and repeat until the lines hold there.
 func (p *panel) searchAndRedraw(ctx context.Context, b *balance, sc scales) (*search, error) {
 	const mostLines = 60
+	sc.hiddenPrice = 1e3 * sc.highPrice // beyond this, differences of prices say little
 	anchor, warm := p.anchor(sc), p.settings.StartPrices
 	// A line has at least this slope, in peak loads for a doubling of the price, so that a flat one does not send prices to infinity.
 	least, width := 1e-2, 1e-2
@@ -27,6 +29,10 @@ func (p *panel) searchAndRedraw(ctx context.Context, b *balance, sc scales) (*se
 		if err != nil || imbalanceMW <= max(sc.toleranceMW, sc.stalledToleranceMW) {
 			return s, err
 		}
+		var infeasible *InfeasibleError
+		if errors.As(s.infeasible(s.resort.suppliedMW(len(anchor))), &infeasible) && imbalanceMW < infeasible.MW/100 {
+			return nil, infeasible
+		}
 		if lines == mostLines || p.rounds >= sc.maxRounds {
 			return nil, &NotConvergedError{Rounds: p.rounds, Stalled: lines == mostLines, ImbalanceMW: imbalanceMW, Step: step}
 		}
@@ -35,7 +41,7 @@ func (p *panel) searchAndRedraw(ctx context.Context, b *balance, sc scales) (*se
 			return nil, err
 		}
 		if whole {
-			least = max(least/100, 1e-14)
+			least = max(least/100, 1e-10)
 		} else {
 			least = min(least*10, 1e-2)
 		}

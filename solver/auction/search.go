@@ -3,7 +3,6 @@ package auction
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,10 +27,20 @@ type goal struct {
 	load   []float64
 	limits priceRange
 	start  Start
+	// A step shorter than shortStep is worth recentring.
+	shortStep float64
 	// impatient lets the search give up, as there is a start further out to try.
 	impatient bool
 	scales
 }
+
+// Recentring costs two exchanges where a round costs three, so from a cold start it pays only after a very short step.
+// A warm start is close to the boundary on purpose, and gains its rounds by recentring sooner.
+const (
+	mostRecentrings = 2
+	coldShortStep   = 0.4
+	warmShortStep   = 0.8
+)
 
 // errGaveUp ends a search that is getting nowhere.
 var errGaveUp = errors.New("the search gave up")
@@ -71,15 +80,14 @@ func (s *search) chooseMove(ctx context.Context) (Move, error) {
 	if err != nil {
 		return Move{}, err
 	}
-	barrier := max(prediction.Barrier(s.bid.Residuals, s.curved()), s.leastBarrier)
+	barrier := max(prediction.Barrier(s.bid.Residuals, s.opening.Curved), s.leastBarrier)
 	floats.AddScaled(prediction.OffsetMW, barrier, prediction.ByBarrier)
 	move, err := s.correctFrom(ctx, prediction.OffsetMW, barrier)
 	if err != nil {
 		return Move{}, err
 	}
-	n := 0
-	for ; n < int(tGondzio) && min(move.Primal, move.Dual) < tShort; n++ {
-		trial := Move{move.Share, Lengths{min(1, tTrialA*move.Primal+tTrialB), min(1, tTrialA*move.Dual+tTrialB)}}
+	for n := 0; n < mostRecentrings && min(move.Primal, move.Dual) < s.shortStep; n++ {
+		trial := Move{move.Share, Lengths{min(1, 1.5*move.Primal+0.2), min(1, 1.5*move.Dual+0.2)}}
 		floats.AddScaled(s.priceStep, move.Share, s.change)
 		offsetMW, err := s.recenter(ctx, trial)
 		if err != nil {
@@ -95,16 +103,11 @@ func (s *search) chooseMove(ctx context.Context) (Move, error) {
 		}
 		move = longer
 	}
-	if tTrace {
-		fmt.Printf("      aff %.2g sigma %.1e n %d move %.3g\n", prediction.Longest, barrier/s.bid.Barrier(), n, move)
-	}
 	if s.bid.Weight == 0 {
 		return Move{move.Share, Lengths{min(1, move.Primal), min(1, move.Dual)}}, nil
 	}
 	return move.Inside(barrier / s.bid.Barrier()), nil
 }
-
-func (s *search) curved() bool { return s.opening.Curved && tCurved > 0 }
 
 // correctFrom balances the prepared correction, which leads to offsetMW, and returns the longest move that it allows.
 func (s *search) correctFrom(ctx context.Context, offsetMW []float64, barrier float64) (Move, error) {
@@ -112,5 +115,5 @@ func (s *search) correctFrom(ctx context.Context, offsetMW []float64, barrier fl
 		return Move{}, err
 	}
 	reach, err := s.correct(ctx, Correction{PriceStep: s.change, Barrier: barrier})
-	return reach.Best(s.curved()), err
+	return reach.Best(s.opening.Curved), err
 }

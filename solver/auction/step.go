@@ -33,14 +33,14 @@ func (p Prediction) Barrier(now Residuals, curved bool) float64 {
 	l := p.Longest.usable(curved)
 	a, b := min(1, l.Primal), min(1, l.Dual)
 	left := max(0, min(1, 1+(a*p.ByPrimal+b*p.ByDual+a*b*p.ByBoth)/now.Complementarity))
-	return now.Barrier() * max(pow(left, tSigma), 1e-6)
+	return now.Barrier() * max(left*left*left*left, 1e-6)
 }
 
 // Best returns the share of the correction that allows the longest step, preferring the whole.
 func (r Reach) Best(curved bool) Move {
 	best := Move{Share: 1, Lengths: r[0].usable(curved)}
 	for i, l := range r {
-		if l = l.usable(curved); l.progress() > tBlend*best.progress() {
+		if l = l.usable(curved); l.progress() > 1.1*best.progress() {
 			best = Move{Share: r.Share(i), Lengths: l}
 		}
 	}
@@ -49,7 +49,7 @@ func (r Reach) Best(curved bool) Move {
 
 // Inside stops the move short of the boundary: the less so, the smaller the share of the barrier that the step means to leave.
 func (m Move) Inside(left float64) Move {
-	fraction := 1 - max(tFracLow, min(left, tFracHigh))
+	fraction := 1 - max(1e-4, min(left, 1e-2))
 	m.Primal, m.Dual = min(1, fraction*m.Primal), min(1, fraction*m.Dual)
 	return m
 }
