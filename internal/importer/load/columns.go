@@ -42,9 +42,8 @@ func (r *reader) chooseTable(text string) error {
 		return errors.New("the file has no rows of times and numbers: give a table with commas, semicolons, tabs or bars between its cells")
 	}
 	longest := slices.MaxFunc(tables, func(a, b *table.Table) int { return len(a.Rows) - len(b.Rows) })
-	const tallestTitleBlock = 5
 	tables = slices.DeleteFunc(tables, func(t *table.Table) bool {
-		return t != longest && len(t.Rows) <= tallestTitleBlock && isAside(t, longest)
+		return t != longest && t.IsShort() && isAside(t, longest)
 	})
 	fitting := r.tablesWithColumns(tables)
 	if len(fitting) > 1 || len(fitting) == 0 && len(tables) > 1 {
@@ -55,6 +54,7 @@ func (r *reader) chooseTable(text string) error {
 		return fmt.Errorf("the file has %d tables: %s. Give --column with a name that only one of them has", len(tables), strings.Join(found, "; "))
 	}
 	r.table = append(fitting, longest)[0]
+	r.whole = *r.table
 	if i := slices.IndexFunc(tables, func(t *table.Table) bool { return t != r.table }); i >= 0 {
 		r.Warn("the table from %s has another header, and is left out", tables[i].Rows[0].Place())
 	}
@@ -210,14 +210,21 @@ func (r *reader) chooseColumns() error {
 	return err
 }
 
-// checkWidth catches a number that the separator has cut in two, and so has moved the cells after it.
+// checkWidth catches a number that the separator has cut in two, or a lost cell. Either moves the cells after it.
 func (r *reader) checkWidth() error {
 	width := r.table.Width
+	var short []table.Row
 	for _, row := range r.table.Rows {
+		if len(row.Cells) < width && r.times.onRow(row) {
+			short = append(short, row)
+		}
 		if width > 0 && len(row.Cells) > width && slices.ContainsFunc(row.Cells[width:], table.IsNumber) && r.times.onRow(row) {
 			return fmt.Errorf("%s has %d cells under a header of %d: put quotes around each number with a %q in it, or name every column",
 				row.Place(), len(row.Cells), width, r.table.Separator)
 		}
+	}
+	if len(short) > 0 && 10*len(short) < len(r.table.Rows) {
+		r.Warn("%s has %d cells under a header of %d: check that the missing ones are its last", short[0].Place(), len(short[0].Cells), width)
 	}
 	return nil
 }
@@ -234,14 +241,14 @@ func (r *reader) numericColumns() []int {
 	})
 }
 
-// chooseMark asks the chosen columns for the decimal mark, and then the others.
+// chooseMark asks the chosen columns for the decimal mark, and then the rest of the table.
 func (r *reader) chooseMark(chosen, others []int) (table.Mark, error) {
 	if r.Decimal != "" {
 		return map[string]table.Mark{"point": table.Point, "comma": table.Comma}[r.Decimal], nil
 	}
 	mark, doubtful, row := r.table.MarkOf(chosen)
 	if mark == "" && doubtful != "" {
-		mark, _, _ = r.table.MarkOf(others)
+		mark, _, _ = r.whole.MarkOf(others)
 	}
 	switch {
 	case mark != "":
@@ -270,6 +277,8 @@ func (r *reader) newColumns(indexes []int, mark table.Mark) ([]*column, error) {
 
 var (
 	notLoad = regexp.MustCompile(`(?i)[%°]|[€$£¥円]|/ ?[kM]Wh|\b(?:[kM]VAr?h?|p\.u\.)`)
+	// A factor after the unit could multiply it or the values.
+	unclearFactor = regexp.MustCompile(`(?i)wh?\)? ?[x×*/] ?10|[(\[' ]000s?\b|thousands|millions`)
 	// A title states the unit in brackets, after a word for it, or alone; "Peak 45 GW" does not.
 	unitInTitle = regexp.MustCompile(`(?i)[(\[].*[)\]]|(?:\b(?:units?|in|en|einheit)\b|単位).*|^\S+$`)
 )
@@ -283,6 +292,9 @@ func (r *reader) unitOf(c int) (table.Unit, error) {
 	units := table.UnitsIn(heading)
 	if units == nil && notLoad.MatchString(heading) {
 		return table.Unit{}, errors.New("is not in a unit of power or energy: choose another with --column, or give --unit")
+	}
+	if unclearFactor.MatchString(heading) {
+		return table.Unit{}, errors.New("has a factor in its unit: give the size of 1 in the file with --unit, such as --unit 1000kW")
 	}
 	for i, other := range r.table.Columns {
 		if units == nil && other.Says("unit units einheit uom 単位") {

@@ -22,6 +22,8 @@ type reader struct {
 	settings
 	importer.Market
 	table *table.Table
+	// whole is the table before --where.
+	whole table.Table
 	times timeColumns
 	// mean and actual are the columns that add up to each series.
 	mean, actual []*column

@@ -48,16 +48,19 @@ func (t timeColumns) cell(row table.Row, part role) string {
 	return ""
 }
 
-var hasWord = regexp.MustCompile(`^\d+ \pL+$`) // as in "24 rows"
+var summary = regexp.MustCompile(`(?i)total|\bsum|average|mean|\bmax|\bmin|peak|gesamt|合計|^\d+ (?:rows|lines|records)`)
 
 // onRow reports whether a row's time starts like one, which that of a total or a note does not.
 func (t timeColumns) onRow(row table.Row) bool {
+	if slices.ContainsFunc(t.all, func(c int) bool { return summary.MatchString(row.Cell(c)) }) {
+		return false
+	}
 	for _, part := range []role{momentRole, dateRole, yearRole, clockRole, hourRole, periodRole} {
 		if t.has(part) {
 			cell := t.cell(row, part)
 			_, isStamp := stamp.Parse(cell)
 			_, isSlot := stamp.Slot(cell)
-			return isStamp || isSlot || cell != "" && cell[0] >= '0' && cell[0] <= '9' && !hasWord.MatchString(cell)
+			return isStamp || isSlot || cell != "" && cell[0] >= '0' && cell[0] <= '9'
 		}
 	}
 	return false
@@ -81,13 +84,16 @@ var roles = map[role]table.Words{
 // roleOf judges a column by most of its cells. Plain numbers are times only under a heading that says so, or if named.
 func roleOf(t *table.Table, c int, named bool) role {
 	heading, sample := t.Columns[c], t.Sample(c)
-	numbers := named || heading.Says(table.TimeWords) && table.UnitsIn(heading.Heading()) == nil && !heading.Says("ahead load demand forecast")
+	numbers := named || heading.Says(table.TimeWords) && table.UnitsIn(heading.Heading()) == nil && !heading.Says("ahead real peak load demand forecast actual last previous")
 	votes := map[role]int{}
 	for _, cell := range sample {
 		votes[roleOfCell(cell, heading, numbers)]++
 	}
 	if votes[momentRole] > 0 { // spreadsheets drop the time at midnight
 		votes[momentRole], votes[dateRole] = votes[momentRole]+votes[dateRole], 0
+	}
+	if votes[clockRole] >= votes[hourRole] { // as a share of the day, midnight is 0 or 1
+		votes[clockRole], votes[hourRole] = votes[clockRole]+votes[hourRole], 0
 	}
 	for part, n := range votes {
 		if 2*n > len(sample) {
@@ -100,8 +106,10 @@ func roleOf(t *table.Table, c int, named bool) role {
 func roleOfCell(cell string, heading table.Column, numbers bool) role {
 	n, isSlot := stamp.Slot(cell)
 	_, isZone := stamp.Offset(cell)
-	for part, words := range roles {
-		if heading.Is(words) && (part == zoneRole && isZone || part == monthRole && stamp.Month(cell) > 0 && len(cell) < 10 || part != zoneRole && isSlot) {
+	for part, fits := range map[role]bool{
+		yearRole: isSlot, monthRole: isSlot || stamp.Month(cell) > 0, dayRole: isSlot, minuteRole: isSlot && n <= 60, zoneRole: isZone,
+	} {
+		if fits && heading.Is(roles[part]) {
 			return part
 		}
 	}
@@ -146,9 +154,18 @@ func (r *reader) findTimeColumns() error {
 	if err != nil {
 		return err
 	}
+	var loads []int
+	for _, name := range slices.Concat(r.Columns, r.ActualColumns) {
+		if found := r.table.Match(name); len(found) == 1 && slices.ContainsFunc(r.table.Sample(found[0]), table.IsNumber) {
+			loads = append(loads, found[0])
+		}
+	}
 	candidates, given := map[role][]int{}, map[role][]int{}
 	for c := range r.table.Columns {
 		isNamed := slices.Contains(named, c)
+		if !isNamed && slices.Contains(loads, c) {
+			continue
+		}
 		part := roleOf(r.table, c, isNamed)
 		switch {
 		case part == noRole && isNamed:
@@ -213,7 +230,9 @@ func (r *reader) chooseAmong(columns []int) (int, error) {
 	}
 	prefer(func(c int) bool { return !heading(c).Says(endWords) })
 	prefer(func(c int) bool { return heading(c).Says(startWords) })
-	prefer(func(c int) bool { return !heading(c).Says("*update updated publish published created issued version") })
+	prefer(func(c int) bool {
+		return !heading(c).Says("*update updated publish published created issued version *changed")
+	})
 	// One moment in two zones gives one series, but a day of --from or --to depends on the zone.
 	if ranged := r.From+r.To+r.FitFrom+r.FitTo != ""; !ranged || r.zone != nil {
 		prefer(r.statesOffset)

@@ -114,7 +114,7 @@ func (r *reader) marksEnds(labels []label) bool {
 		return r.TimeMarks == "end"
 	case heading.Says(startWords) || r.rowLength >= stamp.Day:
 		return false
-	case heading.Says(endWords) || heading.Is("settlementdate") || someAt(stamp.Day) && !someAt(0): // AEMO settles by the end
+	case heading.Says(endWords) || heading.Is("settlementdate intervaldatetime") || someAt(stamp.Day) && !someAt(0): // AEMO settles by the end
 		return true
 	case labels[0].Clock == r.rowLength && labels[len(labels)-1].Clock == 0:
 		r.Warn("the times run from %s to a midnight, so each is read as the end of its row; if it is the start, give --time-marks start",

@@ -50,6 +50,7 @@ func Read(data []byte) (*importer.Market, error) {
 		return nil, err
 	}
 	r.warnOfOmissions()
+	r.limitPricesIfShort()
 	return &r.Market, nil
 }
 
@@ -135,6 +136,18 @@ func (r *reader) unitName(i int) string {
 		}
 	}
 	return strconv.Itoa(i + 1)
+}
+
+// limitPricesIfShort lets a case clear that balances only with what is left out, such as its losses.
+func (r *reader) limitPricesIfShort() {
+	var lowMW, highMW float64
+	for _, g := range r.Generators {
+		lowMW, highMW = lowMW+g.MinOutputMW, highMW+g.CapacityMW
+	}
+	if loadMW := r.Run.MeanMW[0]; loadMW < lowMW || loadMW > highMW {
+		r.Run.LimitPrices = true
+		r.Warn("the units give %.6g to %.6g MW, which does not cover the load: the run has price limits, and will show the difference", lowMW, highMW)
+	}
 }
 
 func (r *reader) warnOfOmissions() {

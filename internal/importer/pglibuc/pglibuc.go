@@ -117,7 +117,7 @@ func (r *reader) warnOfOmissions(c *unitCommitment) {
 		{r.startUps, "left out the start-up costs of %s"},
 		{r.minimumTimes, "left out the minimum up and down times of %s"},
 		{r.movedStarts, "moved power_output_t0 of %s into the range in which the unit runs"},
-		{len(c.Renewable), "the renewables (%s) are taken off the load, and curtailed as surplus at a price of 0, whatever their minimum"},
+		{len(c.Renewable), "left out the minimum output of the renewables (%s): all their output can be curtailed, as surplus at a price of 0"},
 	} {
 		if omission.count > 0 {
 			r.Warn(omission.text, importer.Count(omission.count, "unit"))

@@ -128,10 +128,13 @@ func ReadOffsetsAsEnds(column []Stamp) {
 	}
 }
 
-var slotPattern = regexp.MustCompile(`(?i)^(?:he|hr|h|hour(?: ending)?|hora|ora|sp|p|period)?[ _]?(\d{1,4})(?:\.0+)? ?(?:[x*ab]|dst|시)?$`)
+var slotPattern = regexp.MustCompile(`(?i)^(?:he|hr|h|hour(?: ending)?|hora|ora|sp|p|period)?[ _]?(\d{1,4})(?:[.,]0+)? ?(?:[x*ab]|dst|시)?$`)
 
 // Slot reads the number of an hour or a period, such as 7, HE07 or 02X.
 func Slot(text string) (int, bool) {
+	if x, err := strconv.ParseFloat(text, 64); err == nil {
+		text = strconv.FormatFloat(x, 'g', -1, 64) // as 1.00E+00
+	}
 	m := slotPattern.FindStringSubmatch(text)
 	if m == nil {
 		return 0, false

@@ -80,13 +80,13 @@ func startsWithWords(text, start string) bool {
 
 func join(cells []string) string { return strings.Join(strings.Fields(strings.Join(cells, " ")), " ") }
 
-// Words is a list of words with spaces between them. One that starts with * may end a longer word, as in "opr_dt" or "deliverydate".
+// Words is a list of words with spaces between them. One that starts with * may end a longer word, as in "deliverydate".
 type Words string
 
-// The words that head a date, and any time.
+// The words that head a date, and those that head any time.
 const (
-	DateWords Words = "*date *datum *day dt fecha data dato tag jour dia año year yr jahr month mo monat mes 日付 年月日 年 月 日 날짜"
-	TimeWords Words = DateWords + " *time *timestamp ts *zeit *zeitstempel *hour hours hr he *hourending heure heures hora ora stunde uur" +
+	dateWords Words = "*date *datum day operday opday dt fecha data dato tag jour dia año year yr jahr month mo monat mes 日付 年月日 年 月 日 날짜"
+	TimeWords Words = dateWords + " *time *timestamp ts *zeit *zeitstempel *hour hours hr he *hourending heure heures hora ora stunde uur" +
 		" *period periodo interval sp mtu utc gmt epoch minute 時刻 時間 時 時間帯 時刻コード コマ"
 )
 

@@ -79,9 +79,11 @@ func asTitles(above []Row, header Row, labels []int) []Row {
 
 func hasDays(header, first Row, labels []int) bool {
 	return slices.ContainsFunc(labels, func(i int) bool {
-		return isStamp(first.Cell(i)) || IsNumber(first.Cell(i)) && Column{Labels: []string{header.Cell(i)}}.Says(DateWords)
+		return isStamp(first.Cell(i)) || IsNumber(first.Cell(i)) && saysTime(header.Cell(i))
 	})
 }
+
+func saysTime(heading string) bool { return Column{Labels: []string{heading}}.Says(TimeWords) }
 
 func pick(row Row, fields []int) Row {
 	picked := Row{Line: row.Line}
@@ -102,7 +104,7 @@ func timeHeading(header Row, times []int) string {
 // transpose makes a column of each series.
 func transpose(header Row, series []Row, times, labels []int) []Row {
 	corner := join(pick(header, labels).Cells)
-	if !(Column{Labels: []string{corner}}).Says(TimeWords) {
+	if !saysTime(corner) {
 		corner = timeHeading(header, times)
 	}
 	rows := []Row{{Cells: []string{corner}, Line: header.Line}}
@@ -126,7 +128,7 @@ func transpose(header Row, series []Row, times, labels []int) []Row {
 // unstack makes a row of each hour of each day. The day's other cells stay beside it.
 func unstack(header Row, days []Row, times, labels []int) []Row {
 	// Daily totals and peaks are no part of the series.
-	labels = slices.DeleteFunc(slices.Clone(labels), func(i int) bool { return i > times[0] && IsNumber(days[0].Cell(i)) })
+	labels = slices.DeleteFunc(slices.Clone(labels), func(i int) bool { return IsNumber(days[0].Cell(i)) && i > times[0] && !saysTime(header.Cell(i)) })
 	names := pick(header, labels)
 	names.Cells = append(names.Cells, timeHeading(header, times), "Value")
 	rows := []Row{names}

@@ -2,6 +2,8 @@
 package table
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,67 +32,97 @@ type Column struct {
 // Heading returns all the labels as one text.
 func (c Column) Heading() string { return strings.Join(c.Labels, " ") }
 
-// Find returns the tables of a text, in order.
+// titleBlockRows is the most rows of a table that may be a mere block of facts about the next.
+const titleBlockRows = 5
+
+// IsShort reports whether the table could be a title block.
+func (t *Table) IsShort() bool { return len(t.Rows) <= titleBlockRows }
+
+// Find returns the tables of a text, in order. Tables with one header, as in files joined end to end, are one.
 func Find(text string) ([]*Table, error) {
 	rows, separator, err := split(text)
 	if err != nil {
 		return nil, err
 	}
 	var tables []*Table
+	var current *Table
 	var titles []string
 	var header []Row
+	byHeader := map[string]*Table{}
 	for _, row := range pivot(rows) {
 		switch {
 		case isData(row):
-			if len(tables) == 0 || tables[len(tables)-1].endsAt(header, row) {
-				tables = append(tables, newTable(header, titles, separator))
+			if current == nil || current.endsAt(header, row) {
+				next := newTable(header, append(current.asTitles(), titles...), separator)
+				if current = byHeader[next.key()]; current == nil {
+					current, byHeader[next.key()], tables = next, next, append(tables, next)
+				}
 			}
-			tables[len(tables)-1].add(row)
+			current.add(row)
 			header, titles = nil, nil
-		case row.count(isFilled) > 1 || len(header) > 0 && row.Cells[0] == "" || len(row.Cells) == 2 && row.Cells[0] == "":
+		case row.count(isFilled) > 1 || row.Cells[0] == "":
 			header = append(header, row)
 		default:
-			titles = append(titles, row.Cells...)
+			titles = append(titles, row.Cells[0])
 		}
 	}
 	return tables, nil
 }
 
-// isData reports whether a row has a time or a number, other than headings that count up, like 1, 2, 3.
+// isData reports whether a row has a time, or has a number and is no header whose columns are numbered.
 func isData(row Row) bool {
-	if len(row.Cells) < 2 || strings.HasPrefix(row.Cells[0], "#") && !strings.HasPrefix(row.Cells[0], "##") && !isErrorValue(row.Cells[0]) {
+	if len(row.Cells) < 2 || isComment(row.Cells[0]) {
 		return false
 	}
-	return slices.ContainsFunc(row.Cells, isValue) && !countsUp(row)
+	if slices.ContainsFunc(row.Cells, IsNumber) && !slices.ContainsFunc(row.Cells, headsTime) {
+		return true
+	}
+	return slices.ContainsFunc(row.Cells, isStamp)
 }
 
-func isErrorValue(cell string) bool { return cell == "#N/A" || strings.HasSuffix(cell, "!") }
+// isComment tells "# note" from a spreadsheet's #N/A or #VALUE!.
+var isComment = regexp.MustCompile(`^#(?:$|[^#A-Z]|[A-Z][a-z])`).MatchString
 
-func countsUp(row Row) bool {
-	first := slices.IndexFunc(row.Cells, isValue)
-	start, err := strconv.Atoi(row.Cells[first])
-	if err != nil || first == 0 || start != 1 || row.count(isValue) < 2 {
+func headsTime(cell string) bool {
+	if cell == "" || cell[0] <= '9' {
 		return false
 	}
-	for i, cell := range row.Cells[first:] {
-		if isValue(cell) && cell != strconv.Itoa(start+i) {
-			return false
-		}
-	}
-	return true
+	name := key(cell)
+	return strings.HasSuffix(name, "datetime") || slices.Contains([]string{"time", "timestamp", "date", "datum", "settlementdate", "year", "hour", "period"}, name)
 }
 
-// endsAt reports whether rows of text before next are the header of another table: not a note, nor t's header again.
+// endsAt reports whether the rows of text before next are the header of another table, and not a note.
 func (t *Table) endsAt(text []Row, next Row) bool {
 	if len(text) == 0 {
 		return false
 	}
 	names := nameRow(text[max(0, len(text)-headerRows):])
-	repeated := true
-	for i, cell := range names.Cells {
-		repeated = repeated && (cell == "" || i < len(t.Columns) && t.Columns[i].Name == cell)
+	unlike := t.IsShort() || len(next.Cells) != len(t.Rows[len(t.Rows)-1].Cells) || saysTime(join(names.Cells))
+	return unlike && 2*names.count(isFilled) > next.count(isFilled)
+}
+
+// asTitles returns the text of a title block, which is about the table after it.
+func (t *Table) asTitles() []string {
+	if t == nil || !t.IsShort() {
+		return nil
 	}
-	return !repeated && 2*names.count(isFilled) > next.count(isFilled)
+	const mostTitles = 200
+	titles := slices.Clone(t.Titles[max(0, len(t.Titles)-mostTitles):])
+	for _, c := range t.Columns {
+		titles = append(titles, c.Labels...)
+	}
+	for _, row := range t.Rows {
+		titles = append(titles, row.Cells...)
+	}
+	return titles
+}
+
+func (t *Table) key() string {
+	var headings strings.Builder
+	for _, c := range t.Columns {
+		headings.WriteString(c.Heading() + "\n")
+	}
+	return strings.TrimRight(headings.String(), "\n")
 }
 
 const headerRows = 3
@@ -102,8 +134,9 @@ func newTable(text []Row, titles []string, separator rune) *Table {
 	}
 	names := nameRow(text[max(0, len(text)-headerRows):])
 	t.Width = len(names.Cells)
-	t.add(names)
-	t.Rows = nil
+	for c, name := range names.Cells {
+		t.Columns = append(t.Columns, Column{Name: cmp.Or(name, strconv.Itoa(c+1))})
+	}
 	for i, row := range text {
 		// Above the names, only a row that starts over some later column can be of groups.
 		if i < len(text)-headerRows || row.Line < names.Line && row.Cells[0] != "" {
@@ -114,11 +147,6 @@ func newTable(text []Row, titles []string, separator rune) *Table {
 			if cell := row.Cell(c); cell != "" {
 				t.Columns[c].Labels = append(t.Columns[c].Labels, cell)
 			}
-		}
-	}
-	for c, name := range names.Cells {
-		if name != "" {
-			t.Columns[c].Name = name
 		}
 	}
 	return t

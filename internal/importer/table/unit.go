@@ -16,8 +16,9 @@ type Unit struct {
 }
 
 var (
-	unitPattern = regexp.MustCompile(`(?:^|[^a-zа-я0-9/])((?:(10{1,6}|10\^\d|1,000) ?|(百万|万|千|億|亿|thousand |million ))?` +
-		`(kilo|mega|giga|tera|[kmgtкмг]|千|兆)(?:watts?|w|вт|瓦)([ ·*-]?(?:hours?|h|ч|时))?(/h|med|avg)?)(?:$|[^a-zа-я])`)
+	// The groups are a power of ten, a word for one, the unit, and in that its prefix, "hours", and a mark of an average.
+	unitPattern = regexp.MustCompile(`(?:(?:^|[(\[×*]|\bx|\bin) ?(10{1,6}|10\^\d|1,000) ?|(百万|万|千|億|亿|thousand |million )|^|[^a-zа-я0-9/万千億亿])` +
+		`((kilo|mega|giga|tera|[kmgtкмг]|千|兆)(?:watts?|w|вт|瓦)([ ·*-]?(?:hours?|h|ч|时))?(/h|med|avg)?)(?:$|[^a-zа-я])`)
 	// Alone, W and Wh are units only in brackets or after an underscore: they also mean west.
 	wattPattern = regexp.MustCompile(`[(\[_](?:watts?|w)(h)?(?:[)\]]|$)`)
 	gluedUnit   = regexp.MustCompile(`(\p{Ll})(kW|[KMG][Ww])`)
@@ -32,9 +33,9 @@ var (
 func UnitsIn(heading string) []Unit {
 	text := strings.ToLower(gluedUnit.ReplaceAllString(strings.ReplaceAll(clean(heading), "⁴", "^4"), "$1 $2"))
 	var units []Unit
-	for _, m := range unitPattern.FindAllStringSubmatch(strings.ReplaceAll(text, " (", "  ("), -1) {
-		unit := Unit{Name: m[1], MW: powerOfTen(m[2]) * multiples[m[3]] * prefixes[m[4]], Energy: m[5] != "" && m[6] == ""}
-		if !slices.ContainsFunc(units, unit.same) {
+	for _, m := range unitPattern.FindAllStringSubmatch(text, -1) {
+		unit := Unit{Name: m[1] + m[2] + m[3], MW: powerOfTen(m[1]) * multiples[m[2]] * prefixes[m[4]], Energy: m[5] != "" && m[6] == ""}
+		if m[3] != "tw" && !slices.ContainsFunc(units, unit.same) { // TW is Taiwan
 			units = append(units, unit)
 		}
 	}
