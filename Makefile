@@ -3,7 +3,7 @@ SHELL := bash
 .DEFAULT_GOAL := help
 MAKEFLAGS += --no-print-directory
 
-# Everything is built the same way, so that tools, tests and images share one build cache.
+# Tests and images are built the same way, so that they share one build cache.
 export CGO_ENABLED := 0
 
 IMAGE ?= localhost/walras:dev
@@ -30,7 +30,7 @@ image: ## Build the image IMAGE (localhost/walras:dev) with Docker, or else with
 	  docker build --tag $(IMAGE) .; \
 	elif command -v buildah >/dev/null; then \
 	  $(MAKE) image-binaries; \
-	  buildah $${BUILDAH_FLAGS:-} build --quiet --isolation chroot --build-arg BINARIES=prebuilt --tag $(IMAGE) .; \
+	  buildah $${BUILDAH_FLAGS:-} build --quiet --pull-never --isolation chroot --build-arg BINARIES=prebuilt --tag $(IMAGE) .; \
 	else \
 	  echo "Building the image needs a running Docker engine, or Buildah." >&2; exit 1; \
 	fi

@@ -12,6 +12,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 state=${WALRAS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/walras}/cluster
 mkdir -p "$state"
+state=$(realpath "$state")
 export KUBECONFIG=$state/kubeconfig
 
 image=localhost/walras:dev
@@ -42,8 +43,14 @@ kind_load() {
   kind load docker-image --name walras $image $upgrade_image $python_image
 }
 
-# The node holds this lock for as long as any process of it lives, so files left by a crash mislead nobody.
-node_running() { ! flock --nonblock "$state/lock" true; }
+# node_pid fails unless the node's process 1 runs. After a crash, the number in the file may be another process's.
+node_pid() {
+  local pid
+  pid=$(cat "$state/init.pid" 2>/dev/null) || return
+  [[ $(tr '\0' ' ' 2>/dev/null <"/proc/$pid/cmdline") == *"/node.sh $state init " ]] && echo "$pid"
+}
+
+node_running() { node_pid >/dev/null; }
 
 node_start() {
   [[ $(uname) == Linux && $EUID == 0 ]] || fail "No Docker engine answers. Start one, or run as root on Linux to use hack/node.sh."
@@ -52,8 +59,9 @@ node_start() {
   done
   use_tool kubernetes
   use_tool containerd
-  rm -f "$state"/{ready,init.pid}
-  setsid flock "$state/lock" hack/node.sh "$state" </dev/null >"$state/node.log" 2>&1 &
+  # The node holds this lock until it has cleaned up.
+  flock --timeout 120 "$state/lock" rm -f "$state/ready" || fail "Another node still uses $state."
+  setsid flock --nonblock "$state/lock" hack/node.sh "$state" </dev/null >"$state/node.log" 2>&1 &
   until [[ -e $state/ready ]]; do
     kill -0 $! 2>/dev/null || fail "The node did not start: $(cat "$state/node.log")"
     sleep 0.5
@@ -61,13 +69,13 @@ node_start() {
 }
 
 node_stop() {
-  kill -KILL "$(<"$state/init.pid")"
+  kill -KILL "$(node_pid)"
   flock --timeout 120 "$state/lock" true
 }
 
 node_exec() {
   unset HTTP_PROXY HTTPS_PROXY http_proxy https_proxy
-  exec nsenter --target "$(<"$state/init.pid")" --net "$@"
+  exec nsenter --target "$(node_pid)" --net "$@"
 }
 
 # node_load makes every image from this machine's files, since the node is for machines that reach no registry.
@@ -105,13 +113,14 @@ node_buildah() { buildah $BUILDAH_FLAGS "$@" >/dev/null; }
 # node_import_folder FOLDER IMAGE INSTRUCTION
 node_import_folder() {
   printf 'FROM scratch\nCOPY . /\n%s\n' "$3" >"$1.Dockerfile"
-  node_buildah build --quiet --isolation chroot --file "$1.Dockerfile" --tag "$2" "$1"
+  node_buildah build --quiet --pull-never --isolation chroot --file "$1.Dockerfile" --tag "$2" "$1"
   node_import "$2"
 }
 
 # node_import IMAGE [OTHER_NAME]
 node_import() {
-  local archive=$state/images/image.tar ctr=(nsenter --target "$(<"$state/init.pid")" --mount ctr --namespace k8s.io images)
+  local archive=$state/images/image.tar ctr
+  ctr=(nsenter --target "$(node_pid)" --mount --net ctr --namespace k8s.io images)
   node_buildah push --quiet --disable-compression "$1" "oci-archive:$archive:$1"
   export CONTAINERD_SUPPRESS_DEPRECATION_WARNINGS=true
   "${ctr[@]}" import - <"$archive" >/dev/null

@@ -4,7 +4,7 @@
 #
 #   hack/node.sh STATE        with the programs of hack/tools/kubernetes and hack/tools/containerd on PATH
 #
-# STATE/ready appears once pods can be created, and STATE/init.pid names a process inside the namespaces.
+# STATE/ready appears once pods can be created, and STATE/init.pid names process 1 of the namespaces.
 # Pods start once the image localhost/pause:1 is loaded.
 set -euo pipefail
 
@@ -12,19 +12,45 @@ state=$(realpath "$1")
 address=10.244.0.1
 pod_range=10.244.0.0/24
 
+# own_cgroups lists a folder for the node in each cgroup tree, below the caller's group and so within its limits.
+own_cgroups() {
+  local controller own name
+  name=walras-node-$(cksum <<<"$state" | cut -d' ' -f1)
+  while IFS=: read -r _ controller own; do
+    controller=${controller#name=}
+    echo "/sys/fs/cgroup/${controller:-unified}${own%/}/$name"
+  done </proc/self/cgroup
+}
+
+join_cgroups() {
+  local group
+  for group in "${cgroups[@]}"; do
+    mkdir -p "$group"
+    if [[ -e $group/cpuset.mems ]]; then cp "$group"/../cpuset.{cpus,mems} "$group"; fi
+    if [[ -e $group/cpu.shares ]]; then echo 8192 >"$group/cpu.shares"; fi # the weight of its eight programs
+    echo $BASHPID >"$group/cgroup.procs"
+  done
+}
+
+clean_up() {
+  rm -rf "${state:?}"/{ready,init.pid,etcd,lib}
+  find "${cgroups[@]}" -depth -type d -exec rmdir {} + 2>/dev/null || true
+}
+
 # supervise starts this script again as process 1 of new namespaces. Their processes and mounts all end with it.
 supervise() {
-  unshare --pid --fork --kill-child --mount-proc --mount --net --uts --cgroup "$0" "$state" &
+  [[ -d /sys/fs/cgroup/memory ]] || { echo "This machine has no cgroup v1. Start a Docker engine, for kind." >&2 && exit 1; }
+  mapfile -t cgroups < <(own_cgroups)
+  trap clean_up EXIT
+  (
+    join_cgroups
+    exec unshare --pid --fork --kill-child --mount-proc --mount --propagation private --net --uts --ipc --cgroup "$0" "$state" init
+  ) &
   local namespaces=$! init=
-  until init=$(pgrep -P $namespaces); do kill -0 $namespaces; done
+  until init=$(pgrep --parent $namespaces --full ' init$'); do kill -0 $namespaces && sleep 0.1 || exit; done
   echo "$init" >"$state/init.pid"
   trap 'kill -KILL "$init"' TERM INT
   wait $namespaces || wait $namespaces || true
-  rm -rf "$state"/{ready,init.pid,etcd} "${state:?}/lib"
-  while IFS=: read -r _ controller own; do
-    controller=${controller#name=}
-    find "/sys/fs/cgroup/${controller:-unified}$own/k8s.io" -depth -type d -exec rmdir {} + 2>/dev/null || true
-  done </proc/self/cgroup
 }
 
 # Pods, Services and the node all live on one bridge with no way out.
@@ -39,7 +65,7 @@ make_network() {
 }
 
 make_mounts() {
-  # Mounted afresh, each cgroup tree starts at the caller's own group, so containers stay within the caller's limits.
+  # Mounted afresh, each cgroup tree starts at the node's own group, so the kubelet and runc reach no other.
   local trees tree type options folder setting name
   mapfile -t trees < <(awk '$3 ~ /^cgroup/ {print $3, $4, $2}' /proc/mounts)
   umount --recursive /sys/fs/cgroup
@@ -149,7 +175,7 @@ start_kubernetes() {
   await kubectl get serviceaccount default
 }
 
-if [[ $$ != 1 ]]; then
+if [[ $$ != 1 || ${2:-} != init ]]; then
   supervise
   exit
 fi
