@@ -14,7 +14,7 @@ watchNamespaces: []
 operator:
   replicas: 2
   logLevel: info
-  maxConcurrentRuns: 8
+  maxConcurrentWindows: 8
   allowSelectorlessServices: false
   resources:
     requests: {cpu: 50m, memory: 128Mi}

@@ -32,7 +32,7 @@ spec:
           args:
             - {{ printf "--provider-image=%s" (include "walras.image" .) | quote }}
             - {{ printf "--provider-pod=%s" (toJson $providerPod) | quote }}
-            - --max-concurrent-runs={{ $operator.maxConcurrentRuns }}
+            - --max-concurrent-windows={{ $operator.maxConcurrentWindows }}
             - --zap-log-level={{ $operator.logLevel }}
             {{- with .Values.watchNamespaces }}
             - --watch-namespaces={{ join "," . }}

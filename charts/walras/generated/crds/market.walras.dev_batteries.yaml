@@ -1,0 +1,359 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: batteries.market.walras.dev
+spec:
+  group: market.walras.dev
+  names:
+    categories:
+    - walras
+    kind: Battery
+    listKind: BatteryList
+    plural: batteries
+    singular: battery
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .spec.maxDischargeMW
+      name: MW
+      type: number
+    - jsonPath: .spec.capacityMWh
+      name: MWh
+      type: number
+    - jsonPath: .spec.provider.pool
+      name: Pool
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: Battery is a store that buys and sells energy, and sells a share
+          of the forecast's error, in each MarketRun that selects it.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: spec gives the battery's limits and costs.
+            properties:
+              capacityMWh:
+                description: capacityMWh is the most energy that the battery holds,
+                  in MWh. Required, unless provider.service is set.
+                maximum: 1000000000000
+                minimum: 0
+                type: number
+              chargeEfficiency:
+                default: 1
+                description: 'chargeEfficiency is the share of the energy drawn that
+                  is stored: above 0, and up to 1.'
+                exclusiveMinimum: true
+                maximum: 1
+                minimum: 0
+                type: number
+              cost:
+                description: 'cost is the cost of using the battery, in the market''s
+                  currency. Absent: none.'
+                properties:
+                  deviation:
+                    description: 'deviation prices the standard deviation s that the
+                      battery sells. Absent: cost.quadratic·s² an hour.'
+                    properties:
+                      linear:
+                        description: 'linear is the cost per MW of standard deviation
+                          and hour. Absent: 0.'
+                        maximum: 1000000000000000
+                        minimum: 0
+                        type: number
+                      quadratic:
+                        description: 'quadratic is the cost per MW² of variance and
+                          hour. Absent: 0.'
+                        maximum: 1000000000000000
+                        minimum: 0
+                        type: number
+                    type: object
+                  perMWhDischarged:
+                    description: 'perMWhDischarged is the cost of wear, per MWh given
+                      to the grid. Absent: 0.'
+                    maximum: 1000000000000000
+                    minimum: 0
+                    type: number
+                  quadratic:
+                    description: 'quadratic is the cost per MW² of net output and
+                      hour, whether charging or discharging. Absent: 0.'
+                    maximum: 1000000000000000
+                    minimum: 0
+                    type: number
+                type: object
+              dischargeEfficiency:
+                default: 1
+                description: 'dischargeEfficiency is the share of the energy taken
+                  from store that reaches the grid: above 0, and up to 1.'
+                exclusiveMinimum: true
+                maximum: 1
+                minimum: 0
+                type: number
+              finalEnergyMWh:
+                description: 'finalEnergyMWh is the least level at the end of each
+                  window, in MWh. Absent: the battery may end empty.'
+                maximum: 1000000000000
+                minimum: 0
+                type: number
+              initialEnergyMWh:
+                description: 'initialEnergyMWh is the level before step 1, in MWh.
+                  Absent: halfway from minEnergyMWh to capacityMWh.'
+                maximum: 1000000000000
+                minimum: 0
+                type: number
+              maxChargeMW:
+                description: maxChargeMW is the most power that it draws from the
+                  grid, in MW. Required, unless provider.service is set.
+                maximum: 1000000000
+                minimum: 0
+                type: number
+              maxDischargeMW:
+                description: maxDischargeMW is the most power that it gives to the
+                  grid, in MW. Required, unless provider.service is set.
+                maximum: 1000000000
+                minimum: 0
+                type: number
+              minEnergyMWh:
+                default: 0
+                description: minEnergyMWh is the level at which the battery counts
+                  as empty, in MWh.
+                maximum: 1000000000000
+                minimum: 0
+                type: number
+              provider:
+                description: 'provider says which server bids for the battery. Absent:
+                  a pod of its own.'
+                properties:
+                  pool:
+                    description: |-
+                      pool names a shared pod. It serves every provider in the namespace that gives the same name.
+                      Use pools for more than a few dozen providers.
+                    maxLength: 63
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                    type: string
+                  service:
+                    description: |-
+                      service names a bidder that you run yourself, so that its costs stay out of the cluster.
+                      The rest of spec is then optional, and only riskBounds is used: the bidder is sent the margins that it gives.
+                    properties:
+                      caBundle:
+                        description: |-
+                          caBundle holds, as PEM text, the certificates that the bidder's own must chain to.
+                          The bidder is not called until this or plainHTTP is set.
+                        maxLength: 65536
+                        type: string
+                        x-kubernetes-validations:
+                        - message: 'must be PEM text: paste the certificate file as
+                            it is, without base64 on top'
+                          rule: self.contains('-----BEGIN CERTIFICATE-----')
+                      name:
+                        description: name is the Service's name. A Service of type
+                          ExternalName is refused.
+                        maxLength: 63
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                        type: string
+                      plainHTTP:
+                        description: plainHTTP calls the bidder without TLS. Whoever
+                          can see the traffic can then read and change its bids.
+                        type: boolean
+                      port:
+                        description: port is the Service's port number.
+                        format: int32
+                        maximum: 65535
+                        minimum: 1
+                        type: integer
+                      serverName:
+                        description: 'serverName is the name that the bidder''s certificate
+                          must bear. Absent: NAME.NAMESPACE.svc.'
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                        type: string
+                    required:
+                    - name
+                    - port
+                    type: object
+                    x-kubernetes-validations:
+                    - fieldPath: .plainHTTP
+                      message: 'plainHTTP turns TLS off: remove it, or remove caBundle
+                        and serverName'
+                      reason: FieldValueForbidden
+                      rule: '!(has(self.plainHTTP) && self.plainHTTP && (has(self.caBundle)
+                        || has(self.serverName)))'
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .service
+                  message: 'pool and service exclude each other: remove one'
+                  reason: FieldValueForbidden
+                  rule: '!(has(self.pool) && has(self.service))'
+              riskBounds:
+                default: {}
+                description: riskBounds limits the chance, in each step, that the
+                  forecast's error drives the battery past a limit.
+                properties:
+                  energy:
+                    default: 0.01
+                    description: |-
+                      energy bounds the chance of running empty, even if the forecast errs the same way in every step.
+                      Above 0 and up to 0.5, or 1 for no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
+                  shortage:
+                    default: 0.01
+                    description: |-
+                      shortage bounds the chance of being asked for more than the capacity or the discharge rate.
+                      Above 0 and up to 0.5, or 1 for no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
+                  surplus:
+                    default: 1
+                    description: |-
+                      surplus bounds the chance of being asked for less than the minimum output, or to charge above the rate.
+                      Above 0 and up to 0.5, or 1 for no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
+                type: object
+            type: object
+            x-kubernetes-validations:
+            - fieldPath: .capacityMWh
+              message: give the most energy that the battery holds, in MWh
+              reason: FieldValueRequired
+              rule: has(self.capacityMWh) || has(self.provider) && has(self.provider.service)
+            - fieldPath: .maxChargeMW
+              message: give the greatest rate of charge, in MW
+              reason: FieldValueRequired
+              rule: has(self.maxChargeMW) || has(self.provider) && has(self.provider.service)
+            - fieldPath: .maxDischargeMW
+              message: give the greatest rate of discharge, in MW
+              reason: FieldValueRequired
+              rule: has(self.maxDischargeMW) || has(self.provider) && has(self.provider.service)
+            - fieldPath: .minEnergyMWh
+              message: 'must not be above capacityMWh: lower it, or raise capacityMWh'
+              rule: '!has(self.capacityMWh) || self.capacityMWh < 0.0 || self.minEnergyMWh
+                <= self.capacityMWh'
+            - fieldPath: .initialEnergyMWh
+              message: must be from minEnergyMWh to capacityMWh; leave it out to start
+                halfway
+              rule: '!has(self.capacityMWh) || !has(self.initialEnergyMWh) || self.minEnergyMWh
+                <= self.initialEnergyMWh && self.initialEnergyMWh <= self.capacityMWh'
+            - fieldPath: .finalEnergyMWh
+              message: 'must not be above capacityMWh: lower it, or raise capacityMWh'
+              rule: '!has(self.capacityMWh) || !has(self.finalEnergyMWh) || self.finalEnergyMWh
+                <= self.capacityMWh'
+          status:
+            default: {}
+            description: status tells whether the battery is ready to bid.
+            properties:
+              conditions:
+                description: conditions holds Ready, which is true once a pod serves
+                  the current spec.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              observedGeneration:
+                default: -1
+                description: observedGeneration is the metadata.generation that this
+                  status describes, or -1 before the operator has seen the object.
+                format: int64
+                type: integer
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}

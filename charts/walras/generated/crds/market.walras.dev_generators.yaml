@@ -1,0 +1,370 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: generators.market.walras.dev
+spec:
+  group: market.walras.dev
+  names:
+    categories:
+    - walras
+    kind: Generator
+    listKind: GeneratorList
+    plural: generators
+    singular: generator
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .spec.capacityMW
+      name: MW
+      type: number
+    - jsonPath: .spec.provider.pool
+      name: Pool
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: Generator is a power plant that sells energy, and a share of
+          the forecast's error, to each MarketRun that selects it.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: spec gives the plant's limits and costs.
+            properties:
+              availableMW:
+                description: |-
+                  availableMW caps the output in each step, in MW: wind, sun or an outage.
+                  It must be at least as long as the run's spec.netLoad.meanMW. Absent: capacityMW in every step.
+                items:
+                  maximum: 1000000000
+                  minimum: 0
+                  type: number
+                maxItems: 8784
+                minItems: 1
+                type: array
+                x-kubernetes-list-type: atomic
+              capacityMW:
+                description: capacityMW is the greatest output, in MW. It may be 0.
+                  Required, unless provider.service is set.
+                maximum: 1000000000
+                minimum: 0
+                type: number
+              cost:
+                description: cost is the cost of an hour's running, in the market's
+                  currency. Required, unless provider.service is set.
+                properties:
+                  deviation:
+                    description: |-
+                      deviation prices the standard deviation that the plant sells, on top of the curve at its mean output.
+                      Absent: the cost is the polynomial's expected value. A curve that is not convex needs it.
+                    properties:
+                      linear:
+                        description: 'linear is the cost per MW of standard deviation
+                          and hour. Absent: 0.'
+                        maximum: 1000000000000000
+                        minimum: 0
+                        type: number
+                      quadratic:
+                        description: 'quadratic is the cost per MW² of variance and
+                          hour. Absent: 0.'
+                        maximum: 1000000000000000
+                        minimum: 0
+                        type: number
+                    type: object
+                  points:
+                    description: |-
+                      points lists the corners of a piecewise-linear curve, by rising mw. The first and last lines run on
+                      beyond their points, and one point alone is a constant cost. It needs deviation.
+                    items:
+                      description: CostPoint is one corner of a cost curve.
+                      properties:
+                        costPerHour:
+                          description: costPerHour is the whole cost of an hour at
+                            that output, not a price per MWh.
+                          maximum: 1000000000000000000
+                          minimum: -1000000000000000000
+                          type: number
+                        mw:
+                          description: mw is the output, in MW.
+                          maximum: 1000000000
+                          minimum: -1000000000
+                          type: number
+                      required:
+                      - costPerHour
+                      - mw
+                      type: object
+                    maxItems: 1000
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                    x-kubernetes-validations:
+                    - message: 'mw must rise from each point to the next: sort the
+                        points, and give each mw once'
+                      rule: self.all(i, p, i == 0 || self[i-1].mw < p.mw)
+                  polynomial:
+                    description: |-
+                      polynomial lists the coefficients from the constant up, to degree four:
+                      [100, 10, 0.1] costs 100 + 10·G + 0.1·G² an hour at G MW.
+                    items:
+                      maximum: 1000000000000000
+                      minimum: -1000000000000000
+                      type: number
+                    maxItems: 5
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                type: object
+                x-kubernetes-validations:
+                - message: give exactly one of polynomial and points
+                  rule: has(self.polynomial) != has(self.points)
+                - fieldPath: .deviation
+                  message: 'points needs it: give deviation.linear or deviation.quadratic,
+                    or deviation: {} for none'
+                  reason: FieldValueRequired
+                  rule: '!has(self.points) || has(self.deviation)'
+              initialOutputMW:
+                description: |-
+                  initialOutputMW is the output just before step 1, in MW, from which the ramp counts.
+                  Absent: no ramp limits step 1.
+                maximum: 1000000000
+                minimum: 0
+                type: number
+              minOutputMW:
+                default: 0
+                description: |-
+                  minOutputMW is the least output, in MW. The plant is never switched off,
+                  but a lower availableMW takes the place of this minimum.
+                maximum: 1000000000
+                minimum: 0
+                type: number
+              provider:
+                description: 'provider says which server bids for the plant. Absent:
+                  a pod of its own.'
+                properties:
+                  pool:
+                    description: |-
+                      pool names a shared pod. It serves every provider in the namespace that gives the same name.
+                      Use pools for more than a few dozen providers.
+                    maxLength: 63
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                    type: string
+                  service:
+                    description: |-
+                      service names a bidder that you run yourself, so that its costs stay out of the cluster.
+                      The rest of spec is then optional, and only riskBounds is used: the bidder is sent the margins that it gives.
+                    properties:
+                      caBundle:
+                        description: |-
+                          caBundle holds, as PEM text, the certificates that the bidder's own must chain to.
+                          The bidder is not called until this or plainHTTP is set.
+                        maxLength: 65536
+                        type: string
+                        x-kubernetes-validations:
+                        - message: 'must be PEM text: paste the certificate file as
+                            it is, without base64 on top'
+                          rule: self.contains('-----BEGIN CERTIFICATE-----')
+                      name:
+                        description: name is the Service's name. A Service of type
+                          ExternalName is refused.
+                        maxLength: 63
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                        type: string
+                      plainHTTP:
+                        description: plainHTTP calls the bidder without TLS. Whoever
+                          can see the traffic can then read and change its bids.
+                        type: boolean
+                      port:
+                        description: port is the Service's port number.
+                        format: int32
+                        maximum: 65535
+                        minimum: 1
+                        type: integer
+                      serverName:
+                        description: 'serverName is the name that the bidder''s certificate
+                          must bear. Absent: NAME.NAMESPACE.svc.'
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                        type: string
+                    required:
+                    - name
+                    - port
+                    type: object
+                    x-kubernetes-validations:
+                    - fieldPath: .plainHTTP
+                      message: 'plainHTTP turns TLS off: remove it, or remove caBundle
+                        and serverName'
+                      reason: FieldValueForbidden
+                      rule: '!(has(self.plainHTTP) && self.plainHTTP && (has(self.caBundle)
+                        || has(self.serverName)))'
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .service
+                  message: 'pool and service exclude each other: remove one'
+                  reason: FieldValueForbidden
+                  rule: '!(has(self.pool) && has(self.service))'
+              ramp:
+                description: ramp limits how fast the mean output changes.
+                properties:
+                  downMWPerHour:
+                    description: 'downMWPerHour is the fastest fall, in MW an hour.
+                      0 forbids any fall. Absent: no limit.'
+                    maximum: 1000000000000
+                    minimum: 0
+                    type: number
+                  upMWPerHour:
+                    description: 'upMWPerHour is the fastest rise, in MW an hour.
+                      0 forbids any rise. Absent: no limit.'
+                    maximum: 1000000000000
+                    minimum: 0
+                    type: number
+                type: object
+              riskBounds:
+                default: {}
+                description: riskBounds limits the chance, in each step, that the
+                  forecast's error drives the plant past a limit.
+                properties:
+                  shortage:
+                    default: 0.01
+                    description: |-
+                      shortage bounds the chance of being asked for more than the capacity or the discharge rate.
+                      Above 0 and up to 0.5, or 1 for no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
+                  surplus:
+                    default: 1
+                    description: |-
+                      surplus bounds the chance of being asked for less than the minimum output, or to charge above the rate.
+                      Above 0 and up to 0.5, or 1 for no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
+                type: object
+            type: object
+            x-kubernetes-validations:
+            - fieldPath: .capacityMW
+              message: give the greatest output, in MW
+              reason: FieldValueRequired
+              rule: has(self.capacityMW) || has(self.provider) && has(self.provider.service)
+            - fieldPath: .cost
+              message: 'give cost.polynomial or cost.points; free output is polynomial:
+                [0]'
+              reason: FieldValueRequired
+              rule: has(self.cost) || has(self.provider) && has(self.provider.service)
+            - fieldPath: .minOutputMW
+              message: 'must not be above capacityMW: lower it, or raise capacityMW'
+              rule: '!has(self.capacityMW) || self.capacityMW < 0.0 || self.minOutputMW
+                <= self.capacityMW'
+          status:
+            default: {}
+            description: status tells whether the plant is ready to bid.
+            properties:
+              conditions:
+                description: conditions holds Ready, which is true once a pod serves
+                  the current spec.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              observedGeneration:
+                default: -1
+                description: observedGeneration is the metadata.generation that this
+                  status describes, or -1 before the operator has seen the object.
+                format: int64
+                type: integer
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}

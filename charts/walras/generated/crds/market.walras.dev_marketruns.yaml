@@ -1,0 +1,793 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: marketruns.market.walras.dev
+spec:
+  group: market.walras.dev
+  names:
+    categories:
+    - walras
+    kind: MarketRun
+    listKind: MarketRunList
+    plural: marketruns
+    singular: marketrun
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.providers
+      name: Providers
+      type: integer
+    - jsonPath: .status.rounds
+      name: Rounds
+      type: integer
+    - jsonPath: .status.totalCost
+      name: Cost
+      type: number
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: MarketRun clears a forecast of net load against Generators and
+          Batteries, and holds the prices and the dispatch.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: spec says who takes part, what load they serve, and how the
+              market is cleared.
+            properties:
+              clearing:
+                default: {}
+                description: clearing tunes how prices are found.
+                properties:
+                  maxRounds:
+                    description: 'maxRounds is the most price updates in a window,
+                      after which the run is NotConverged. Absent: what suits the
+                      method.'
+                    format: int32
+                    maximum: 10000000
+                    minimum: 1
+                    type: integer
+                  method:
+                    default: Newton
+                    description: |-
+                      method is Newton, which clears any convex market in tens of rounds, or Subgradient,
+                      which moves each price by a fraction of the imbalance and needs strictly convex costs.
+                    enum:
+                    - Newton
+                    - Subgradient
+                    type: string
+                  providerTimeout:
+                    default: 5m
+                    description: 'providerTimeout is how long a missing or silent
+                      provider is waited for before the run stalls: from 100ms to
+                      168h.'
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: use a duration from 100ms to 168h, in h, m, s and ms,
+                        such as 30s or 5m
+                      rule: self.matches('^([0-9]{1,8}([.][0-9]{1,9})?(h|m|s|ms))+$')
+                        && duration(self) >= duration('100ms') && duration(self) <=
+                        duration('168h')
+                  stepDecay:
+                    default: 0.995
+                    description: 'stepDecay multiplies Subgradient''s stepSize after
+                      each round: above 0, and up to 1.'
+                    exclusiveMinimum: true
+                    maximum: 1
+                    minimum: 0
+                    type: number
+                  stepSize:
+                    default: 0.05
+                    description: stepSize is Subgradient's first change of price per
+                      MW of imbalance.
+                    exclusiveMinimum: true
+                    maximum: 1000000000
+                    minimum: 0
+                    type: number
+                  toleranceMW:
+                    description: 'toleranceMW is the imbalance at which a step counts
+                      as cleared, in MW. Absent: a tight one, in proportion to the
+                      load.'
+                    exclusiveMinimum: true
+                    maximum: 1000000000
+                    minimum: 0
+                    type: number
+                type: object
+              monteCarlo:
+                description: monteCarlo repeats the run against drawn loads, to measure
+                  how often each limit is broken and at what cost.
+                properties:
+                  seed:
+                    default: 1
+                    description: 'seed fixes the draws: two runs with one seed face
+                      the same loads.'
+                    format: int64
+                    maximum: 9007199254740991
+                    minimum: 0
+                    type: integer
+                  trials:
+                    default: 1000
+                    description: trials is how many times the load is drawn.
+                    format: int32
+                    maximum: 100000
+                    minimum: 1
+                    type: integer
+                type: object
+              netLoad:
+                description: netLoad is the forecast of the load, less any supply
+                  that does not bid.
+                properties:
+                  distribution:
+                    default:
+                      type: Gaussian
+                    description: distribution is the shape of the error. It is scaled
+                      to mean 0 and standard deviation 1.
+                    properties:
+                      degreesOfFreedom:
+                        description: degreesOfFreedom is StudentT's parameter, above
+                          2. The lower it is, the heavier the tails.
+                        exclusiveMinimum: true
+                        maximum: 1000000000
+                        minimum: 2
+                        type: number
+                      samples:
+                        description: |-
+                          samples lists past errors (actual less forecast) for Empirical, in any one unit.
+                          A risk bound of 0.01 needs at least 100 of them, and one of 0.001 at least 1,000.
+                        items:
+                          maximum: 1000000000000000
+                          minimum: -1000000000000000
+                          type: number
+                        maxItems: 100000
+                        minItems: 2
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      type:
+                        default: Gaussian
+                        description: |-
+                          type is the family. StudentT needs degreesOfFreedom, and Empirical needs samples. Unknown keeps margins that
+                          hold for every distribution; it cannot be drawn from, so a receding horizon then needs actualMW.
+                        enum:
+                        - Gaussian
+                        - StudentT
+                        - Laplace
+                        - Uniform
+                        - Empirical
+                        - Unknown
+                        type: string
+                    type: object
+                    x-kubernetes-validations:
+                    - fieldPath: .degreesOfFreedom
+                      message: give it with type StudentT, and with no other type
+                      rule: has(self.degreesOfFreedom) == (self.type == 'StudentT')
+                    - fieldPath: .samples
+                      message: give it with type Empirical, and with no other type
+                      rule: has(self.samples) == (self.type == 'Empirical')
+                  meanMW:
+                    description: |-
+                      meanMW is the expected net load in each step, in MW. It may be negative.
+                      At most 336 steps, or 8,784 with recedingHorizon.
+                    items:
+                      maximum: 1000000000
+                      minimum: -1000000000
+                      type: number
+                    maxItems: 8784
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  stdDevGrowthMW:
+                    description: 'stdDevGrowthMW makes the error a random walk: k
+                      steps ahead, its standard deviation is this many MW times √k.'
+                    maximum: 1000000000
+                    minimum: 0
+                    type: number
+                  stdDevMW:
+                    description: |-
+                      stdDevMW is the standard deviation of the forecast's error in each step, in MW.
+                      With neither this nor stdDevGrowthMW, the load is certain.
+                    items:
+                      maximum: 1000000000
+                      minimum: 0
+                      type: number
+                    maxItems: 8784
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - meanMW
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .stdDevMW
+                  message: give one value for each step of meanMW
+                  rule: '!has(self.stdDevMW) || size(self.stdDevMW) == size(self.meanMW)'
+                - fieldPath: .stdDevGrowthMW
+                  message: 'stdDevMW and stdDevGrowthMW exclude each other: remove
+                    one'
+                  reason: FieldValueForbidden
+                  rule: '!(has(self.stdDevMW) && has(self.stdDevGrowthMW))'
+              priceLimits:
+                description: priceLimits makes the market a seller or buyer of last
+                  resort. Without the limit that it needs, a run that cannot balance
+                  is Infeasible.
+                properties:
+                  energyCap:
+                    description: energyCap is the highest energy price, per MWh. Load
+                      that would cost more goes unserved.
+                    maximum: 1000000000000
+                    minimum: -1000000000000
+                    type: number
+                  energyFloor:
+                    description: energyFloor is the lowest energy price, per MWh.
+                      Supply that nobody takes at this price is surplus.
+                    maximum: 1000000000000
+                    minimum: -1000000000000
+                    type: number
+                  stdDevCap:
+                    description: stdDevCap is the highest price of risk, per MW of
+                      standard deviation and hour. Risk that would cost more stays
+                      uncovered.
+                    maximum: 1000000000000
+                    minimum: 0
+                    type: number
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .energyFloor
+                  message: 'must be below energyCap: lower it, or raise energyCap'
+                  rule: '!has(self.energyCap) || !has(self.energyFloor) || self.energyFloor
+                    < self.energyCap'
+              providers:
+                description: 'providers chooses the Generators and Batteries that
+                  take part. Absent: all in the run''s namespace.'
+                properties:
+                  expected:
+                    description: |-
+                      expected makes the run wait until exactly this many providers match, so that a folder that is
+                      half applied does not clear. Absent: the run clears with those it finds. A run has at most 20,000.
+                    format: int32
+                    maximum: 20000
+                    minimum: 1
+                    type: integer
+                  selector:
+                    description: 'selector matches the labels of Generators and Batteries.
+                      Absent: all of them.'
+                    properties:
+                      matchExpressions:
+                        description: matchExpressions is a list of label selector
+                          requirements. The requirements are ANDed.
+                        items:
+                          description: |-
+                            A label selector requirement is a selector that contains values, a key, and an operator that
+                            relates the key and values.
+                          properties:
+                            key:
+                              description: key is the label key that the selector
+                                applies to.
+                              type: string
+                            operator:
+                              description: |-
+                                operator represents a key's relationship to a set of values.
+                                Valid operators are In, NotIn, Exists and DoesNotExist.
+                              type: string
+                            values:
+                              description: |-
+                                values is an array of string values. If the operator is In or NotIn,
+                                the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                the values array must be empty. This array is replaced during a strategic
+                                merge patch.
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          required:
+                          - key
+                          - operator
+                          type: object
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      matchLabels:
+                        additionalProperties:
+                          type: string
+                        description: |-
+                          matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                          map is equivalent to an element of matchExpressions, whose key field is "key", the
+                          operator is "In", and the values array contains only "value". The requirements are ANDed.
+                        type: object
+                    type: object
+                    x-kubernetes-map-type: atomic
+                    x-kubernetes-validations:
+                    - message: give at most 64 matchLabels and 64 matchExpressions
+                      rule: (!has(self.matchLabels) || size(self.matchLabels) <= 64)
+                        && (!has(self.matchExpressions) || size(self.matchExpressions)
+                        <= 64)
+                type: object
+              recedingHorizon:
+                description: |-
+                  recedingHorizon walks through the series: clear a window, commit its first step, settle it against
+                  the realised load, and move on by one step. Absent: the whole series is one window.
+                properties:
+                  actualMW:
+                    description: 'actualMW replays this net load in place of draws,
+                      in MW: one value for each committed step. Not with monteCarlo.'
+                    items:
+                      maximum: 1000000000
+                      minimum: -1000000000
+                      type: number
+                    maxItems: 8784
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  seed:
+                    default: 1
+                    description: seed fixes the drawn load. monteCarlo.seed replaces
+                      it.
+                    format: int64
+                    maximum: 9007199254740991
+                    minimum: 0
+                    type: integer
+                  steps:
+                    description: 'steps is how many steps to commit. Absent: the whole
+                      series.'
+                    format: int32
+                    maximum: 8784
+                    minimum: 1
+                    type: integer
+                  windowSteps:
+                    default: 24
+                    description: windowSteps is how many steps each window looks ahead,
+                      its first included. Windows are shorter at the end of the series.
+                    format: int32
+                    maximum: 336
+                    minimum: 1
+                    type: integer
+                type: object
+              riskLimiting:
+                default: true
+                description: riskLimiting makes providers keep the margins that their
+                  riskBounds ask for. False is the deterministic baseline, with no
+                  margins.
+                type: boolean
+              startTime:
+                description: |-
+                  startTime is when step 1 begins, with its offset from UTC, such as 2012-08-23T00:00:00-07:00.
+                  It labels the steps in tables and reports, and changes no result.
+                maxLength: 40
+                type: string
+                x-kubernetes-validations:
+                - message: use a date and time with an offset, such as 2012-08-23T00:00:00-07:00
+                  rule: self.matches('^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}([.][0-9]+)?(Z|[-+][0-9]{2}:[0-9]{2})$')
+                    && timestamp(self) >= timestamp('0001-01-01T00:00:00Z')
+              stepDuration:
+                default: 1h
+                description: 'stepDuration is the length of a step, such as 1h or
+                  15m: from 1s to 8784h.'
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: use a duration from 1s to 8784h, in h, m and s, such as
+                    15m or 1h30m
+                  rule: self.matches('^([0-9]{1,8}([.][0-9]{1,9})?(h|m|s|ms))+$')
+                    && duration(self) >= duration('1s') && duration(self) <= duration('8784h')
+              suspend:
+                default: false
+                description: suspend stops the operator's work on this run, and keeps
+                  its last result.
+                type: boolean
+            required:
+            - netLoad
+            type: object
+            x-kubernetes-validations:
+            - fieldPath: .netLoad.meanMW
+              message: 'a window has at most 336 steps: shorten the series, or set
+                spec.recedingHorizon'
+              rule: has(self.recedingHorizon) || size(self.netLoad.meanMW) <= 336
+            - fieldPath: .recedingHorizon.steps
+              message: must not be above the length of spec.netLoad.meanMW; leave
+                it out to commit the whole series
+              rule: '!has(self.recedingHorizon) || !has(self.recedingHorizon.steps)
+                || self.recedingHorizon.steps <= size(self.netLoad.meanMW)'
+            - fieldPath: .recedingHorizon.actualMW
+              message: 'give one value for each committed step: as many as recedingHorizon.steps
+                or, without it, as spec.netLoad.meanMW has'
+              rule: '!has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW)
+                || size(self.recedingHorizon.actualMW) == (has(self.recedingHorizon.steps)
+                ? self.recedingHorizon.steps : size(self.netLoad.meanMW))'
+            - fieldPath: .monteCarlo
+              message: 'monteCarlo draws the load and recedingHorizon.actualMW replays
+                it: remove one'
+              reason: FieldValueForbidden
+              rule: '!(has(self.monteCarlo) && has(self.recedingHorizon) && has(self.recedingHorizon.actualMW))'
+          status:
+            default: {}
+            description: status holds the last result. The Ready condition tells whether
+              it is that of the current inputs.
+            properties:
+              actualCost:
+                description: actualCost is the cost of the realised output, plus unserved
+                  load at energyCap. Only in a receding horizon.
+                type: number
+              conditions:
+                description: |-
+                  conditions holds Ready (the result is current), Reconciling (work is under way),
+                  Stalled (there is no result, and the message says why) and Finished (Ready or Stalled).
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              dispatch:
+                description: dispatch holds what each provider sold and earned.
+                items:
+                  description: Dispatch is what one provider sold and earned.
+                  properties:
+                    actualMW:
+                      description: actualMW is the realised output in each step, in
+                        MW.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    chargeMW:
+                      description: chargeMW is the power that a battery draws in each
+                        step, in MW. It discharges meanMW + chargeMW.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    cost:
+                      description: cost is its expected cost.
+                      type: number
+                    energyMWh:
+                      description: energyMWh is a battery's level at the end of each
+                        step, in MWh.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    kind:
+                      description: kind is Generator or Battery.
+                      type: string
+                    meanMW:
+                      description: meanMW is the mean output sold in each step, in
+                        MW. It is negative while a battery charges.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    name:
+                      description: name is the provider's name.
+                      type: string
+                    profit:
+                      description: profit is revenue less cost.
+                      type: number
+                    revenue:
+                      description: revenue is what the provider is paid for its mean
+                        output and its standard deviation.
+                      type: number
+                    stdDevMW:
+                      description: stdDevMW is the standard deviation sold in each
+                        step, in MW.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                  required:
+                  - cost
+                  - kind
+                  - name
+                  - profit
+                  - revenue
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              dualityGap:
+                description: dualityGap is the most by which totalCost can exceed
+                  the least possible cost. In a receding horizon, the largest of any
+                  window.
+                type: number
+              exchanges:
+                description: exchanges counts the cycles of request and reply with
+                  the providers.
+                format: int64
+                type: integer
+              inputsDigest:
+                description: |-
+                  inputsDigest identifies the run and the providers that the last outcome came from.
+                  While it stays the same, the market is not cleared again, unless a provider failed.
+                type: string
+              monteCarlo:
+                description: monteCarlo sums up the trials of a study.
+                properties:
+                  failedTrials:
+                    description: failedTrials counts those that broke a Capacity,
+                      Discharge or Empty limit, left load unserved, or could not clear.
+                    format: int32
+                    type: integer
+                  failureInterval:
+                    description: failureInterval holds the two ends of its 95% confidence
+                      interval.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  failureProbability:
+                    description: failureProbability is failedTrials over trials.
+                    type: number
+                  meanCost:
+                    description: meanCost is the mean actualCost of a trial.
+                    type: number
+                  meanCostStdErr:
+                    description: meanCostStdErr is the standard error of meanCost.
+                    type: number
+                  meanUnservedMWh:
+                    description: meanUnservedMWh is the mean unserved energy of a
+                      trial, in MWh.
+                    type: number
+                  trials:
+                    description: trials is how many were run.
+                    format: int32
+                    type: integer
+                  unclearedTrials:
+                    description: unclearedTrials counts those with a window that could
+                      not clear. The means leave them out.
+                    format: int32
+                    type: integer
+                required:
+                - failedTrials
+                - failureProbability
+                - meanCost
+                - meanCostStdErr
+                - meanUnservedMWh
+                - trials
+                - unclearedTrials
+                type: object
+              netLoad:
+                description: netLoad is the load that was cleared.
+                properties:
+                  actualMW:
+                    description: actualMW is the drawn or replayed load, in MW.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  meanMW:
+                    description: meanMW is the forecast for each step, in MW.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  stdDevMW:
+                    description: stdDevMW is the standard deviation of its error,
+                      in MW.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
+                type: object
+              observedGeneration:
+                default: -1
+                description: observedGeneration is the metadata.generation that the
+                  conditions describe, or -1 before the operator has seen the run.
+                format: int64
+                type: integer
+              prices:
+                description: prices holds the two prices of each step.
+                properties:
+                  energy:
+                    description: energy is the price of mean output, per MWh.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  stdDev:
+                    description: stdDev is the price of risk, per MW of standard deviation
+                      and hour.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
+                type: object
+              providers:
+                description: providers is how many providers the run selects.
+                format: int32
+                type: integer
+              rounds:
+                description: rounds counts the price updates, over all windows.
+                format: int64
+                type: integer
+              storedResult:
+                description: |-
+                  storedResult is set when the result is too big for the status, which then holds only part of it.
+                  `walras get` prints it whole.
+                properties:
+                  configMaps:
+                    description: configMaps names the parts, in order. They are in
+                      the run's namespace, and the run owns them.
+                    items:
+                      type: string
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  formatVersion:
+                    description: formatVersion is the version of the stored encoding.
+                    format: int32
+                    type: integer
+                  sha256:
+                    description: sha256 is the digest of the stored bytes, in hexadecimal.
+                    type: string
+                required:
+                - configMaps
+                - formatVersion
+                - sha256
+                type: object
+              surplusMW:
+                description: surplusMW is the supply beyond the load in each step,
+                  in MW. Absent where all are 0.
+                items:
+                  type: number
+                type: array
+                x-kubernetes-list-type: atomic
+              totalCost:
+                description: totalCost is the providers' expected cost, plus what
+                  is unserved, surplus or uncovered at its price limit.
+                type: number
+              totalPayment:
+                description: totalPayment is the sum of the providers' revenues.
+                type: number
+              uncoveredStdDevMW:
+                description: uncoveredStdDevMW is the standard deviation that no provider
+                  took in each step, in MW. Absent where all are 0.
+                items:
+                  type: number
+                type: array
+                x-kubernetes-list-type: atomic
+              unservedMW:
+                description: unservedMW is the load left unserved in each step, in
+                  MW. Absent where all are 0.
+                items:
+                  type: number
+                type: array
+                x-kubernetes-list-type: atomic
+              violations:
+                description: violations tells how often the realised load drove a
+                  provider past a limit.
+                items:
+                  description: Violation tells how often one provider was driven past
+                    one limit.
+                  properties:
+                    bound:
+                      description: bound is the chance that the provider's riskBounds
+                        allow in each step. 1 is no bound.
+                      type: number
+                    kind:
+                      description: kind is Generator or Battery.
+                      type: string
+                    limit:
+                      description: limit is Capacity, Minimum, Discharge, Charge,
+                        Empty or Full.
+                      type: string
+                    meanStepRate:
+                      description: |-
+                        meanStepRate is the share of all settled steps, over all trials, that broke the limit.
+                        Compare this with bound in a single run, where the other two rates are 0 or 1.
+                      type: number
+                    name:
+                      description: name is the provider's name.
+                      type: string
+                    trialRate:
+                      description: trialRate is the share of trials that broke the
+                        limit in any step.
+                      type: number
+                    worstStep:
+                      description: worstStep is the step in which the limit was broken
+                        most often, counting from 1.
+                      format: int32
+                      type: integer
+                    worstStepRate:
+                      description: worstStepRate is the share of trials that broke
+                        the limit in that step. Compare this with bound.
+                      type: number
+                  required:
+                  - bound
+                  - kind
+                  - limit
+                  - meanStepRate
+                  - name
+                  - trialRate
+                  - worstStep
+                  - worstStepRate
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}
