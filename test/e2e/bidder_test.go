@@ -1,0 +1,27 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestPythonBidderInPlaceOfPlant3(t *testing.T) {
+	t.Parallel()
+	n := newMarket(t)
+	n.kubectl("apply", "-f", paperFolder)
+	want := n.result("paper")
+
+	bidder := execute(t, "kubectl", "kustomize", "config/samples/bidder")
+	n.applyText(strings.Replace(bidder, "docker.io/library/python:3.13-slim", pythonImage, 1))
+	got := n.result("paper")
+	wantPrices(t, got, want.Prices)
+	wantCost(t, got, paperCost, 1e-6)
+
+	// No pod and no spec in the cluster knows the plant's costs any more.
+	n.readyPods(madeByWalras, 4)
+	if cost := n.kubectl("get", "generator/plant-3", "-o", "jsonpath={.spec.cost.polynomial}"); cost != "" {
+		t.Errorf("plant-3 still has the cost %s", cost)
+	}
+}

@@ -1,0 +1,81 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	coordinationv1 "k8s.io/api/coordination/v1"
+	corev1 "k8s.io/api/core/v1"
+)
+
+const (
+	chart             = "charts/walras"
+	operatorNamespace = "walras-system"
+	operatorSelector  = "app.kubernetes.io/name=walras"
+)
+
+// release remembers the Helm command that the cluster reflects, so that a test pays only for a change.
+var release struct {
+	sync.Mutex
+	command []string
+}
+
+// installChart installs or upgrades the chart with these settings, and waits until its pods lead.
+func installChart(t *testing.T, settings ...string) {
+	t.Helper()
+	command := []string{
+		"helm", "upgrade", "--install", "walras", chart, "-n", operatorNamespace,
+		"--reset-values", "--take-ownership", "--force-conflicts", "--set", "image.repository=" + repository,
+	}
+	for _, setting := range settings {
+		command = append(command, "--set", setting)
+	}
+	release.Lock()
+	defer release.Unlock()
+	if slices.Equal(release.command, command) {
+		return
+	}
+	release.command = nil
+	execute(t, "kubectl", "apply", "-f", "config/default/namespace.yaml") // enforces the restricted level
+	execute(t, command...)
+	awaitOperator(t)
+	release.command = command
+}
+
+func uninstallChart(t *testing.T) {
+	t.Helper()
+	release.command = nil
+	execute(t, "helm", "uninstall", "walras", "-n", operatorNamespace, "--ignore-not-found")
+	operator(t).readyPods(operatorSelector, 0)
+}
+
+func operator(t *testing.T) namespace { return namespace{t, operatorNamespace} }
+
+// awaitOperator waits until only the current two replicas are left, and returns the one that leads.
+func awaitOperator(t *testing.T) corev1.Pod {
+	t.Helper()
+	operator(t).kubectl("rollout", "status", "deployment/walras-manager")
+	return awaitLeader(t, operator(t).readyPods(operatorSelector, 2)...)
+}
+
+func awaitLeader(t *testing.T, candidates ...corev1.Pod) (leader corev1.Pod) {
+	t.Helper()
+	eventually(t, func() error {
+		var lease coordinationv1.Lease
+		if err := operator(t).get("walras-leader", &lease); err != nil {
+			return err
+		}
+		for _, leader = range candidates {
+			if holder := lease.Spec.HolderIdentity; holder != nil && strings.HasPrefix(*holder, leader.Name+"_") {
+				return nil
+			}
+		}
+		return fmt.Errorf("no candidate holds the lease: %s", &lease.Spec)
+	})
+	return leader
+}
