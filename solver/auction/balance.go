@@ -50,7 +50,10 @@ func (b *balance) factor(slope Slope) {
 		}
 		diagonal := from[len(from)-1]
 		pivot := diagonal - floats.Dot(row[first:i], row[first:i])
-		row[i] = 1 / math.Sqrt(max(math.Abs(pivot), lost*diagonal))
+		if pivot < lost*diagonal {
+			pivot = diagonal
+		}
+		row[i] = 1 / math.Sqrt(pivot)
 	}
 }
 

@@ -1,7 +1,6 @@
 package auction
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -45,15 +44,12 @@ func (s *search) judge() (done bool, err error) {
 	gap, stake := s.gapAndStake()
 	excess := max(gap/(stake+s.leastStake)/gapTolerance, imbalanceMW/s.toleranceMW, s.bid.Breach/breachTolerance)
 	s.leastBarrier = roundingGap / 10 * (stake + s.leastStake/100) / max(1, s.bid.Weight)
-	if tTrace {
-		st := stake + s.leastStake
-		fmt.Printf("%3d imb %.1e comp %.1e unmet %.1e breach %.1e settled %v maxp %.3g mu %.1e\n", s.rounds, imbalanceMW/s.toleranceMW, s.bid.Complementarity/st, s.bid.Unmet/st, s.bid.Breach, s.settled(), floats.Norm(s.prices, math.Inf(1)), s.bid.Barrier())
-	}
 	outOfRounds := s.rounds >= s.maxRounds
 	if excess <= 1 {
 		s.within++
 		atRounding := s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier
-		if s.settled() && gap <= gapTolerance*stake || atRounding || s.within > settlingRounds || outOfRounds {
+		// With every price at 0, the gap is held against a cent for each MW.
+		if s.settled() && gap <= gapTolerance*(stake+min(s.leastStake, 0.01*s.peakMW)) || atRounding || s.within > settlingRounds || outOfRounds {
 			return true, nil
 		}
 	}

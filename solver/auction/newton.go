@@ -124,7 +124,7 @@ func (p *panel) goals(s scales, warm []float64) []goal {
 		goals = append(goals, from(cold, s.highPrice, 10*s.highPrice*sizeMW, limits))
 	}
 	if missing {
-		goals = append(goals, from(cold, s.hiddenPrice/100, s.hiddenPrice*sizeMW, hidden))
+		goals = append(goals, from(cold, s.hiddenPrice*(1+p.opening.Margin), s.hiddenPrice*sizeMW, hidden))
 	}
 	goals[len(goals)-1].impatient = false
 	return goals

@@ -39,11 +39,10 @@ func (a *auction) open(ctx context.Context) (*panel, error) {
 		bids:       make([]Bid, n), predictions: make([]Prediction, n), reaches: make([]Reach, n), offsets: make([][]float64, n),
 	}
 	openings := make([]Opening, n)
-	// A session outlives this exchange, so it gets the auction's context.
-	err := a.exchange(ctx, n, func(_ context.Context, i int) error {
+	err := a.exchange(ctx, n, func(exchange context.Context, i int) error {
 		participant := a.participants[i]
 		if bidder, ok := participant.Responder.(Bidder); ok {
-			session, opening, err := bidder.Open(ctx, a.Window, participant.State)
+			session, opening, err := bidder.Open(ctx, a.Window, participant.State) // a session outlives the exchange
 			if err == nil {
 				p.sessions[i], openings[i] = session, opening
 			}
@@ -51,7 +50,7 @@ func (a *auction) open(ctx context.Context) (*panel, error) {
 				return err
 			}
 		}
-		estimator, opening, err := a.openEstimator(ctx, participant)
+		estimator, opening, err := a.openEstimator(exchange, participant)
 		if err == nil {
 			p.sessions[i], openings[i] = estimator, opening
 		}

@@ -82,11 +82,16 @@ func stake(c markets.Case, r auction.Result) float64 {
 	for i, load := range slices.Concat(c.MeanMW, c.StdDevMW) {
 		payment += c.StepHours * math.Abs(r.Prices[i]*load)
 	}
-	sizeMW := max(floats.Norm(c.MeanMW, math.Inf(1)), floats.Max(c.StdDevMW))
+	return max(math.Abs(r.TotalCost), payment, c.StepHours*sizeMW(c)*max(floats.Norm(r.Prices, math.Inf(1)), 0.01))
+}
+
+// sizeMW is the market's size, as the reference checker measures it.
+func sizeMW(c markets.Case) float64 {
+	size := max(floats.Norm(c.MeanMW, math.Inf(1)), floats.Max(c.StdDevMW))
 	for _, g := range c.Generators {
-		sizeMW = max(sizeMW, g.CapacityMW/10)
+		size = max(size, g.CapacityMW/10)
 	}
-	return max(math.Abs(r.TotalCost), payment, c.StepHours*cmp.Or(sizeMW, 1)*max(floats.Norm(r.Prices, math.Inf(1)), 0.01))
+	return cmp.Or(size, 1)
 }
 
 // audit checks a result, whose dispatch is in the order of c.Providers.
@@ -99,15 +104,15 @@ func audit(c markets.Case, r auction.Result) error {
 	for i, b := range c.Batteries {
 		a.battery(b, dispatch[len(c.Generators)+i])
 	}
-	peakMW := max(floats.Norm(c.MeanMW, math.Inf(1)), 0.05)
+	size := min(sizeMW(c), 1000)
 	for k := range h {
 		energy, stdDev := r.UnservedMW[k]-r.SurplusMW[k], r.UncoveredStdDevMW[k]
 		for _, d := range dispatch {
 			energy, stdDev = energy+d.MeanMW[k], stdDev+d.StdDevMW[k]
 			a.atMost(d.Name+"'s standard deviation", k, -d.StdDevMW[k], 0, 0)
 		}
-		a.atMost("the imbalance", k, math.Abs(energy-c.MeanMW[k]), 0, min(peakMW, 1000))
-		a.atMost("the imbalance of standard deviation", k, math.Abs(stdDev-c.StdDevMW[k]), 0, min(peakMW, 1000))
+		a.atMost("the imbalance", k, math.Abs(energy-c.MeanMW[k]), 0, size)
+		a.atMost("the imbalance of standard deviation", k, math.Abs(stdDev-c.StdDevMW[k]), 0, size)
 		a.lastResort("unserved load", k, r.UnservedMW[k], r.Prices[k], c.Limits.EnergyCap, 1)
 		a.lastResort("surplus", k, r.SurplusMW[k], r.Prices[k], c.Limits.EnergyFloor, -1)
 		if c.StdDevMW[k] == 0 {

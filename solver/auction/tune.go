@@ -1,5 +1,0 @@
-package auction
-
-import "os"
-
-var tTrace = os.Getenv("TRACE") != ""

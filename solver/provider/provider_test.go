@@ -1,0 +1,149 @@
+package provider
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/risk"
+)
+
+func hourly(stdDevMW ...float64) auction.Window {
+	return auction.Window{StepHours: 1, StdDevMW: stdDevMW}
+}
+
+func poolOf(t *testing.T, providers ...Provider) *Pool {
+	t.Helper()
+	pool, err := NewPool(providers...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return pool
+}
+
+func respond(t *testing.T, p Provider, w auction.Window, prices ...float64) auction.Response {
+	t.Helper()
+	responses, err := poolOf(t, p).Respond(t.Context(), w, nil, auction.Query{Prices: [][]float64{prices}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return responses[0]
+}
+
+func TestBestResponses(t *testing.T) {
+	const z = 2.3263478740
+	for name, c := range map[string]struct {
+		Provider
+		auction.Window
+		prices, supplyMW []float64
+	}{
+		"marginal cost meets the price": {
+			Generator{CapacityMW: 100, Polynomial: []float64{0, 10, 0.1}}, hourly(5), []float64{20, 1}, []float64{50, 5},
+		},
+		"deviation replaces the expectation": {
+			Generator{CapacityMW: 100, Polynomial: []float64{0, 10, 0.1}, Deviation: &Deviation{1, 2}}, hourly(5), []float64{20, 9}, []float64{50, 2},
+		},
+		"dear risk takes the whole range": {
+			Generator{CapacityMW: 100, MinOutputMW: 20, Polynomial: []float64{0, 10}, RiskBounds: RiskBounds{Shortage: 0.01, Surplus: 0.01}},
+			hourly(5), []float64{11, 50}, []float64{60, 40 / z},
+		},
+		"a ramp runs at a loss before a peak": {
+			Generator{CapacityMW: 100, Polynomial: []float64{0, 10}, InitialOutputMW: new(0.0), RampUpMWPerHour: new(30.0)},
+			hourly(0, 0), []float64{8, 50, 0, 0}, []float64{30, 60, 0, 0},
+		},
+		"a dent in the cost is skipped": {
+			Generator{CapacityMW: 100, Points: []Point{{0, 0}, {50, 1500}, {100, 2000}}, Deviation: &Deviation{}},
+			hourly(0, 0), []float64{19, 21, 0, 0}, []float64{0, 100, 0, 0},
+		},
+		"a lossy battery sells what is left": {
+			Battery{CapacityMWh: 100, MaxChargeMW: 10, MaxDischargeMW: 10, ChargeEfficiency: 0.9, DischargeEfficiency: 0.8},
+			hourly(0, 0), []float64{10, 20, 0, 0}, []float64{-10, 7.2, 0, 0},
+		},
+		"a spread below the losses is not worth it": {
+			Battery{CapacityMWh: 100, MaxChargeMW: 10, MaxDischargeMW: 10, ChargeEfficiency: 0.9, DischargeEfficiency: 0.8},
+			hourly(0, 0), []float64{10, 13, 0, 0}, []float64{0, 0, 0, 0},
+		},
+		"stored energy backs the risk": {
+			Battery{CapacityMWh: 6, InitialEnergyMWh: 6, MaxChargeMW: 50, MaxDischargeMW: 50, RiskBounds: RiskBounds{Energy: 0.01}},
+			hourly(5), []float64{1, 100}, []float64{0, 6 / z},
+		},
+	} {
+		if got := respond(t, c.Provider, c.Window, c.prices...); !floats.EqualApprox(got.SupplyMW, c.supplyMW, 1e-6) || got.Shortfall > 1e-6 {
+			t.Errorf("%s: got %v, missing up to %g; want %v", name, got.SupplyMW, got.Shortfall, c.supplyMW)
+		}
+	}
+}
+
+func TestTheShortfallBoundsALocalOptimum(t *testing.T) {
+	skewed, err := risk.New(risk.Empirical, 0, []float64{-6, 0, 1, 1, 1, 1, 1, 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	g := Generator{CapacityMW: 10, Polynomial: []float64{0, 1, 0, 0.1}}
+	w := auction.Window{StepHours: 1, StdDevMW: []float64{4}, Distribution: skewed}
+	for _, prices := range [][]float64{{5, 0.5}, {12, 8}, {30, -5}, {20, 30}} {
+		r := respond(t, g, w, prices...)
+		bound, best := floats.Dot(prices, r.SupplyMW)-r.Cost+r.Shortfall, math.Inf(-1)
+		for m := 0.0; m <= 10; m += 0.125 {
+			for s := 0.0; s <= 10; s += 0.125 {
+				profit := prices[0]*m + prices[1]*s
+				for i := range 8 {
+					x := m + s*skewed.Quantile((float64(i)+0.5)/8)
+					profit -= (x + 0.1*x*x*x) / 8
+				}
+				best = max(best, profit)
+			}
+		}
+		if bound < best-1e-9 || bound > best+0.05 {
+			t.Errorf("at %v the profit is bounded by %g, and a grid's best is %g", prices, bound, best)
+		}
+	}
+}
+
+func TestTheEnvelopeIsConvexAndTouchesTheCostFromBelow(t *testing.T) {
+	for _, polynomial := range [][]float64{{0, 30, -0.1}, {0, 30, -0.6, 0.005}, {0, 5, 0.9, -0.02, 1.2e-4}} {
+		c, slope := newCurve(Generator{MinOutputMW: 10, CapacityMW: 100, Polynomial: polynomial}), math.Inf(-1)
+		for mw := 10.0; mw <= 100; mw += 0.25 {
+			value, next, _ := c.envelope(mw)
+			if value > c.cost(mw)+1e-9 || next < slope-1e-9 || (mw == 10 || mw == 100) && value < c.cost(mw)-1e-9 {
+				t.Fatalf("%v at %g MW: envelope %g, cost %g, slope from %g to %g", polynomial, mw, value, c.cost(mw), slope, next)
+			}
+			slope = next
+		}
+	}
+}
+
+func TestRefusalsNameTheProviderAndTheField(t *testing.T) {
+	heavy, err := risk.New(risk.StudentT, 4, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := auction.Window{StepHours: 1, StdDevMW: []float64{1, 1}, Distribution: heavy}
+	for field, p := range map[string]Provider{
+		"capacityMW":          Generator{Name: "p", CapacityMW: math.NaN()},
+		"minOutputMW":         Generator{Name: "p", CapacityMW: 1, MinOutputMW: 2},
+		"availableMW":         Generator{Name: "p", CapacityMW: 1, AvailableMW: []float64{1}},
+		"cost.points[1]":      Generator{Name: "p", CapacityMW: 1, Points: []Point{{1, 0}, {1, 5}}, Deviation: &Deviation{}},
+		"cost.deviation":      Generator{Name: "p", CapacityMW: 9, Polynomial: []float64{0, 9, -1}},
+		"cost.polynomial":     Generator{Name: "p", CapacityMW: 9, Polynomial: []float64{0, 0, 0, 0, 1}},
+		"riskBounds.surplus":  Generator{Name: "p", CapacityMW: 1, RiskBounds: RiskBounds{Surplus: 0.7}},
+		"ramp.upMWPerHour":    Generator{Name: "p", CapacityMW: 9, MinOutputMW: 5, InitialOutputMW: new(0.0), RampUpMWPerHour: new(1.0)},
+		"ramp.downMWPerHour":  Generator{Name: "p", CapacityMW: 9, MinOutputMW: 9, AvailableMW: []float64{9, 0}, RampDownMWPerHour: new(1.0)},
+		"initialEnergyMWh":    Battery{Name: "p", CapacityMWh: 1, InitialEnergyMWh: 2},
+		"dischargeEfficiency": Battery{Name: "p", DischargeEfficiency: 90},
+		"finalEnergyMWh":      Battery{Name: "p", CapacityMWh: 9, FinalEnergyMWh: 9, MaxChargeMW: 1},
+	} {
+		pool, err := NewPool(p)
+		if err == nil {
+			_, _, err = pool.Open(t.Context(), w, nil)
+		}
+		var refusal *auction.ProviderError
+		if !errors.As(err, &refusal) || refusal.Provider.Name != "p" || !strings.Contains(refusal.Message, "spec."+field) {
+			t.Errorf("%s: got %v", field, err)
+		}
+	}
+}

@@ -1,0 +1,84 @@
+package provider
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+// started returns a session of three steps, in which ramps and storage join the steps, and its first bid.
+func started(t *testing.T, copies int) (auction.Session, auction.Bid) {
+	t.Helper()
+	bounds := RiskBounds{Shortage: 0.01, Surplus: 0.05, Energy: 0.01}
+	pool := poolOf(t, slices.Repeat([]Provider{
+		Generator{CapacityMW: 100, Polynomial: []float64{0, 10, 0.1, 1e-4}, RampUpMWPerHour: new(9.0), RiskBounds: bounds},
+		Generator{CapacityMW: 80, Points: []Point{{0, 0}, {40, 600}, {80, 1800}}, Deviation: &Deviation{Linear: 1}, RampDownMWPerHour: new(5.0)},
+		Battery{CapacityMWh: 40, InitialEnergyMWh: 20, FinalEnergyMWh: 15, MaxChargeMW: 15, MaxDischargeMW: 20, ChargeEfficiency: 0.9, RiskBounds: bounds},
+	}, copies)...)
+	session, _, err := pool.Open(t.Context(), hourly(3, 4, 5), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	bid, err := session.Start(t.Context(), auction.Start{Prices: []float64{15, 30, 20, 2, 3, 4}, Barrier: 5, PriceScale: 20, SizeMW: 70})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return session, bid
+}
+
+// The slope is summed by recursions of its own, so it is held against the solver that moves the providers.
+func TestTheSlopeIsHowSupplyAnswersAPriceStep(t *testing.T) {
+	bidding, bid := started(t, 1)
+	row := func(i int) int { return 2*(i%3) + i/3 }
+	for j := range 6 {
+		priceStep, supplyMW := make([]float64, 6), make([]float64, 6)
+		priceStep[j] = 1
+		for _, it := range bidding.(*session).teams[0].iterates { //nolint:forcetypeassert // Open returns no other.
+			dx := make([]float64, len(it.x))
+			it.addPrices(1, priceStep, dx)
+			it.solve(dx)
+			it.addSupply(dx, supplyMW)
+		}
+		for i, want := range supplyMW {
+			if got := bid.Slope.Row(max(row(i), row(j)))[min(row(i), row(j))]; math.Abs(got-want) > 1e-10 {
+				t.Errorf("supply %d by price %d: the slope has %g, want %g", i, j, got, want)
+			}
+		}
+	}
+}
+
+func TestCallsOutOfOrderAreRefused(t *testing.T) {
+	session, _ := started(t, 1)
+	if _, err := session.Step(t.Context(), auction.Move{}); err == nil {
+		t.Error("Step was accepted before Correct")
+	}
+	if _, err := session.Predict(t.Context(), make([]float64, 5)); err == nil {
+		t.Error("a short price step was accepted")
+	}
+	if _, err := session.Predict(t.Context(), make([]float64, 6)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := session.Dispatch(t.Context()); err == nil {
+		t.Error("Dispatch was accepted within a round")
+	}
+}
+
+func TestProvidersAllocateNothingInARound(t *testing.T) {
+	ctx, still := t.Context(), make([]float64, 6)
+	allocations := func(copies int) float64 {
+		session, _ := started(t, copies)
+		return testing.AllocsPerRun(5, func() {
+			_, _ = session.Predict(ctx, still)
+			_, _ = session.Correct(ctx, auction.Correction{PriceStep: still, Barrier: 1})
+			if _, err := session.Step(ctx, auction.Move{Share: 1, Lengths: auction.Lengths{Primal: 1e-3, Dual: 1e-3}}); err != nil {
+				t.Fatal(err)
+			}
+		})
+	}
+	// Handing each call to the pool's threads takes a few closures.
+	if few, many := allocations(1), allocations(50); many != few {
+		t.Errorf("a round allocates %g times with 3 providers, and %g times with 150", few, many)
+	}
+}

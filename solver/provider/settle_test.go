@@ -1,0 +1,60 @@
+package provider
+
+import (
+	"bytes"
+	"math"
+	"testing"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+func TestSettlingCutsAtEachLimit(t *testing.T) {
+	plant := Generator{CapacityMW: 100, MinOutputMW: 20}
+	battery := func(energyMWh float64) Battery {
+		return Battery{CapacityMWh: 100, InitialEnergyMWh: energyMWh, MaxChargeMW: 10, MaxDischargeMW: 20, ChargeEfficiency: 0.5, DischargeEfficiency: 0.8}
+	}
+	for _, c := range []struct {
+		Provider
+		askedMW, outputMW float64
+		violated          auction.Limit
+	}{
+		{plant, 60, 60, 0},
+		{plant, 100.0005, 100, 0},
+		{plant, 100.002, 100, auction.Capacity},
+		{plant, 5, 20, auction.Minimum},
+		{battery(50), 25, 20, auction.Discharge},
+		{battery(50), -25, -10, auction.Charge},
+		{battery(10), 15, 8, auction.Empty},
+		{battery(10), 25, 8, auction.Discharge | auction.Empty},
+		{battery(98), -9, -4, auction.Full},
+	} {
+		commitment := []auction.Dispatch{{MeanMW: []float64{c.askedMW - 6}, StdDevMW: []float64{2}}}
+		settlements, err := poolOf(t, c.Provider).Settle(t.Context(), hourly(2), nil, commitment, []float64{3})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if d := settlements[0].Deliveries[0]; math.Abs(d.OutputMW[0]-c.outputMW) > 1e-12 || d.Violated[0] != c.violated {
+			t.Errorf("%+v: got %g MW and limits %b", c, d.OutputMW[0], d.Violated[0])
+		}
+	}
+}
+
+// Checkpoints hold states, so these bytes must open in every release.
+func TestTheStateKeepsItsFormat(t *testing.T) {
+	pool := poolOf(t, Generator{CapacityMW: 100}, Battery{CapacityMWh: 9, InitialEnergyMWh: 3, MaxDischargeMW: 5})
+	commitment := []auction.Dispatch{{MeanMW: []float64{64}, StdDevMW: []float64{0}}, {MeanMW: []float64{1}, StdDevMW: []float64{0}}}
+	want := auction.State{1, 0, 0, 0, 0, 0, 0, 0x50, 0x40, 0, 0, 0, 0, 0, 0, 0, 0x40}
+	first, err := pool.Settle(t.Context(), hourly(0), nil, commitment, []float64{0})
+	if err != nil || !bytes.Equal(first[0].Next, want) {
+		t.Fatalf("got %+v, %v", first, err)
+	}
+	second, err := pool.Settle(t.Context(), hourly(0), want, commitment, []float64{0})
+	if err != nil || second[0].Deliveries[1].EnergyMWh[0] != 1 {
+		t.Errorf("got %+v, %v", second, err)
+	}
+	for _, bad := range []auction.State{want[:9], append(auction.State{2}, want[1:]...), encode([]float64{1, math.NaN()})} {
+		if _, err := pool.Settle(t.Context(), hourly(0), bad, commitment, []float64{0}); err == nil {
+			t.Errorf("the state %x was accepted", bad)
+		}
+	}
+}
