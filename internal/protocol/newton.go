@@ -68,16 +68,15 @@ func (c *checker) bid(b *pb.Bid, steps int, slope auction.Slope) auction.Bid {
 }
 
 func encodeSlope(slope auction.Slope, rows int) *pb.Slope {
-	encoded := &pb.Slope{Zeros: make([]uint32, rows)}
+	zeros, rests := make([]uint32, rows), make([][]float64, rows)
 	for i := range rows {
 		row := slope.Row(i)
 		for len(row) > 0 && math.Float64bits(row[0]) == 0 { // by its bits, so that −0 is kept
 			row = row[1:]
 		}
-		encoded.Zeros[i] = uint32(i + 1 - len(row))
-		encoded.Values = append(encoded.Values, row...)
+		zeros[i], rests[i] = uint32(i+1-len(row)), row
 	}
-	return encoded
+	return &pb.Slope{Zeros: zeros, Values: slices.Concat(rests...)}
 }
 
 func (c *checker) slope(s *pb.Slope, rows int, slope auction.Slope) auction.Slope {

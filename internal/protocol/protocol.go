@@ -5,8 +5,10 @@
 package protocol
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
+	"net"
 	"time"
 
 	"github.com/walras-dev/walras/solver/auction"
@@ -16,6 +18,11 @@ const (
 	maxWindowSteps = 336
 	// serviceBytes limits a reply from a user's bidder.
 	serviceBytes = 16 << 20
+	// So do these, since "{}," grows fiftyfold as it is decoded. No reply that is asked for comes near them.
+	serviceObjects = 20_000
+	serviceValues  = 1_000_000
+	// maxQuestions limits the prices or draws in one call.
+	maxQuestions = 5000
 	// batchBytes is the size past which no further call or reply joins a message.
 	batchBytes = 4 << 20
 
@@ -44,6 +51,8 @@ type Options struct {
 	Name string
 	// Address is a host and port.
 	Address string
+	// Dial, if set, connects in place of TCP.
+	Dial func(ctx context.Context, network, address string) (net.Conn, error)
 	// TLS may be nil for a Service alone, and then means plain HTTP.
 	TLS *tls.Config
 	// Timeout limits the wait for each reply. Zero is five minutes.

@@ -22,7 +22,9 @@ type remote struct {
 
 // perCall returns how many prices or draws one call may carry, given the binary size of the answer to each.
 // It leaves room for JSON, which is three or four times as long.
-func (r *remote) perCall(answerBytes int) int { return max(1, r.replyBytes/8/max(1, answerBytes)) }
+func (r *remote) perCall(answerBytes int) int {
+	return max(1, min(r.replyBytes/8/max(1, answerBytes), maxQuestions))
+}
 
 // ask makes a call and has read take the reply apart. What read finds wrong becomes an *Error.
 func (r *remote) ask(ctx context.Context, name string, distribution risk.Distribution, call *pb.Call, read func(*checker, *pb.Reply)) error {

@@ -8,7 +8,9 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"path"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"google.golang.org/protobuf/encoding/protojson"
@@ -173,12 +175,24 @@ func (s *Service) post(ctx context.Context, procedure string, request, response 
 	case status >= 300 && status < 400:
 		return s.options.failed(Invalid, fmt.Errorf("HTTP %d, and no redirect is followed", status))
 	case status != http.StatusOK:
-		return s.options.failed(Invalid, fmt.Errorf("HTTP %d %s", status, body[:min(len(body), 1<<10)]))
-	case len(body) > serviceBytes:
-		return s.options.failed(Invalid, fmt.Errorf("it sent more than the limit of %d MiB", serviceBytes>>20))
+		return s.options.failed(Invalid, fmt.Errorf("HTTP %d from %s: %s", status, path.Base(procedure), body[:min(len(body), 1<<10)]))
 	}
-	if err := (protojson.UnmarshalOptions{DiscardUnknown: true}).Unmarshal(body, response); err != nil {
+	if err := decodeJSON(body, response); err != nil {
 		return s.options.failed(Invalid, err)
+	}
+	return nil
+}
+
+func decodeJSON(body []byte, response proto.Message) error {
+	if len(body) > serviceBytes {
+		return fmt.Errorf("it sent more than the limit of %d MiB", serviceBytes>>20)
+	}
+	if bytes.Count(body, []byte("{")) > serviceObjects || bytes.Count(body, []byte(",")) >= serviceValues {
+		return fmt.Errorf("it sent more than the limit of %d objects or %d values", serviceObjects, serviceValues)
+	}
+	err := protojson.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(bytes.TrimPrefix(body, []byte("\uFEFF")), response)
+	if err != nil {
+		return fmt.Errorf("its JSON cannot be read:%s", strings.TrimPrefix(err.Error(), "proto:"))
 	}
 	return nil
 }

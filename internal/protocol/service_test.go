@@ -9,6 +9,7 @@ import (
 	"math"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -108,8 +109,10 @@ func TestServiceFailuresNameTheProviderAndTheFault(t *testing.T) {
 		"negative":       {offering("[1]", "[-1]"), Invalid, "cannot be negative"},
 		"two stories":    {offering(`"note"`, `"dispatch": [{"meanMW": [8]}], "note"`), Invalid, "dispatch differs"},
 		"no offers":      {saying("{}"), Invalid, "offers has 0 entries"},
-		"not JSON":       {saying("<html>"), Invalid, "syntax error"},
-		"an error":       {failing(http.StatusInternalServerError, "no\n\x1b[31mlicence"), Invalid, "HTTP 500 no [31mlicence"},
+		"not JSON":       {saying("<html>"), Invalid, "its JSON cannot be read: syntax error"},
+		"many objects":   {saying(`{"offers": [` + strings.Repeat("{},", serviceObjects) + "{}]}"), Invalid, "limit of 20000 objects"},
+		"many numbers":   {offering("[7]", "["+strings.Repeat("0,", serviceValues)+"0]"), Invalid, "1000000 values"},
+		"an error":       {failing(http.StatusInternalServerError, "no\n\x1b[31mlicence"), Invalid, "HTTP 500 from Respond: no [31mlicence"},
 		"another path":   {http.NotFound, Invalid, "POST /walras.provider.v1.ProviderService/Respond"},
 		"a proxy":        {failing(http.StatusServiceUnavailable, ""), Unreachable, "503"},
 		"hangs up":       {func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }, Unreachable, "EOF"},
@@ -124,6 +127,33 @@ func TestServiceFailuresNameTheProviderAndTheFault(t *testing.T) {
 			_, err := serviceOf(t, c.handler).Respond(t.Context(), oneStep, nil, oneAsk)
 			wantFailure(t, err, c.cause, "Generator plant", c.want)
 		})
+	}
+}
+
+func TestServiceMayWriteJSONInOtherWays(t *testing.T) {
+	want := must(serviceOf(t, saying(goodReply)).Respond(t.Context(), oneStep, nil, oneAsk))
+	for _, reply := range []string{
+		"\uFEFF" + goodReply + "\r\n",
+		`{"offers": [{"mean_mw": [7.0], "std_dev_mw": ["1"], "cost_per_hour": [3E+1], "shortfall": null, "dispatch": null}]}`,
+	} {
+		sameBits(t, must(serviceOf(t, saying(reply)).Respond(t.Context(), oneStep, nil, oneAsk)), want)
+	}
+}
+
+func TestNoCallAsksAServiceForMoreThanItMaySend(t *testing.T) {
+	service := serviceOf(t, func(w http.ResponseWriter, r *http.Request) {
+		var request struct{ Prices []struct{ Energy []float64 } }
+		_ = json.NewDecoder(r.Body).Decode(&request)
+		series := "[-1.2345678901234567e-100" + strings.Repeat(",\n"+strings.Repeat(" ", 16)+"1.2345678901234567e-100", len(request.Prices[0].Energy)-1) + "]"
+		offer := fmt.Sprintf(`{"meanMW": %s, "stdDevMW": %s, "costPerHour": %[1]s}`, series, strings.Replace(series, "-", "", 1))
+		fmt.Fprintf(w, `{"offers": [%s]}`, strings.Join(slices.Repeat([]string{offer}, len(request.Prices)), ","))
+	})
+	for steps, questions := range map[int]int{1: serviceObjects + 1, maxWindowSteps: 300} {
+		window := auction.Window{StepHours: 1, StdDevMW: make([]float64, steps)}
+		query := auction.Query{Prices: slices.Repeat([][]float64{make([]float64, 2*steps)}, questions)}
+		if responses, err := service.Respond(t.Context(), window, nil, query); len(responses) != questions {
+			t.Errorf("%d steps: got %d answers, %v", steps, len(responses), err)
+		}
 	}
 }
 

@@ -8,8 +8,12 @@ import (
 
 // newTransport uses no proxy, whatever the environment says.
 func newTransport(options Options) *http.Transport {
+	dial := options.Dial
+	if dial == nil {
+		dial = (&net.Dialer{Timeout: connectTimeout}).DialContext
+	}
 	return &http.Transport{
-		DialContext:            (&net.Dialer{Timeout: connectTimeout}).DialContext,
+		DialContext:            dial,
 		TLSClientConfig:        options.TLS.Clone(),
 		TLSHandshakeTimeout:    connectTimeout,
 		IdleConnTimeout:        time.Minute,

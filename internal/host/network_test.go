@@ -1,0 +1,116 @@
+package host
+
+import (
+	"context"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// network joins the market to pods. With no delay it is TCP on loopback. With one it is a simulation in memory,
+// of unlimited bandwidth, which also runs on the fake clock of testing/synctest.
+type network struct {
+	roundTrip time.Duration
+	// bytes counts both ways, with the framing of TLS and HTTP/2.
+	bytes atomic.Int64
+}
+
+type dialer = func(ctx context.Context, network, address string) (net.Conn, error)
+
+// listen returns a new listener, and the way to it.
+func (n *network) listen() (net.Listener, dialer) {
+	listener, dial := net.Listener(nil), new(net.Dialer).DialContext
+	if n.roundTrip == 0 {
+		listener = must(net.Listen("tcp", "127.0.0.1:0"))
+	} else {
+		far := &farListener{roundTrip: n.roundTrip, conns: make(chan net.Conn), closed: make(chan struct{})}
+		listener, dial = far, far.dial
+	}
+	return listener, func(ctx context.Context, network, address string) (net.Conn, error) {
+		conn, err := dial(ctx, network, address)
+		if err != nil {
+			return nil, err
+		}
+		return countedConn{conn, &n.bytes}, nil
+	}
+}
+
+type countedConn struct {
+	net.Conn
+	bytes *atomic.Int64
+}
+
+func (c countedConn) Read(p []byte) (int, error) {
+	n, err := c.Conn.Read(p)
+	c.bytes.Add(int64(n))
+	return n, err
+}
+
+func (c countedConn) Write(p []byte) (int, error) {
+	c.bytes.Add(int64(len(p)))
+	return c.Conn.Write(p)
+}
+
+// farListener is a round trip away from whoever dials it.
+type farListener struct {
+	roundTrip time.Duration
+	conns     chan net.Conn
+	closed    chan struct{}
+	once      sync.Once
+}
+
+func (l *farListener) Addr() net.Addr { return &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)} }
+
+func (l *farListener) Close() error {
+	l.once.Do(func() { close(l.closed) })
+	return nil
+}
+
+func (l *farListener) Accept() (net.Conn, error) {
+	select {
+	case conn := <-l.conns:
+		return conn, nil
+	case <-l.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+func (l *farListener) dial(context.Context, string, string) (net.Conn, error) {
+	time.Sleep(l.roundTrip) // TCP's handshake
+	client, near := net.Pipe()
+	server, far := net.Pipe()
+	select {
+	case l.conns <- server:
+	case <-l.closed:
+		return nil, net.ErrClosed
+	}
+	go carry(far, near, l.roundTrip/2)
+	go carry(near, far, l.roundTrip/2)
+	return client, nil
+}
+
+// carry delivers all that it reads, and then the end of it, after the delay.
+func carry(to, from net.Conn, delay time.Duration) {
+	type packet struct {
+		data []byte
+		due  time.Time
+	}
+	inFlight := make(chan packet, 1<<12) // 64 MiB of TLS records
+	go func() {
+		defer to.Close()
+		for p := range inFlight {
+			time.Sleep(time.Until(p.due))
+			_, _ = to.Write(p.data) // what comes after the far side has closed is lost
+		}
+	}()
+	defer close(inFlight)
+	buffer := make([]byte, 32<<10)
+	for {
+		n, err := from.Read(buffer)
+		inFlight <- packet{append([]byte(nil), buffer[:n]...), time.Now().Add(delay)}
+		if err != nil {
+			return
+		}
+	}
+}
