@@ -55,7 +55,8 @@ test: ## Run the unit tests, and the controllers' on a real API server. Needs on
 	@hack/test.sh $(TESTFLAGS) ./...
 
 .PHONY: test-e2e
-test-e2e: ## Run the end-to-end tests on the test cluster. TESTFLAGS='-run Paper' picks some.
+# The node has no route out, so `build` first fetches the modules with which the tests install the command.
+test-e2e: build ## Run the end-to-end tests on the test cluster. TESTFLAGS='-run Paper' picks some.
 	hack/cluster.sh with go test -tags e2e -exec '$(CURDIR)/hack/cluster.sh exec' -count 1 -timeout 40m -v $(TESTFLAGS) ./test/e2e
 
 .PHONY: bench

@@ -5,6 +5,7 @@ package e2e
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -14,15 +15,22 @@ import (
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
-// midRound applies the paper's market and holds it in its first round, waiting for the pod that it returns frozen.
-func midRound(n namespace, paper paperMarket) process {
+// frozenPool applies the paper's providers, and returns their one pod, ready and frozen.
+func frozenPool(n namespace) process {
 	n.t.Helper()
-	n.apply(paper.pooled().providers()...)
+	n.apply(loadPaper(n.t).pooled().providers()...)
 	pool := processOf(n.t, n.providerPod("pool-paper"))
-	n.kubectl("wait", "--for=condition=Ready", "generators,batteries", "--all", "--timeout="+patience.String())
 	pool.freeze()
-	n.apply(paper.run)
-	n.await("paper", v1alpha1.ReasonClearing)
+	return pool
+}
+
+// midRound holds the paper's market between its first round and its last, waiting for the pod that it returns frozen.
+func midRound(n namespace) process {
+	n.t.Helper()
+	pool, run := frozenPool(n), loadPaper(n.t).run
+	run.Spec.Clearing.Method, run.Spec.Clearing.ToleranceMW = v1alpha1.MethodSubgradient, 0.01 // for its many rounds
+	n.apply(run)
+	pool.creepUntil(func() bool { return strings.HasPrefix(n.progress(run.Name), "clearing: round ") })
 	return pool
 }
 
@@ -38,16 +46,18 @@ func wantStalled(t *testing.T, run *v1alpha1.MarketRun) {
 func TestProviderKilledMidRound(t *testing.T) {
 	t.Parallel()
 	n := newMarket(t)
-	midRound(n, loadPaper(t)).kill()
+	midRound(n).kill()
 	n.wantSameAsInProcess("paper")
 }
 
 func TestProviderHangs(t *testing.T) {
 	t.Parallel()
-	n, paper := newMarket(t), loadPaper(t)
-	paper.run.Spec.Clearing.ProviderTimeout.Duration = 3 * time.Second
-	pool := midRound(n, paper)
-	wantStalled(t, n.await("paper", v1alpha1.ReasonProviderFailed, "paper"))
+	n, run := newMarket(t), loadPaper(t).run
+	pool := frozenPool(n)
+	run.Spec.Clearing.ProviderTimeout.Duration = 3 * time.Second
+	n.apply(run)
+	wantStalled(t, n.await("paper", v1alpha1.ReasonProviderFailed, "pool paper"))
+	n.awaitEvent("paper", v1alpha1.ReasonProviderFailed)
 
 	pool.thaw()
 	n.await("paper", v1alpha1.ReasonCleared)
@@ -57,12 +67,33 @@ func TestProviderHangs(t *testing.T) {
 func TestProviderEditedMidRound(t *testing.T) {
 	t.Parallel()
 	n := newMarket(t)
-	pool := midRound(n, loadPaper(t))
-	n.patch("generator/plant-2", `{"spec": {"capacityMW": 300}}`)
-	pool.thaw()
-	if result := n.wantSameAsInProcess("paper"); *result.TotalCost <= paperCost+1 {
+	midRound(n)
+	n.patch("generator/plant-2", `{"spec": {"capacityMW": 450}}`)
+	if result := n.wantSameAsInProcess("paper"); *result.TotalCost <= 1.001*paperCost {
 		t.Errorf("totalCost is %v, as if plant-2 were still whole", *result.TotalCost)
 	}
+}
+
+func TestProviderDeletedMidRound(t *testing.T) {
+	t.Parallel()
+	n := newMarket(t)
+	midRound(n)
+	n.kubectl("delete", "generator/plant-2")
+	if run := n.await("paper", v1alpha1.ReasonWaitingForProviders, "4 of 5"); run.Status.TotalCost != nil {
+		t.Errorf("four of five providers cleared, at %v", *run.Status.TotalCost)
+	}
+	n.apply(loadPaper(t).pooled().providers()...)
+	wantCost(t, n.wantSameAsInProcess("paper"), paperCost, 1e-4)
+}
+
+func TestRunDeletedMidRound(t *testing.T) {
+	t.Parallel()
+	n := newMarket(t)
+	pool := midRound(n)
+	n.kubectl("delete", "marketrun/paper")
+	pool.thaw()
+	n.apply(loadPaper(t).run)
+	wantCost(t, n.wantSameAsInProcess("paper"), paperCost, 1e-6)
 }
 
 func TestChildrenDeletedByHand(t *testing.T) {
@@ -108,7 +139,7 @@ func TestLeaderChange(t *testing.T) {
 		}
 	})
 
-	pool := midRound(n, loadPaper(t))
+	pool := midRound(n)
 	old.freeze()
 	pool.thaw()
 	start := time.Now()
@@ -116,7 +147,7 @@ func TestLeaderChange(t *testing.T) {
 	t.Logf("the standby led after %v", since(start))
 	n.wantSameAsInProcess("paper")
 
-	n.patch("marketrun/paper", `{"spec": {"netLoad": {"stdDevGrowthMW": 20}}}`)
+	n.patch("marketrun/paper", `{"spec": {"clearing": {"method": "Newton"}, "netLoad": {"stdDevGrowthMW": 20}}}`)
 	want := n.wantSameAsInProcess("paper")
 	old.thaw()
 	eventually(t, func() error {

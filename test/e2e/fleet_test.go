@@ -3,45 +3,106 @@
 package e2e
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
+	appsv1 "k8s.io/api/apps/v1"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/fleet"
+	"github.com/walras-dev/walras/internal/manifest"
+	"github.com/walras-dev/walras/internal/market"
 )
 
 func TestThousandProviders(t *testing.T) {
 	ferc := sharedFile(t, "cases/ferc.yaml")
 	n := newMarket(t)
-	leader := processOf(t, awaitOperator(t))
+	leader := awaitOperator(t)
+	leaderProcess := processOf(t, leader)
 
 	start := time.Now()
 	n.kubectl("apply", "-f", ferc)
 	applied := since(start)
-	run := n.await("ferc", v1alpha1.ReasonCleared)
-	t.Logf("apply to Ready: %v, of which kubectl took %v", since(start), applied)
+	n.await("ferc", v1alpha1.ReasonCleared)
+	t.Logf("figure: ferc, apply to Ready: %v, of which kubectl took %v", since(start), applied)
 
 	n.readyPods(madeByWalras, 5)
+	wantFewRollouts(n)
 	printed := execute(t, "walras", "get", "ferc", "-n", n.name, "-o", "json")
-	if result := parseResult(t, printed); len(result.Dispatch) != 1000 || result.Rounds > 70 {
+	result := parseResult(t, printed)
+	if len(result.Dispatch) != 1000 || result.Rounds > 70 {
 		t.Errorf("%d providers cleared in %d rounds, want 1000 in at most 70", len(result.Dispatch), result.Rounds)
 	}
-
-	// With the pods already serving, a second run takes only the clearing and the storing of its result.
-	again := &v1alpha1.MarketRun{Spec: run.Spec}
-	again.Namespace, again.Name = n.name, "again"
-	start = time.Now()
-	must(t, cluster.Create(t.Context(), again))
-	n.await(again.Name, v1alpha1.ReasonCleared)
-	throughPods := since(start)
-	start = time.Now()
-	inProcess := execute(t, "walras", "run", "-f", ferc, "-o", "json")
-	t.Logf("clearing through pods: %v; all of `walras run`: %v", throughPods, since(start))
-	wantSameResult(t, parseResult(t, printed), parseResult(t, inProcess))
-
-	peakMiB := leader.peakMemoryMiB()
-	t.Logf("the operator's peak memory: %.0f MiB", peakMiB)
-	if peakMiB > 256 {
-		t.Error("want at most 256 MiB")
-	}
 	pipe(t, printed, sharedFile(t, "reference/check"), "-", ferc)
+
+	awaitProviderStatuses(n)
+	set, err := manifest.Load([]string{ferc}, nil)
+	must(t, err)
+	for i := range 3 {
+		clearAgain(n, leader, set, fmt.Sprint("again-", i))
+	}
+	wantSameResult(t, result, set.Runs[0].Status.Result)
+
+	peakMiB := leaderProcess.peakMemoryMiB()
+	t.Logf("figure: ferc, the operator's peak memory: %.0f MiB", peakMiB)
+	if peakMiB >= 256 {
+		t.Error("want under 256 MiB")
+	}
+
+	// The results are too big for a status, so this also shows that their ConfigMaps go with their runs.
+	for _, kind := range []client.Object{&v1alpha1.MarketRun{}, &v1alpha1.Generator{}, &v1alpha1.Battery{}} {
+		must(t, cluster.DeleteAllOf(t.Context(), kind, client.InNamespace(n.name)))
+	}
+	n.awaitEmpty()
+}
+
+// wantFewRollouts leaves room for a slow machine, on which every pause of kubectl's ends a burst of changes.
+func wantFewRollouts(n namespace) {
+	var pools appsv1.DeploymentList
+	must(n.t, cluster.List(n.t.Context(), &pools, client.InNamespace(n.name)))
+	var rollouts int64
+	for _, pool := range pools.Items {
+		rollouts += pool.Generation
+	}
+	n.t.Logf("the five pools' Deployments were written %d times", rollouts)
+	if rollouts > 100 {
+		n.t.Error("want at most 100 for 1,000 providers")
+	}
+}
+
+func awaitProviderStatuses(n namespace) {
+	eventually(n.t, func() error {
+		var generators v1alpha1.GeneratorList
+		must(n.t, cluster.List(n.t.Context(), &generators, client.InNamespace(n.name)))
+		for _, generator := range generators.Items {
+			if !meta.IsStatusConditionTrue(generator.Status.Conditions, v1alpha1.ConditionReady) {
+				return fmt.Errorf("%s is not Ready: %+v", generator.Name, generator.Status)
+			}
+		}
+		return nil
+	})
+}
+
+// clearAgain times a copy of the run through pods that are serving already, and then clears the run itself in this process.
+func clearAgain(n namespace, leader corev1.Pod, set *manifest.Set, name string) {
+	const clearingSeconds = "walras_clearing_duration_seconds_sum"
+	t, run := n.t, &set.Runs[0]
+	again := &v1alpha1.MarketRun{Spec: *run.Spec.DeepCopy()}
+	again.Namespace, again.Name = n.name, name
+
+	before, start := metric(t, leader, clearingSeconds), time.Now()
+	must(t, cluster.Create(t.Context(), again))
+	n.await(name, v1alpha1.ReasonCleared)
+	toReady := since(start)
+	throughPods := metric(t, leader, clearingSeconds) - before
+
+	start = time.Now()
+	must(t, fleet.Run(t.Context(), run, market.Providers(set.Generators, set.Batteries), market.Options{}))
+	inProcess := time.Since(start).Seconds()
+	t.Logf("figure: ferc, clearing through pods %.2fs, in process %.2fs, ratio %.2f; a new run to Ready: %v",
+		throughPods, inProcess, throughPods/inProcess, toReady)
 }

@@ -20,7 +20,10 @@ import (
 	"github.com/walras-dev/walras/test/argocd"
 )
 
-const scenarios = "config/samples/scenarios"
+const (
+	scenarios  = "config/samples/scenarios"
+	argoHealth = "config/argocd/health.yaml"
+)
 
 var fluxWait = ssa.WaitOptions{Interval: 200 * time.Millisecond, Timeout: patience, FailFast: true}
 
@@ -45,7 +48,7 @@ func wantHealth(t *testing.T, object *unstructured.Unstructured, forFlux status.
 	t.Helper()
 	computed, err := status.Compute(object)
 	must(t, err)
-	health, err := argocd.Check("config/argocd/health.yaml", object.Object)
+	health, err := argocd.Check(argoHealth, object.Object)
 	must(t, err)
 	if computed.Status != forFlux || health.Status != forArgo {
 		t.Errorf("%s is %s and %s, want %s and %s: %v", object.GetName(), computed.Status, health.Status, forFlux, forArgo, object.Object["status"])
@@ -122,6 +125,14 @@ func TestHealthFollowsTheRun(t *testing.T) {
 	apply(run)
 	wantContains(t, fmt.Sprint(manager.Wait(objects, fluxWait)), "stalled", run.GetName())
 	wantHealth(t, refreshed(t, run), status.FailedStatus, "Degraded")
+}
+
+func TestArgoCDPatchApplies(t *testing.T) {
+	t.Parallel()
+	n := newNamespace(t, "restricted")
+	n.kubectl("create", "configmap", "argocd-cm", "--from-literal=url=kept")
+	patched := n.kubectl("patch", "configmap", "argocd-cm", "--patch-file", argoHealth, "-o", "yaml")
+	wantContains(t, patched, "url: kept", "walras.dev_MarketRun: |", "walras.dev_Generator: |", "walras.dev_Battery: |")
 }
 
 func TestPipelineRecipe(t *testing.T) {

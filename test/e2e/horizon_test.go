@@ -3,65 +3,61 @@
 package e2e
 
 import (
-	"regexp"
-	"strconv"
+	"fmt"
+	"slices"
+	"strings"
 	"testing"
-	"time"
-
-	"k8s.io/apimachinery/pkg/api/meta"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
 func TestLongRunsSurviveTheOperator(t *testing.T) {
-	n, paper := newMarket(t), loadPaper(t)
-	n.apply(paper.providers()...)
-	plant := processOf(t, n.providerPod("generator-plant-1"))
-
-	receding := paper.run.DeepCopy()
-	receding.Name, receding.Spec.RecedingHorizon = "receding", &v1alpha1.RecedingHorizon{}
-	study := paper.run.DeepCopy()
-	study.Name, study.Spec.RecedingHorizon = "study", &v1alpha1.RecedingHorizon{Steps: 3}
-	study.Spec.MonteCarlo = &v1alpha1.MonteCarlo{Trials: 100}
+	receding, study := loadPaper(t), loadPaper(t).pooled()
+	receding.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{}
+	study.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{Steps: 2}
+	study.run.Spec.MonteCarlo = &v1alpha1.MonteCarlo{Trials: 100}
 
 	for _, test := range []struct {
-		run   *v1alpha1.MarketRun
-		pulse time.Duration
-	}{{receding, 20 * time.Millisecond}, {study, 300 * time.Millisecond}} {
-		t.Run(test.run.Name, func(t *testing.T) {
-			n, plant := n.in(t), process{plant.helper.in(t), plant.container}
-			plant.freeze()
-			n.apply(test.run)
-			for progress(n, test.run.Name) < 0.3 {
-				plant.pulse(test.pulse)
-			}
+		name   string
+		market paperMarket
+		host   string
+	}{
+		{"24 steps in five pods", receding, "generator-plant-1"},
+		{"100 trials in a pool", study, "pool-paper"},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			n := newMarket(t)
+			n.apply(test.market.providers()...)
+			provider := processOf(t, n.providerPod(test.host))
+			n.kubectl("wait", "--for=condition=Ready", "generators,batteries", "--all", "--timeout="+patience.String())
+			provider.freeze()
+			n.apply(test.market.run)
+			provider.creepUntil(func() bool { return shareDone(n.progress("paper")) >= 0.3 })
+			t.Logf("deleting the operator at %q", n.progress("paper"))
 			operator(t).kubectl("delete", "pods", "-l", operatorSelector)
-			plant.thaw()
-			t.Logf("the operator was deleted at %.0f%% or a little later", 100*progress(n, test.run.Name))
-			n.wantSameAsInProcess(test.run.Name)
+			provider.thaw()
+			interrupted := n.wantSameAsInProcess("paper")
+
+			log := strings.Split(operator(t).kubectl("logs", awaitOperator(t).Name), "\n")
+			if !slices.ContainsFunc(log, func(line string) bool {
+				return strings.Contains(line, n.name) && strings.Contains(line, `"fromCheckpoint":true`)
+			}) {
+				t.Error("the new operator did not go on from a checkpoint")
+			}
+
+			test.market.run.Name = "undisturbed"
+			n.apply(test.market.run)
+			wantSameResult(t, n.result("undisturbed"), interrupted)
 		})
 	}
 }
 
-var doneOfTotal = regexp.MustCompile(`(?:step|trial) (\d+) of (\d+)`)
-
-// progress is the share of an unfinished run that its status reports as done.
-func progress(n namespace, name string) float64 {
-	n.t.Helper()
-	var run v1alpha1.MarketRun
-	must(n.t, n.get(name, &run))
-	if meta.IsStatusConditionTrue(run.Status.Conditions, v1alpha1.ConditionFinished) {
-		n.t.Fatalf("the run finished before it could be interrupted: %+v", run.Status.Conditions)
-	}
-	reconciling := meta.FindStatusCondition(run.Status.Conditions, v1alpha1.ConditionReconciling)
-	if reconciling == nil {
+// shareDone reads a message such as "clearing: step 7 of 24". It is 0 for any other.
+func shareDone(message string) float64 {
+	var unit string
+	var current, total float64
+	if _, err := fmt.Sscanf(message, "clearing: %s %g of %g", &unit, &current, &total); err != nil {
 		return 0
 	}
-	match := doneOfTotal.FindStringSubmatch(reconciling.Message)
-	if match == nil {
-		return 0
-	}
-	done, _ := strconv.ParseFloat(match[1], 64) // both are digits
-	total, _ := strconv.ParseFloat(match[2], 64)
-	return done / total
+	return current / total
 }

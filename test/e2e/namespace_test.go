@@ -144,6 +144,42 @@ func (n namespace) await(name, reason string, words ...string) *v1alpha1.MarketR
 	return run
 }
 
+// progress is the message of a run that must not have finished yet.
+func (n namespace) progress(name string) string {
+	n.t.Helper()
+	var run v1alpha1.MarketRun
+	must(n.t, n.get(name, &run))
+	if meta.IsStatusConditionTrue(run.Status.Conditions, v1alpha1.ConditionFinished) {
+		n.t.Fatalf("the run finished before it could be interrupted: %+v", run.Status.Conditions)
+	}
+	if reconciling := meta.FindStatusCondition(run.Status.Conditions, v1alpha1.ConditionReconciling); reconciling != nil {
+		return reconciling.Message
+	}
+	return ""
+}
+
+func (n namespace) awaitEvent(name, reason string) {
+	n.t.Helper()
+	eventually(n.t, func() error {
+		if n.kubectl("get", "events", "-o", "name", "--field-selector", "involvedObject.name="+name+",reason="+reason) == "" {
+			return fmt.Errorf("%s has no Event %s", name, reason)
+		}
+		return nil
+	})
+}
+
+// awaitEmpty waits until nothing that the operator made is left.
+func (n namespace) awaitEmpty() {
+	n.t.Helper()
+	eventually(n.t, func() error {
+		left := n.kubectl("get", "deployments,replicasets,pods,configmaps,secrets,services", "-o", "name")
+		if left != "configmap/kube-root-ca.crt\n" {
+			return fmt.Errorf("left behind:\n%s", left)
+		}
+		return nil
+	})
+}
+
 // result is what `walras get --wait` prints, which must be a cleared run.
 func (n namespace) result(name string) v1alpha1.Result {
 	n.t.Helper()

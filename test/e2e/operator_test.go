@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"crypto/rand"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,6 +20,9 @@ const (
 	operatorSelector  = "app.kubernetes.io/name=walras"
 )
 
+// testRun replaces the pods of an earlier run of the tests, whose image had the same tag.
+var testRun = rand.Text()
+
 // release remembers the Helm command that the cluster reflects, so that a test pays only for a change.
 var release struct {
 	sync.Mutex
@@ -31,6 +35,7 @@ func installChart(t *testing.T, settings ...string) {
 	command := []string{
 		"helm", "upgrade", "--install", "walras", chart, "-n", operatorNamespace,
 		"--reset-values", "--take-ownership", "--force-conflicts", "--set", "image.repository=" + repository,
+		"--set-string", "operator.annotations.test-run=" + testRun,
 	}
 	for _, setting := range settings {
 		command = append(command, "--set", setting)
@@ -61,6 +66,17 @@ func awaitOperator(t *testing.T) corev1.Pod {
 	t.Helper()
 	operator(t).kubectl("rollout", "status", "deployment/walras-manager")
 	return awaitLeader(t, operator(t).readyPods(operatorSelector, 2)...)
+}
+
+// metric reads one series from an operator's pod.
+func metric(t *testing.T, pod corev1.Pod, series string) (value float64) {
+	t.Helper()
+	page := execute(t, "kubectl", "get", "--raw", "/api/v1/namespaces/"+pod.Namespace+"/pods/"+pod.Name+":8080/proxy/metrics")
+	_, rest, _ := strings.Cut(page, "\n"+series+" ")
+	if _, err := fmt.Sscan(rest, &value); err != nil {
+		t.Fatalf("the operator has no metric %s", series)
+	}
+	return value
 }
 
 func awaitLeader(t *testing.T, candidates ...corev1.Pod) (leader corev1.Pod) {

@@ -30,7 +30,7 @@ func TestPaper(t *testing.T) {
 	start := time.Now()
 	n.kubectl("apply", "-f", paperFolder)
 	n.kubectl("wait", "--for=condition=Ready", "marketrun/paper", "--timeout="+patience.String())
-	t.Logf("apply to Ready: %v", since(start))
+	t.Logf("figure: paper, apply to Ready: %v", since(start))
 
 	n.readyPods(madeByWalras, 5)
 	status := n.kubectl("get", "marketrun", "paper", "-o", "json")
@@ -40,6 +40,7 @@ func TestPaper(t *testing.T) {
 		t.Errorf("Newton took %d rounds, want at most 20", result.Rounds)
 	}
 	wantSameResult(t, result, parseResult(t, execute(t, "walras", "run", "-f", paperFolder, "-o", "json")))
+	n.awaitEvent("paper", v1alpha1.ReasonCleared)
 	t.Log("\n" + n.kubectl("get", "walras"))
 
 	t.Run("agrees with the reference", func(t *testing.T) {
@@ -99,14 +100,15 @@ func editRun(n namespace) {
 		}
 	}
 	slices.Sort(times)
-	n.t.Logf("edit to Ready: %v", times)
+	n.t.Logf("figure: paper, an edit of the run to Ready, five times: %v", times)
 }
 
 func editCost(n namespace) {
 	before, start := n.result("paper"), time.Now()
 	n.patch("generator/plant-1", `{"spec": {"cost": {"polynomial": [0, 20, 0.1]}}}`)
+	n.result("paper")
+	n.t.Logf("figure: paper, an edit of a cost to Ready, with a new pod: %v", since(start))
 	after := n.wantSameAsInProcess("paper")
-	n.t.Logf("edit to Ready, with a new pod: %v", since(start))
 	if *after.TotalCost <= *before.TotalCost {
 		n.t.Errorf("with a dearer plant the cost went from %v to %v", *before.TotalCost, *after.TotalCost)
 	}
@@ -114,23 +116,17 @@ func editCost(n namespace) {
 
 func deleteAll(n namespace) {
 	n.kubectl("delete", "-f", paperFolder)
-	eventually(n.t, func() error {
-		left := n.kubectl("get", "deployments,replicasets,pods,configmaps,secrets,services", "-o", "name")
-		if left != "configmap/kube-root-ca.crt\n" {
-			return fmt.Errorf("left behind:\n%s", left)
-		}
-		return nil
-	})
+	n.awaitEmpty()
 }
 
 func TestRunBeforeItsProviders(t *testing.T) {
 	t.Parallel()
 	n, paper := newMarket(t), loadPaper(t).pooled()
 	n.apply(paper.run)
-	n.await("paper", v1alpha1.ReasonWaitingForProviders, "market=paper", "5")
+	n.await("paper", v1alpha1.ReasonWaitingForProviders, "market=paper", "0 of 5")
 
 	n.apply(paper.providers()[:4]...)
-	if run := n.await("paper", v1alpha1.ReasonWaitingForProviders, "4", "5"); run.Status.TotalCost != nil {
+	if run := n.await("paper", v1alpha1.ReasonWaitingForProviders, "4 of 5"); run.Status.TotalCost != nil {
 		t.Errorf("four of five providers cleared, at %v", *run.Status.TotalCost)
 	}
 

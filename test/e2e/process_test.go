@@ -52,8 +52,19 @@ func (p process) freeze() { p.do("stop") }
 func (p process) thaw()   { p.do("continue") }
 func (p process) kill()   { p.do("kill") }
 
-// pulse lets a frozen process run for a moment.
-func (p process) pulse(moment time.Duration) { p.do("pulse", fmt.Sprint(moment.Seconds())) }
+// creepUntil lets a frozen process run in short pulses until enough is done, and leaves it frozen.
+// The operator reports progress only every few seconds, so the pulses are far apart, and start short enough for any machine.
+func (p process) creepUntil(enough func() bool) {
+	t := p.helper.t
+	t.Helper()
+	for start := time.Now(); !enough(); time.Sleep(300 * time.Millisecond) {
+		elapsed := time.Since(start)
+		if elapsed > patience {
+			t.Fatalf("too little progress in %v", patience)
+		}
+		p.do("pulse", fmt.Sprint((5*time.Millisecond + elapsed/200).Seconds()))
+	}
+}
 
 func (p process) peakMemoryMiB() float64 {
 	kib, err := strconv.ParseFloat(strings.TrimSpace(p.do("peak")), 64)

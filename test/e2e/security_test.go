@@ -40,10 +40,34 @@ func TestOperatorHasFewRights(t *testing.T) {
 	}
 }
 
+func TestViewAndEditRoles(t *testing.T) {
+	t.Parallel()
+	n := newMarket(t)
+	for _, role := range []string{"view", "edit", "walras-view", "walras-edit"} {
+		n.kubectl("create", "rolebinding", role, "--clusterrole", role, "--user", role)
+		eventually(t, func() error {
+			for action, want := range map[string]bool{
+				"list marketruns":                       true,
+				"create generators":                     strings.HasSuffix(role, "edit"),
+				"patch marketruns --subresource=status": false,
+			} {
+				if may(n, role, action) != want {
+					return fmt.Errorf("whether %s may %s: want %v", role, action, want)
+				}
+			}
+			return nil
+		})
+	}
+}
+
 func operatorMay(n namespace, action string) bool {
 	n.t.Helper()
-	argv := []string{"kubectl", "-n", n.name, "--as", "system:serviceaccount:" + operatorNamespace + ":walras-manager", "auth", "can-i"}
-	answer, err := try("", append(argv, strings.Fields(action)...)...)
+	return may(n, "system:serviceaccount:"+operatorNamespace+":walras-manager", action)
+}
+
+func may(n namespace, user, action string) bool {
+	n.t.Helper()
+	answer, err := try("", append([]string{"kubectl", "-n", n.name, "--as", user, "auth", "can-i"}, strings.Fields(action)...)...)
 	if err != nil && answer != "no\n" {
 		n.t.Fatal(err)
 	}
