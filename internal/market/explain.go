@@ -18,9 +18,10 @@ func Invalid(format string, args ...any) error {
 	return &stallError{v1alpha1.ReasonInvalidSpec, fmt.Sprintf(format, args...)}
 }
 
-func missing(format string, args ...any) error {
-	return &stallError{v1alpha1.ReasonProvidersMissing, fmt.Sprintf(format, args...)}
-}
+// Missing returns an error whose reason is ProvidersMissing. The message says who, and why.
+func Missing(message string) error { return &stallError{v1alpha1.ReasonProvidersMissing, message} }
+
+func missing(format string, args ...any) error { return Missing(fmt.Sprintf(format, args...)) }
 
 var remedies = map[auction.Product]string{
 	auction.Supply: "add capacity or set spec.priceLimits.energyCap",

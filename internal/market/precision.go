@@ -27,7 +27,7 @@ const (
 )
 
 // precision is how a market's, or one provider's, numbers are rounded.
-type precision struct{ mw, money decimals }
+type precision struct{ mw, stdDev, money decimals }
 
 // choosePrecision returns the market's precision, and that of each account.
 // Small providers get more digits, and so does everyone where the rounding of thousands would add up.
@@ -43,15 +43,18 @@ func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw h
 	for i, account := range raw.Accounts {
 		p := providers[account.ID]
 		ownMW := cmp.Or(p.sizeMW(), sizeMW)
+		ofMW, ofStdDev := p.leverage(plan, margin)
+		least := max(market.mw, decimalsFor(providerDigitShare*ownMW))
 		own[i] = precision{
-			mw:    max(market.mw, decimalsFor(min(providerDigitShare*ownMW, allowedMW/p.leverage(plan, margin)))),
-			money: max(market.money, moneyDecimals(stake*10*ownMW/sizeMW)),
+			mw:     max(least, decimalsFor(allowedMW/ofMW)),
+			stdDev: max(least, decimalsFor(allowedMW/2/ofStdDev)),
+			money:  max(market.money, moneyDecimals(stake*10*ownMW/sizeMW)),
 		}
 	}
 	for roundingImbalanceMW(raw.Accounts, own) > min(allowedMW/4, imbalanceShare*sizeMW) {
 		market.mw++
 		for i := range own {
-			own[i].mw = max(own[i].mw, market.mw)
+			own[i].mw, own[i].stdDev = max(own[i].mw, market.mw), max(own[i].stdDev, market.mw)
 		}
 	}
 	return market, own
@@ -83,7 +86,7 @@ func roundingImbalanceMW(accounts []horizon.Account, own []precision) float64 {
 	for i, a := range accounts {
 		for k := range steps {
 			mean[k] += own[i].mw.round(a.MeanMW[k]) - a.MeanMW[k]
-			stdDev[k] += own[i].mw.round(a.StdDevMW[k]) - a.StdDevMW[k]
+			stdDev[k] += own[i].stdDev.round(a.StdDevMW[k]) - a.StdDevMW[k]
 		}
 	}
 	return peak(mean, stdDev)
@@ -97,22 +100,20 @@ func (p Provider) sizeMW() float64 {
 	return max(ptr.Deref(p.Battery.Spec.MaxChargeMW, 0), ptr.Deref(p.Battery.Spec.MaxDischargeMW, 0))
 }
 
-// leverage is the most by which one of a provider's limits multiplies an error in its dispatch.
-func (p Provider) leverage(plan horizon.Plan, margin func(bound float64) float64) float64 {
+// leverage returns the most by which any of a provider's limits multiplies an error in its amounts, and in its standard deviation.
+func (p Provider) leverage(plan horizon.Plan, margin func(bound float64) float64) (ofMW, ofStdDev float64) {
 	bounds := p.RiskBounds()
-	leverage := 2 + max(margin(bounds.Shortage), margin(bounds.Surplus))
+	ofMW, ofStdDev = 2, max(1, margin(bounds.Shortage), margin(bounds.Surplus))
 	if p.Battery == nil {
-		return leverage
+		return ofMW, ofStdDev
 	}
 	spec, summedSteps := p.Battery.Spec, len(plan.MeanMW)
 	if plan.Receding != nil {
 		summedSteps = 1
 	}
-	stored := 2 + plan.StepHours/cmp.Or(spec.DischargeEfficiency, 1)*(3+margin(bounds.Energy)*float64(summedSteps))
-	if charge := ptr.Deref(spec.MaxChargeMW, 0); charge > 0 {
-		leverage += p.sizeMW() / charge
-	}
-	return max(leverage, stored)
+	drain := plan.StepHours / cmp.Or(spec.DischargeEfficiency, 1)
+	rateRatio := p.sizeMW() / cmp.Or(ptr.Deref(spec.MaxChargeMW, 0), math.Inf(1))
+	return ofMW + max(3*drain, rateRatio), max(ofStdDev, margin(bounds.Energy)*drain*float64(summedSteps))
 }
 
 // marginsOf returns the larger of a bound's two margins. It remembers them, as a fleet has few bounds and some quantiles are slow.

@@ -3,8 +3,6 @@ package market
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/horizon"
@@ -38,12 +36,12 @@ func publish(plan horizon.Plan, selected []Provider, raw horizon.Result) v1alpha
 		result.NetLoad.ActualMW = market.mw.roundUnlessGiven(raw.ActualMW, plan.Receding.ActualMW)
 		result.ActualCost = new(market.money.round(raw.ActualCost))
 	}
-	revenues := make([]float64, len(raw.Accounts))
+	payment := 0.0
 	for i, account := range raw.Accounts {
 		result.Dispatch = append(result.Dispatch, dispatch(account, own[i]))
-		revenues[i] = account.Revenue
+		payment += result.Dispatch[i].Revenue
 	}
-	result.TotalPayment = new(market.money.round(floats.Sum(revenues)))
+	result.TotalPayment = new(market.money.round(payment))
 	return result
 }
 
@@ -51,7 +49,7 @@ func dispatch(a horizon.Account, p precision) v1alpha1.Dispatch {
 	revenue, cost := p.money.round(a.Revenue), p.money.round(a.Cost)
 	return v1alpha1.Dispatch{
 		Kind: a.Kind, Name: a.Name,
-		MeanMW: p.mw.roundAll(a.MeanMW), StdDevMW: p.mw.roundAll(a.StdDevMW), ActualMW: p.mw.roundAll(a.ActualMW),
+		MeanMW: p.mw.roundAll(a.MeanMW), StdDevMW: p.stdDev.roundAll(a.StdDevMW), ActualMW: p.mw.roundAll(a.ActualMW),
 		ChargeMW: p.mw.roundAll(a.ChargeMW), EnergyMWh: p.mw.roundAll(a.EnergyMWh),
 		Revenue: revenue, Cost: cost, Profit: p.money.round(revenue - cost),
 	}

@@ -20,7 +20,7 @@ func checkCost(g provider.Generator) error {
 	if c[3] != 0 || c[4] != 0 {
 		return errors.New("spec.cost.polynomial is above degree two, which MPS cannot express: give the curve as spec.cost.points")
 	}
-	if c[2] < 0 && g.MinOutputMW < g.CapacityMW {
+	if c[2] < 0 && (g.MinOutputMW < g.CapacityMW || g.Deviation == nil) {
 		return errors.New("spec.cost.polynomial is not convex, so the problem is no convex quadratic program: give its chord in its place")
 	}
 	if len(g.Points) == 0 {

@@ -24,12 +24,7 @@ func Finish(run *v1alpha1.MarketRun, result v1alpha1.Result, inputsDigest string
 	if err != nil {
 		reason, message = Explain(err)
 	}
-	message = strings.ToValidUTF8(message[:min(len(message), maxMessageBytes)], "")
-	set := func(condition string, value metav1.ConditionStatus) {
-		meta.SetStatusCondition(&status.Conditions, metav1.Condition{
-			Type: condition, Status: value, Reason: reason, Message: message, ObservedGeneration: run.Generation,
-		})
-	}
+	set := setter(run, reason, message)
 	meta.RemoveStatusCondition(&status.Conditions, v1alpha1.ConditionReconciling)
 	if err == nil {
 		set(v1alpha1.ConditionReady, metav1.ConditionTrue)
@@ -39,6 +34,35 @@ func Finish(run *v1alpha1.MarketRun, result v1alpha1.Result, inputsDigest string
 		set(v1alpha1.ConditionStalled, metav1.ConditionTrue)
 	}
 	set(v1alpha1.ConditionFinished, metav1.ConditionTrue)
+}
+
+// Pend writes into a run's status that it has not finished, and why. The last result stays, with the digest that it came from.
+func Pend(run *v1alpha1.MarketRun, reason, message string) {
+	status := &run.Status
+	status.ObservedGeneration = run.Generation
+	set := setter(run, reason, message)
+	set(v1alpha1.ConditionReady, metav1.ConditionFalse)
+	set(v1alpha1.ConditionFinished, metav1.ConditionFalse)
+	meta.RemoveStatusCondition(&status.Conditions, v1alpha1.ConditionStalled)
+	if reason == v1alpha1.ReasonSuspended {
+		meta.RemoveStatusCondition(&status.Conditions, v1alpha1.ConditionReconciling)
+	} else {
+		set(v1alpha1.ConditionReconciling, metav1.ConditionTrue)
+	}
+}
+
+// setter returns a function that sets conditions, all with one reason and message.
+func setter(run *v1alpha1.MarketRun, reason, message string) func(condition string, value metav1.ConditionStatus) {
+	return func(condition string, value metav1.ConditionStatus) {
+		meta.SetStatusCondition(&run.Status.Conditions, metav1.Condition{
+			Type: condition, Status: value, Reason: reason, Message: Clip(message, maxMessageBytes), ObservedGeneration: run.Generation,
+		})
+	}
+}
+
+// Clip cuts a message to a number of bytes, between characters.
+func Clip(message string, bytes int) string {
+	return strings.ToValidUTF8(message[:min(len(message), bytes)], "")
 }
 
 func summary(spec *v1alpha1.MarketRunSpec, result v1alpha1.Result) string {
