@@ -2,7 +2,7 @@
 //
 // An Authority is a few overlapping certificate authorities. Every other key is derived from the one that signs, and
 // Ed25519 signs without chance, so a namespace's files are a pure function of the Authority. The operator can thus
-// keep a Secret current without being allowed to read it.
+// tell that a Secret is current without being allowed to read it.
 package pki
 
 import (

@@ -29,8 +29,9 @@ func renewed(t *testing.T, stored []byte, now time.Time) *Authority {
 	return authority
 }
 
-func mount(t *testing.T, dir string, files map[string][]byte) string {
+func mount(t *testing.T, files map[string][]byte) string {
 	t.Helper()
+	dir := t.TempDir()
 	for name, content := range files {
 		if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
 			t.Fatal(err)
@@ -62,7 +63,7 @@ func TestOnlyTheOperatorAndTheNamespacesPodsMeet(t *testing.T) {
 	now := time.Now()
 	authority, stranger := renewed(t, nil, now), renewed(t, nil, now)
 	files := must(authority.ProviderFiles("west", now))
-	server := must(ServerConfig(mount(t, t.TempDir(), files)))
+	server := must(ServerConfig(mount(t, files)))
 	showing := func(certificates ...tls.Certificate) *tls.Config {
 		config := must(authority.ClientConfig("west", now))
 		config.Certificates = certificates
@@ -85,26 +86,6 @@ func TestOnlyTheOperatorAndTheNamespacesPodsMeet(t *testing.T) {
 		if connect(server, client) == nil {
 			t.Errorf("%s: connected", name)
 		}
-	}
-}
-
-func TestServerPicksUpNewFiles(t *testing.T) {
-	now := time.Now()
-	before, after := renewed(t, nil, now), renewed(t, nil, now)
-	dir := mount(t, t.TempDir(), must(before.ProviderFiles("west", now)))
-	server := must(ServerConfig(dir))
-	files := must(after.ProviderFiles("west", now))
-
-	mount(t, dir, map[string][]byte{keyFile: files[keyFile]})
-	if err := connect(server, must(before.ClientConfig("west", now))); err != nil {
-		t.Errorf("with the files half replaced: %v", err)
-	}
-	mount(t, dir, files)
-	if err := connect(server, must(after.ClientConfig("west", now))); err != nil {
-		t.Errorf("with the files replaced: %v", err)
-	}
-	if connect(server, must(before.ClientConfig("west", now))) == nil {
-		t.Error("the old authority is still trusted")
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync/atomic"
 	"time"
 )
 
@@ -38,28 +37,9 @@ func ServiceConfig(caBundle []byte, serverName string) (*tls.Config, error) {
 	return &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: roots, ServerName: serverName}, nil
 }
 
-// ServerConfig is a provider pod's side, and admits the operator alone. It reads the ProviderFiles in dir again for
-// each connection, so a renewal needs no restart.
+// ServerConfig is a provider pod's side, from the ProviderFiles in dir, and admits the operator alone.
+// A renewal replaces the pod, so the files are read once.
 func ServerConfig(dir string) (*tls.Config, error) {
-	first, err := readServerConfig(dir)
-	if err != nil {
-		return nil, err
-	}
-	var lastGood atomic.Pointer[tls.Config]
-	lastGood.Store(first)
-	return &tls.Config{
-		MinVersion: tls.VersionTLS13,
-		GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
-			// The files do not match each other for the moment in which they are replaced.
-			if config, err := readServerConfig(dir); err == nil {
-				lastGood.Store(config)
-			}
-			return lastGood.Load(), nil
-		},
-	}, nil
-}
-
-func readServerConfig(dir string) (*tls.Config, error) {
 	certificate, err := tls.LoadX509KeyPair(filepath.Join(dir, certificateFile), filepath.Join(dir, keyFile))
 	if err != nil {
 		return nil, err
@@ -74,7 +54,6 @@ func readServerConfig(dir string) (*tls.Config, error) {
 	}
 	return &tls.Config{
 		MinVersion:             tls.VersionTLS13,
-		NextProtos:             []string{"h2", "http/1.1"},
 		Certificates:           []tls.Certificate{certificate},
 		ClientAuth:             tls.RequireAndVerifyClientCert,
 		ClientCAs:              roots,
