@@ -25,7 +25,10 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 )
 
-var plant3 = auction.ID{Kind: "Generator", Name: "plant-3"}
+var (
+	plant3      = auction.ID{Kind: "Generator", Name: "plant-3"}
+	paperBounds = protocol.RiskBounds{Shortage: 0.01, Surplus: 1, Energy: 1}
+)
 
 // startExample runs the example bidder on loopback until the test ends.
 func startExample(t *testing.T, certificateAndKey ...string) protocol.Options {
@@ -57,7 +60,7 @@ func startExample(t *testing.T, certificateAndKey ...string) protocol.Options {
 func (r run) withBidder(t *testing.T, id auction.ID, options protocol.Options) v1alpha1.Result {
 	pods, disconnect := connect(r.pods(t, &network{}))
 	defer disconnect()
-	bidder := protocol.NewService(options, id, protocol.RiskBounds{Shortage: 0.01, Surplus: 1})
+	bidder := protocol.NewService(options, id, paperBounds)
 	defer bidder.Close()
 	participants := slices.Clone(pods)
 	participants[slices.IndexFunc(r.providers, func(p market.Provider) bool { return p.ID() == id })] = bidder

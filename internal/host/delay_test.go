@@ -1,9 +1,12 @@
 package host
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -35,18 +38,20 @@ func (s seeded) inProcess() (pools []auction.Responder) {
 	return pools
 }
 
-func (s seeded) pods(tb testing.TB, n *network) (pods []pod) {
-	var members []protocol.Member
+func (s seeded) members() (members []protocol.Member) {
 	for _, g := range s.Generators {
 		members = append(members, protocol.Member{ID: auction.ID{Kind: "Generator", Name: g.Name}})
 	}
 	for _, b := range s.Batteries {
 		members = append(members, protocol.Member{ID: auction.ID{Kind: "Battery", Name: b.Name}})
 	}
+	return members
+}
+
+func (s seeded) pods(tb testing.TB, n *network) (pods []pod) {
+	members := s.members()
 	for i, pool := range s.inProcess() {
-		own := members[i*len(members)/s.pools : (i+1)*len(members)/s.pools]
-		server := protocol.NewServer(own, func([]auction.ID) (protocol.Pool, error) { return pool.(protocol.Pool), nil }, silent)
-		pods = append(pods, pod{n.start(tb, server.Serve), own})
+		pods = append(pods, n.serve(tb, pool.(protocol.Pool), members[i*len(members)/s.pools:(i+1)*len(members)/s.pools]))
 	}
 	return pods
 }
@@ -106,6 +111,52 @@ func TestTrialsShareRoundTrips(t *testing.T) {
 	if trips > 0.7*float64(exchanges) {
 		t.Errorf("%d exchanges took %g round trips", exchanges, trips)
 	}
+}
+
+// watchedPool counts its sessions that are open.
+type watchedPool struct {
+	protocol.Pool
+	open atomic.Int32
+}
+
+func (p *watchedPool) Open(ctx context.Context, window auction.Window, state auction.State) (auction.Session, auction.Opening, error) {
+	p.open.Add(1)
+	session, opening, err := p.Pool.Open(ctx, window, state)
+	return watchedSession{session, p}, opening, err
+}
+
+type watchedSession struct {
+	auction.Session
+	pool *watchedPool
+}
+
+func (s watchedSession) Close() {
+	s.Session.Close()
+	s.pool.open.Add(-1)
+}
+
+func TestBothSidesLetGoOfAPeerThatVanishes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		fleet, n := seeded{markets.Fleet(1, 1, 2), 1}, &network{roundTrip: roundTrip}
+		pool := &watchedPool{Pool: fleet.inProcess()[0].(protocol.Pool)}
+		p := n.serve(t, pool, fleet.members())
+		client := protocol.NewClient(p.options, p.members)
+		defer client.Close()
+		session, _, err := client.Open(t.Context(), fleet.Window, nil)
+		if time.Sleep(time.Minute); err != nil || pool.open.Load() != 1 {
+			t.Fatalf("after a minute of quiet, %d sessions are open; error %v", pool.open.Load(), err)
+		}
+
+		n.cut.Store(true)
+		deadline := time.Now().Add(16 * time.Second)
+		_, err = session.Dispatch(t.Context())
+		if failure, ok := errors.AsType[*protocol.Error](err); !ok || failure.Cause != protocol.Unreachable || time.Now().After(deadline) {
+			t.Errorf("%s before the deadline: got %v", time.Until(deadline), err)
+		}
+		if time.Sleep(time.Until(deadline)); pool.open.Load() != 0 {
+			t.Error("the pod still holds the session")
+		}
+	})
 }
 
 // BenchmarkPods clears markets in process, through pods on loopback, and through pods 20 ms away. Each clearing connects anew.

@@ -73,6 +73,12 @@ func (n *network) host(tb testing.TB, members ...bundle.Member) (p pod) {
 	return p
 }
 
+// serve starts a pod from the solver's own providers.
+func (n *network) serve(tb testing.TB, pool protocol.Pool, members []protocol.Member) pod {
+	server := protocol.NewServer(members, func([]auction.ID) (protocol.Pool, error) { return pool, nil }, silent)
+	return pod{n.start(tb, server.Serve), members}
+}
+
 // connect returns a participant for each pod, which has yet to make its connection.
 func connect(pods []pod) (participants []auction.Responder, disconnect func()) {
 	for _, p := range pods {

@@ -3,6 +3,7 @@ package host
 import (
 	"context"
 	"net"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,6 +15,8 @@ type network struct {
 	roundTrip time.Duration
 	// bytes counts both ways, with the framing of TLS and HTTP/2.
 	bytes atomic.Int64
+	// cut makes the simulation lose all that is sent.
+	cut atomic.Bool
 }
 
 type dialer = func(ctx context.Context, network, address string) (net.Conn, error)
@@ -24,7 +27,7 @@ func (n *network) listen() (net.Listener, dialer) {
 	if n.roundTrip == 0 {
 		listener = must(net.Listen("tcp", "127.0.0.1:0"))
 	} else {
-		far := &farListener{roundTrip: n.roundTrip, conns: make(chan net.Conn), closed: make(chan struct{})}
+		far := &farListener{network: n, conns: make(chan net.Conn), closed: make(chan struct{})}
 		listener, dial = far, far.dial
 	}
 	return listener, func(ctx context.Context, network, address string) (net.Conn, error) {
@@ -54,10 +57,10 @@ func (c countedConn) Write(p []byte) (int, error) {
 
 // farListener is a round trip away from whoever dials it.
 type farListener struct {
-	roundTrip time.Duration
-	conns     chan net.Conn
-	closed    chan struct{}
-	once      sync.Once
+	*network
+	conns  chan net.Conn
+	closed chan struct{}
+	once   sync.Once
 }
 
 func (l *farListener) Addr() net.Addr { return &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)} }
@@ -85,30 +88,33 @@ func (l *farListener) dial(context.Context, string, string) (net.Conn, error) {
 	case <-l.closed:
 		return nil, net.ErrClosed
 	}
-	go carry(far, near, l.roundTrip/2)
-	go carry(near, far, l.roundTrip/2)
+	go l.carry(far, near)
+	go l.carry(near, far)
 	return client, nil
 }
 
-// carry delivers all that it reads, and then the end of it, after the delay.
-func carry(to, from net.Conn, delay time.Duration) {
+// carry delivers all that it reads, and then the end of it, after half a round trip.
+func (n *network) carry(to, from net.Conn) {
 	type packet struct {
 		data []byte
 		due  time.Time
 	}
 	inFlight := make(chan packet, 1<<12) // 64 MiB of TLS records
 	go func() {
-		defer to.Close()
 		for p := range inFlight {
-			time.Sleep(time.Until(p.due))
-			_, _ = to.Write(p.data) // what comes after the far side has closed is lost
+			if time.Sleep(time.Until(p.due)); !n.cut.Load() {
+				_, _ = to.Write(p.data) // what comes after the far side has closed is lost
+			}
+		}
+		if !n.cut.Load() {
+			to.Close()
 		}
 	}()
 	defer close(inFlight)
 	buffer := make([]byte, 32<<10)
 	for {
-		n, err := from.Read(buffer)
-		inFlight <- packet{append([]byte(nil), buffer[:n]...), time.Now().Add(delay)}
+		size, err := from.Read(buffer)
+		inFlight <- packet{slices.Clone(buffer[:size]), time.Now().Add(n.roundTrip / 2)}
 		if err != nil {
 			return
 		}

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"syscall"
 
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
@@ -166,6 +167,8 @@ func (s *Service) post(ctx context.Context, procedure string, request, response 
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return s.options.late()
+	case errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET):
+		return s.options.failed(Unreachable, errors.New("it hung up with no reply: see its log, and check that both sides use TLS or neither does"))
 	case err != nil:
 		return s.options.failed(Unreachable, err)
 	case status == http.StatusNotFound || status == http.StatusNotImplemented:

@@ -115,7 +115,7 @@ func TestServiceFailuresNameTheProviderAndTheFault(t *testing.T) {
 		"an error":       {failing(http.StatusInternalServerError, "no\n\x1b[31mlicence"), Invalid, "HTTP 500 from Respond: no [31mlicence"},
 		"another path":   {http.NotFound, Invalid, "POST /walras.provider.v1.ProviderService/Respond"},
 		"a proxy":        {failing(http.StatusServiceUnavailable, ""), Unreachable, "503"},
-		"hangs up":       {func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }, Unreachable, "EOF"},
+		"hangs up":       {func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }, Unreachable, "hung up with no reply"},
 		"redirect":       {http.RedirectHandler("/elsewhere", http.StatusTemporaryRedirect).ServeHTTP, Invalid, "HTTP 307"},
 		"endless": {func(w http.ResponseWriter, _ *http.Request) {
 			for err := error(nil); err == nil; {

@@ -55,7 +55,7 @@ func (a audience) settle(ctx context.Context, request *pb.SettleRequest) (*pb.Se
 func encodeSettlement(s auction.Settlement) *pb.Settlement {
 	return &pb.Settlement{NextState: s.Next, Deliveries: convert(s.Deliveries, func(d auction.Delivery) *pb.Delivery {
 		return &pb.Delivery{
-			OutputMw: d.OutputMW, EnergyMwh: d.EnergyMWh, ResidueMw: d.ResidueMW, Cost: d.Cost,
+			OutputMw: d.OutputMW, EnergyMwh: d.EnergyMWh, Cost: d.Cost,
 			Violated: convert(d.Violated, func(limits auction.Limit) uint32 { return uint32(limits) }),
 		}
 	})}
@@ -71,7 +71,6 @@ func (c *checker) settlement(s *pb.Settlement, members, steps int) auction.Settl
 			OutputMW:  c.series("outputMW", d.GetOutputMw(), steps),
 			EnergyMWh: c.optionalSeries("energyMWh", d.GetEnergyMwh(), steps),
 			Violated:  c.violated(d.GetViolated(), steps),
-			ResidueMW: c.number("residueMW", d.GetResidueMw()),
 			Cost:      c.number("cost", d.GetCost()),
 		}
 	})}
