@@ -155,6 +155,7 @@ func (j *Job) run(ctx context.Context) {
 			}
 		},
 	})
+	j.Disconnect()
 	switch {
 	case ctx.Err() == nil:
 		j.update(func(s *State) { *s = State{Outcome: &Outcome{Result: result, Err: err, Elapsed: time.Since(started)}} })

@@ -31,6 +31,8 @@ type Cluster struct {
 	// Config and Client are an administrator's.
 	Config *rest.Config
 	Client client.WithWatch
+
+	certificates string
 }
 
 // Start takes the programs from KUBEBUILDER_ASSETS, or else builds them, once, with hack/tool.sh.
@@ -53,12 +55,17 @@ func Start() (*Cluster, error) {
 		ControlPlaneStartTimeout: 3 * time.Minute,
 		ControlPlaneStopTimeout:  time.Minute,
 	}}
+	// In a folder of our own, the certificates outlast a Restart.
+	if c.certificates, err = os.MkdirTemp("", "walras-apiserver-"); err != nil {
+		return nil, err
+	}
+	c.Env.ControlPlane.GetAPIServer().CertDir = c.certificates
 	c.Env.ControlPlane.GetAPIServer().Configure().
 		Append("enable-admission-plugins", "OwnerReferencesPermissionEnforcement").
 		// Without this, open watches hold up a stop for a minute.
 		Set("shutdown-watch-termination-grace-period", "1s")
 	if c.Config, err = c.Env.Start(); err != nil {
-		return nil, fmt.Errorf("starting the API server: %w", err)
+		return nil, errors.Join(fmt.Errorf("starting the API server: %w", err), os.RemoveAll(c.certificates))
 	}
 	if c.Client, err = client.NewWithWatch(c.Config, client.Options{Scheme: scheme}); err != nil {
 		return nil, errors.Join(err, c.Stop())
@@ -66,8 +73,31 @@ func Start() (*Cluster, error) {
 	return c, nil
 }
 
+// Main is a TestMain that sets *cluster for all the tests of a package.
+func Main(m *testing.M, cluster **Cluster) {
+	var err error
+	if *cluster, err = Start(); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	m.Run()
+	if err := (*cluster).Stop(); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+	}
+}
+
 // Stop ends both programs and removes their files.
-func (c *Cluster) Stop() error { return c.Env.Stop() }
+func (c *Cluster) Stop() error { return errors.Join(c.Env.Stop(), os.RemoveAll(c.certificates)) }
+
+// Restart stops the API server, calls meanwhile, and starts it again at the same address.
+func (c *Cluster) Restart(meanwhile func()) error {
+	server := c.Env.ControlPlane.GetAPIServer()
+	if err := server.Stop(); err != nil {
+		return err
+	}
+	meanwhile()
+	return server.Start()
+}
 
 // Kubeconfig returns an administrator's kubeconfig file.
 func (c *Cluster) Kubeconfig() []byte { return c.Env.KubeConfig }
