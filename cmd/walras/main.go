@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -14,7 +15,12 @@ import (
 // grace is how long an interrupted command has to tidy up. One that is reading a terminal or a pipe never would.
 const grace = 500 * time.Millisecond
 
+// heapFloorBytes count as live and are never touched. They spare a small heap the many collections that reading
+// manifests would cause, without letting a large one grow as a higher GOGC does.
+const heapFloorBytes = 24 << 20
+
 func main() {
+	defer runtime.KeepAlive(make([]byte, heapFloorBytes))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() {
 		stop()

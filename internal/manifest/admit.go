@@ -34,14 +34,21 @@ func (k *kind) admit(fields map[string]any) (metav1.Object, field.ErrorList) {
 	errs := append(checkMetadata(fields), k.unknownFields(fields)...)
 	defaulting.PruneNonNullableNullsWithoutDefaults(fields, k.structural)
 	defaulting.Default(fields, k.structural)
-	errs = append(errs, validation.ValidateCustomResource(nil, fields, k.openAPI)...)
-	if len(errs) == 0 {
-		errs, _ = k.rules.Validate(context.Background(), nil, k.structural, fields, nil, celconfig.RuntimeCELCostBudget)
+	if len(errs) == 0 && !k.screen.passes(new(any(fields))) {
+		errs = k.validate(fields)
 	}
 	if len(errs) > 0 {
 		return nil, errs
 	}
 	return k.typed(fields, status)
+}
+
+func (k *kind) validate(fields map[string]any) field.ErrorList {
+	errs := validation.ValidateCustomResource(nil, fields, k.openAPI)
+	if len(errs) == 0 {
+		errs, _ = k.rules().Validate(context.Background(), nil, k.structural, fields, nil, celconfig.RuntimeCELCostBudget)
+	}
+	return errs
 }
 
 func (k *kind) typed(fields, status map[string]any) (metav1.Object, field.ErrorList) {

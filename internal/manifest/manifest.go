@@ -1,5 +1,5 @@
 // Package manifest reads Generators, Batteries and MarketRuns from files as people save them.
-// It validates and defaults them with the API server's own code, on the generated CRDs.
+// It defaults and refuses them with the API server's own code, on the generated CRDs.
 package manifest
 
 import (

@@ -21,8 +21,9 @@ import (
 type kind struct {
 	newObject  func() metav1.Object
 	structural *schema.Structural
+	screen     *screen
 	openAPI    validation.SchemaValidator
-	rules      *cel.Validator
+	rules      func() *cel.Validator
 }
 
 // kinds compiles each CRD once, when it is first needed.
@@ -32,7 +33,7 @@ var kinds = map[string]func() *kind{
 	v1alpha1.MarketRunKind: compileOnce("marketruns", func() metav1.Object { return &v1alpha1.MarketRun{} }),
 }
 
-// compileAhead overlaps the compiling, which takes longer than a small market does to clear.
+// compileAhead overlaps the compiling with the reading of files.
 func compileAhead() {
 	go kinds[v1alpha1.GeneratorKind]()
 	go kinds[v1alpha1.MarketRunKind]()
@@ -71,6 +72,7 @@ func compile(path string) (*kind, error) {
 	if k.openAPI, _, err = validation.NewSchemaValidator(&props); err != nil {
 		return nil, err
 	}
-	k.rules = cel.NewValidator(k.structural, true, celconfig.PerCallLimit)
-	return &k, nil
+	k.rules = sync.OnceValue(func() *cel.Validator { return cel.NewValidator(k.structural, true, celconfig.PerCallLimit) })
+	k.screen, err = newScreen(k.structural)
+	return &k, err
 }

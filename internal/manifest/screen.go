@@ -1,0 +1,150 @@
+package manifest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"sync"
+	"unicode/utf8"
+
+	"github.com/google/cel-go/cel"
+	"github.com/google/cel-go/common/types"
+	"github.com/google/cel-go/ext"
+	"k8s.io/apiextensions-apiserver/pkg/apiserver/schema"
+)
+
+// A screen tells quickly that a value keeps every rule of a schema. It refuses nothing: what it does not pass goes
+// to the API server's validators, which take longer to compile and to run on a fleet than the fleet takes to clear.
+type screen struct {
+	schema.ValueValidation
+
+	typeName   string
+	properties map[string]*screen
+	members    *screen // of a list or a map
+	pattern    *regexp.Regexp
+	rules      []cel.Program
+}
+
+var ruleEnv = sync.OnceValues(func() (*cel.Env, error) { return cel.NewEnv(ext.TwoVarComprehensions()) })
+
+// newScreen fails on a keyword that it does not check, so that a new one in a CRD cannot go unheeded.
+func newScreen(s *schema.Structural) (*screen, error) {
+	c := &screen{typeName: s.Type, properties: map[string]*screen{}}
+	if s.ValueValidation != nil {
+		c.ValueValidation = *s.ValueValidation
+	}
+	checked := schema.ValueValidation{
+		Minimum: c.Minimum, ExclusiveMinimum: c.ExclusiveMinimum, Maximum: c.Maximum, MinItems: c.MinItems, MaxItems: c.MaxItems,
+		MaxLength: c.MaxLength, Pattern: c.Pattern, Enum: c.Enum, Required: c.Required,
+	}
+	if s.Type == "integer" && c.Minimum != nil && c.Maximum != nil { // these are tighter than int32 or int64
+		checked.Format = c.Format
+	}
+	if !reflect.DeepEqual(checked, c.ValueValidation) || s.XListType != nil && *s.XListType != "atomic" {
+		return nil, fmt.Errorf("a screen cannot check all of %+v", *s)
+	}
+	var errs []error
+	child := func(s *schema.Structural) *screen {
+		c, err := newScreen(s)
+		errs = append(errs, err)
+		return c
+	}
+	for name, property := range s.Properties {
+		c.properties[name] = child(&property)
+	}
+	if s.Items != nil {
+		c.members = child(s.Items)
+	} else if s.AdditionalProperties != nil {
+		c.members = child(s.AdditionalProperties.Structural)
+	}
+	for _, validation := range s.XValidations {
+		rule, err := compileRule(validation.Rule)
+		c.rules, errs = append(c.rules, rule), append(errs, err)
+	}
+	if c.Pattern != "" {
+		var err error
+		c.pattern, err = regexp.Compile(c.Pattern)
+		errs = append(errs, err)
+	}
+	return c, errors.Join(errs...)
+}
+
+// compileRule leaves out the type check and the cost accounting, which the API server does when it takes the CRD.
+func compileRule(rule string) (cel.Program, error) {
+	env, err := ruleEnv()
+	if err != nil {
+		return nil, err
+	}
+	parsed, issues := env.Parse(rule)
+	if err := issues.Err(); err != nil {
+		return nil, err
+	}
+	return env.Program(parsed)
+}
+
+// passes makes each whole number a float64 where the schema asks for a number, as the API server does for its rules.
+func (c *screen) passes(value *any) bool {
+	if whole, ok := (*value).(int64); ok && c.typeName == "number" && int64(float64(whole)) == whole {
+		*value = float64(whole)
+	}
+	if !c.keepsKeywords(*value) {
+		return false
+	}
+	for _, rule := range c.rules {
+		if verdict, _, _ := rule.Eval(map[string]any{"self": *value}); verdict != types.True {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *screen) keepsKeywords(value any) bool {
+	if text, _ := value.(string); c.Enum != nil && !slices.Contains(c.Enum, schema.JSON{Object: text}) {
+		return false
+	}
+	switch v := value.(type) {
+	case bool:
+		return c.typeName == "boolean"
+	case int64:
+		return c.typeName == "integer" && c.keepsBounds(float64(v))
+	case float64:
+		return c.typeName == "number" && c.keepsBounds(v)
+	case string:
+		return c.typeName == "string" && within(int64(utf8.RuneCountInString(v)), nil, c.MaxLength) && (c.pattern == nil || c.pattern.MatchString(v))
+	case []any:
+		return c.typeName == "array" && c.passesItems(v)
+	case map[string]any:
+		return c.typeName == "object" && c.passesFields(v)
+	}
+	return false
+}
+
+func (c *screen) keepsBounds(v float64) bool {
+	return within(v, c.Minimum, c.Maximum) && (!c.ExclusiveMinimum || v != *c.Minimum)
+}
+
+func within[N int64 | float64](v N, least, most *N) bool {
+	return (least == nil || v >= *least) && (most == nil || v <= *most)
+}
+
+func (c *screen) passesItems(items []any) bool {
+	passes := within(int64(len(items)), c.MinItems, c.MaxItems)
+	for i := 0; passes && i < len(items); i++ {
+		passes = c.members.passes(&items[i])
+	}
+	return passes
+}
+
+func (c *screen) passesFields(fields map[string]any) bool {
+	for name, value := range fields {
+		// Pruning leaves a field without a schema only in the metadata, which is checked apart.
+		if property := cmp.Or(c.properties[name], c.members); property != nil && !property.passes(&value) {
+			return false
+		}
+		fields[name] = value
+	}
+	return !slices.ContainsFunc(c.Required, func(name string) bool { return !hasKey(fields, name) })
+}
