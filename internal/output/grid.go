@@ -32,7 +32,7 @@ func numberColumn(heading, unit string, values []float64) column {
 			largest = max(largest, math.Abs(v))
 		}
 	}
-	return column{heading: heading, unit: unit, cells: each(values, func(v float64) string { return fixed(v, decimalsFor(largest)) })}
+	return column{heading: heading, unit: unit, cells: each(values, func(v float64) string { return Fixed(v, DecimalsFor(largest)) })}
 }
 
 func percentColumn(heading string, shares []float64) column {
@@ -64,18 +64,18 @@ func writeGrid(out io.Writer, columns ...column) {
 	}
 }
 
-// decimalsFor returns two decimals, or what shows four digits of a small number.
-func decimalsFor(size float64) int {
+// DecimalsFor returns two decimals, or what shows four digits of a small number.
+func DecimalsFor(size float64) int {
 	if size == 0 {
 		return 2
 	}
 	return int(min(max(3-math.Floor(math.Log10(math.Abs(size))), 2), 6))
 }
 
-func number(v float64) string { return fixed(v, decimalsFor(v)) }
+func number(v float64) string { return Fixed(v, DecimalsFor(v)) }
 
-// fixed writes v with commas between thousands, and never as -0.00.
-func fixed(v float64, decimals int) string {
+// Fixed writes v with commas between thousands, and never as -0.00.
+func Fixed(v float64, decimals int) string {
 	if math.IsNaN(v) {
 		return ""
 	}
@@ -90,7 +90,7 @@ func fixed(v float64, decimals int) string {
 	return text
 }
 
-func whole[N int | int32 | int64](n N) string { return fixed(float64(n), 0) }
+func whole[N int | int32 | int64](n N) string { return Fixed(float64(n), 0) }
 
 func each[T, U any](items []T, f func(T) U) []U {
 	mapped := make([]U, len(items))

@@ -11,8 +11,12 @@ import (
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
-// marshal returns compact JSON: one MarketRun, or a List as kubectl prints it.
-func marshal(runs []v1alpha1.MarketRun) ([]byte, error) {
+// tokens is compact JSON, to be laid out. A series is one token: the libraries' printers would give
+// a line, or a node of a tree, to each of millions of numbers.
+type tokens []byte
+
+// tokenize returns one MarketRun, or a List as kubectl prints it.
+func tokenize(runs []v1alpha1.MarketRun) (tokens, error) {
 	runs = slices.Clone(runs)
 	for i := range runs {
 		runs[i].SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MarketRunKind))
@@ -24,16 +28,36 @@ func marshal(runs []v1alpha1.MarketRun) ([]byte, error) {
 	return json.Marshal(&v1alpha1.MarketRunList{TypeMeta: metav1.TypeMeta{APIVersion: "v1", Kind: "List"}, Items: runs})
 }
 
-// writeJSON indents, but keeps each series on one line. json.Indent would give a line to each of 100,000 numbers.
+// next takes off a mark of punctuation, a scalar, an empty object or a series.
+func (t *tokens) next() []byte {
+	data, end := *t, 1
+	switch first := data[0]; {
+	case first == '"':
+		for ; data[end] != '"'; end++ {
+			if data[end] == '\\' {
+				end++
+			}
+		}
+		end++
+	case first == '{' && data[1] == '}':
+		end = 2
+	case first == '[' && data[1] != '{' && data[1] != '"': // no list of ours mixes types or holds lists
+		end = bytes.IndexByte(data, ']') + 1
+	case !bytes.ContainsAny(data[:1], "{}[]:,"):
+		end = bytes.IndexAny(data, ",}")
+	}
+	*t = data[end:]
+	return data[:end]
+}
+
 func writeJSON(out *bufio.Writer, runs []v1alpha1.MarketRun) error {
-	data, err := marshal(runs)
+	rest, err := tokenize(runs)
 	if err != nil {
 		return err
 	}
 	newline := []byte("\n")
-	for len(data) > 0 {
-		token := data[:tokenLength(data)]
-		data = data[len(token):]
+	for len(rest) > 0 {
+		token := rest.next()
 		var before, after []byte
 		switch string(token) {
 		case "{", "[":
@@ -54,23 +78,4 @@ func writeJSON(out *bufio.Writer, runs []v1alpha1.MarketRun) error {
 		}
 	}
 	return out.WriteByte('\n')
-}
-
-// tokenLength measures the start of compact JSON. An empty object, and a list of numbers, count as one token.
-func tokenLength(data []byte) int {
-	switch {
-	case data[0] == '"':
-		end := 1
-		for ; data[end] != '"'; end++ {
-			if data[end] == '\\' {
-				end++
-			}
-		}
-		return end + 1
-	case data[0] == '{' && data[1] == '}':
-		return 2
-	case data[0] == '[' && data[1] != '{' && data[1] != '"': // no list of ours mixes types or holds lists
-		return bytes.IndexByte(data, ']') + 1
-	}
-	return 1
 }

@@ -10,6 +10,8 @@ import (
 	"time"
 	"unicode"
 
+	"k8s.io/apimachinery/pkg/api/meta"
+
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
@@ -84,6 +86,14 @@ func Names(runs []v1alpha1.MarketRun) []string {
 		}
 	}
 	return names
+}
+
+// State returns the reason and message of a run's Ready condition, or Pending before it has one.
+func State(run *v1alpha1.MarketRun) (reason, message string) {
+	if ready := meta.FindStatusCondition(run.Status.Conditions, v1alpha1.ConditionReady); ready != nil {
+		return ready.Reason, ready.Message
+	}
+	return "Pending", ""
 }
 
 // StepTimes returns when each step of the result begins, at the offset of spec.startTime, or nil without one.

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"k8s.io/apimachinery/pkg/api/meta"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
@@ -40,7 +39,7 @@ func writeTables(out io.Writer, runs []v1alpha1.MarketRun, wide bool) {
 }
 
 func (p page) write(name string) {
-	reason, message := state(p.run)
+	reason, message := State(p.run)
 	if reason != v1alpha1.ReasonCleared {
 		message = reason // the command's error has the rest
 	}
@@ -59,13 +58,6 @@ func (p page) write(name string) {
 	p.writeTotals()
 	p.writeViolations()
 	p.writeStudy()
-}
-
-func state(run *v1alpha1.MarketRun) (reason, message string) {
-	if ready := meta.FindStatusCondition(run.Status.Conditions, v1alpha1.ConditionReady); ready != nil {
-		return ready.Reason, ready.Message
-	}
-	return "Pending", ""
 }
 
 // writeSteps shows every step or, of a long series, the first ones and the range of all.
@@ -257,7 +249,7 @@ func writeComparison(out io.Writer, runs []v1alpha1.MarketRun) {
 		})
 	}
 	writeGrid(out, textColumn("RUN", Names(runs)),
-		textColumn("OUTCOME", each(runs, func(run v1alpha1.MarketRun) string { reason, _ := state(&run); return reason })),
+		textColumn("OUTCOME", each(runs, func(run v1alpha1.MarketRun) string { reason, _ := State(&run); return reason })),
 		numberColumn("TOTAL COST", "", figure(func(r v1alpha1.Result) *float64 { return r.TotalCost })),
 		numberColumn("TOTAL PAYMENT", "", figure(func(r v1alpha1.Result) *float64 { return r.TotalPayment })),
 		numberColumn("ACTUAL COST", "", figure(func(r v1alpha1.Result) *float64 { return r.ActualCost })),
