@@ -74,7 +74,7 @@ func Clear(
 	}
 	result, err := horizon.Run(ctx, plan, participants, settings)
 	if err != nil {
-		return v1alpha1.Result{Rounds: int64(result.Rounds), Exchanges: int64(result.Exchanges)}, advise(err, spec.Clearing.Method)
+		return v1alpha1.Result{Rounds: int64(result.Rounds), Exchanges: int64(result.Exchanges)}, advise(err, spec.Clearing.Method, selected)
 	}
 	return publish(plan, selected, result), nil
 }

@@ -3,6 +3,7 @@ package market
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/solver/auction"
@@ -54,12 +55,16 @@ func Explain(err error) (reason, message string) {
 	return v1alpha1.ReasonProviderFailed, err.Error()
 }
 
-// advise adds the remedy for an auction that did not converge, which depends on the method.
-func advise(err error, method v1alpha1.ClearingMethod) error {
+// advise adds the remedy for an auction that did not converge, which depends on the method and on who bids.
+func advise(err error, method v1alpha1.ClearingMethod, selected []Provider) error {
 	e, ok := errors.AsType[*auction.NotConvergedError](err)
+	own := slices.IndexFunc(selected, func(p Provider) bool { return p.Service() != nil })
 	switch {
 	case !ok:
 		return err
+	case own >= 0 && method != v1alpha1.MethodSubgradient:
+		return fmt.Errorf("%w: the supply of %s, a bidder of your own, must be continuous in both prices: "+
+			"give its cost a quadratic term in the mean and in the standard deviation, or raise spec.clearing.maxRounds", err, selected[own].ID())
 	case !e.Stalled:
 		return fmt.Errorf("%w: raise spec.clearing.maxRounds or toleranceMW", err)
 	case method == v1alpha1.MethodSubgradient:

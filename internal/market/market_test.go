@@ -165,6 +165,27 @@ func TestFinish(t *testing.T) {
 	}
 }
 
+func TestAdviceFitsTheMethodAndTheBidders(t *testing.T) {
+	own := generator("mine", "")
+	own.Generator.Spec.Provider.Service = &v1alpha1.ProviderService{}
+	for _, c := range []struct {
+		method  v1alpha1.ClearingMethod
+		stalled bool
+		last    Provider
+		want    string
+	}{
+		{v1alpha1.MethodNewton, false, battery("b", ""), "raise spec.clearing.maxRounds"},
+		{v1alpha1.MethodNewton, true, battery("b", ""), "raise spec.clearing.toleranceMW"},
+		{v1alpha1.MethodNewton, false, own, "the supply of Generator mine"},
+		{v1alpha1.MethodSubgradient, true, own, "method to Newton"},
+	} {
+		got := explained(advise(&auction.NotConvergedError{Stalled: c.stalled}, c.method, []Provider{generator("a", ""), c.last}))
+		if !strings.HasPrefix(got, v1alpha1.ReasonNotConverged) || !strings.Contains(got, c.want) {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
+}
+
 func TestBigMarketsGetFewerTrialsInFlight(t *testing.T) {
 	for _, c := range []struct{ providers, participants, steps, want int }{{5, 5, 24, 32}, {1000, 5, 48, 2}, {5, 5, 336, 1}, {20000, 200, 336, 1}} {
 		if got := concurrency(32, c.providers, c.participants, c.steps); got != c.want {

@@ -133,7 +133,7 @@ func (p Plan) realize(market auction.Market, trial int) realization {
 	switch {
 	case p.replays():
 		load = p.Receding.ActualMW[market.Start]
-		if stdDev > 0 {
+		if stdDev > leastMW {
 			x = (load - mean) / stdDev
 		}
 	case stdDev > 0:

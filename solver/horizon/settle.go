@@ -12,10 +12,12 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 )
 
-// A difference between load and supply is noise up to this share of the peak load, and up to leastMW in any market.
 const (
+	// A difference between load and supply is noise up to this share of the peak load, and up to leastMW in any market.
 	noiseShare = 1e-6
 	leastMW    = 1e-9
+	// X magnifies what the auction left of the standard deviation. Beyond this X, which only a replay makes likely, that is real load.
+	mostExcusedX = 10
 )
 
 // realization is a value of X, and the load in each committed step.
@@ -111,16 +113,15 @@ func (o *outcome) balance(c commitment, noiseMW float64) {
 	o.unservedMW, o.surplusMW = make([]float64, c.steps), make([]float64, c.steps)
 	for k := range c.steps {
 		gap, residue := o.loadMW[k], noiseMW
-		imbalance := c.market.MeanMW[k] - c.unservedMW[k] + c.surplusMW[k] + o.x*(c.market.StdDevMW[k]-c.uncoveredMW[k])
+		meanLeft, stdDevLeft := c.market.MeanMW[k]-c.unservedMW[k]+c.surplusMW[k], c.market.StdDevMW[k]-c.uncoveredMW[k]
 		for i, delivery := range o.deliveries {
-			asked := c.providers[i].MeanMW[k] + o.x*c.providers[i].StdDevMW[k]
-			gap -= delivery.OutputMW[k]
-			imbalance -= asked
+			mean, stdDev := c.providers[i].MeanMW[k], c.providers[i].StdDevMW[k]
+			gap, meanLeft, stdDevLeft = gap-delivery.OutputMW[k], meanLeft-mean, stdDevLeft-stdDev
 			if delivery.Violated[k] == 0 {
-				residue += math.Abs(asked - delivery.OutputMW[k])
+				residue += math.Abs(mean + o.x*stdDev - delivery.OutputMW[k])
 			}
 		}
-		if math.Abs(gap) > residue+math.Abs(imbalance) {
+		if math.Abs(gap) > residue+math.Abs(meanLeft)+min(math.Abs(o.x), mostExcusedX)*math.Abs(stdDevLeft) {
 			o.unservedMW[k], o.surplusMW[k] = max(gap, 0), max(-gap, 0)
 		}
 	}

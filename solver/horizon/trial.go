@@ -2,6 +2,7 @@ package horizon
 
 import (
 	"context"
+	"fmt"
 	"math/bits"
 
 	"gonum.org/v1/gonum/floats"
@@ -79,11 +80,11 @@ func (r *runner) advance(ctx context.Context, t *trial, first *auction.Result) e
 		}
 		return err
 	})
-	if err != nil {
-		if doesNotClear(err) { // Any other failure may pass, and must leave no trace in a checkpoint.
-			t.Effort.add(effort)
-		}
-		return err
+	if doesNotClear(err) {
+		t.Effort.add(effort)
+		return t.locate(err)
+	} else if err != nil {
+		return err // It may pass, and must leave no trace in a checkpoint.
 	}
 	o := outcomes[0]
 	effort.Exchanges++
@@ -94,6 +95,17 @@ func (r *runner) advance(ctx context.Context, t *trial, first *auction.Result) e
 	}
 	t.record(c, o)
 	return nil
+}
+
+// locate adds what sets a window that does not clear apart from the plan's own figures.
+func (t *trial) locate(err error) error {
+	switch {
+	case t.ShiftMW != 0:
+		return fmt.Errorf("%w in the window from step %d, where the realised load has moved the forecast by %+.6g MW", err, t.Step+1, t.ShiftMW)
+	case t.Step > 0:
+		return fmt.Errorf("%w in the window from step %d", err, t.Step+1)
+	}
+	return err
 }
 
 // shifted moves a window's prices one step on, to start a window of the given length. A new last step repeats the one before.
