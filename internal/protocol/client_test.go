@@ -52,7 +52,6 @@ func TestRespondCrossesBitForBit(t *testing.T) {
 func TestSettleCrossesBitForBit(t *testing.T) {
 	commitment := []auction.Dispatch{dispatchOf(plant, 2)}
 	want := auction.Settlement{Deliveries: []auction.Delivery{filled[auction.Delivery](2)}, Next: auction.State("after")}
-	want.Deliveries[0].ResidueMW = 0 // the provider's own affair
 	want.Deliveries[0].Violated = []auction.Limit{0, auction.Capacity | auction.Full}
 	client := connectTo(t, fakePool{settle: func(state auction.State, c []auction.Dispatch, draws []float64) []auction.Settlement {
 		sameBits(t, []any{state, c, draws}, []any{auction.State("before"), commitment, []float64{-0.1}})

@@ -61,7 +61,7 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 	}
 	var s *search
 	if b, scales := a.newBalance(), a.measure(p.opening); len(p.estimators) == 0 {
-		s, err = p.search(ctx, b, scales, a.settings.StartPrices)
+		s, err = p.firstToEnd(ctx, b, p.goals(scales, a.settings.StartPrices))
 	} else {
 		s, err = p.searchAndRedraw(ctx, b, scales)
 	}
@@ -71,9 +71,9 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 	return s.conclude(ctx)
 }
 
-// search runs searches that start further and further out, until one ends.
-func (p *panel) search(ctx context.Context, b *balance, scales scales, warm []float64) (s *search, err error) {
-	for _, g := range p.goals(scales, warm) {
+// firstToEnd runs searches that start further and further out, until one ends.
+func (p *panel) firstToEnd(ctx context.Context, b *balance, goals []goal) (s *search, err error) {
+	for _, g := range goals {
 		s = &search{panel: p, balance: b, goal: g}
 		if err = s.run(ctx); !retryable(err) {
 			break
@@ -102,32 +102,41 @@ func (p *panel) goals(s scales, warm []float64) []goal {
 	if len(p.estimators) > 0 {
 		limits = hidden // a line has no end, so only the last resort keeps prices from following it for ever
 	}
-	from := func(prices []float64, priceScale, barrier float64, limits priceRange) goal {
-		start := Start{Prices: make([]float64, len(prices)), Barrier: barrier, PriceScale: priceScale, SizeMW: s.providerMW}
-		for i, price := range prices {
-			if p.traded(i) {
-				start.Prices[i] = limits.clamp(i, price, max(barrier/s.peakMW, 1e-9*s.highPrice))
-			}
-		}
-		return goal{load: p.load, limits: limits, start: start, shortStep: coldShortStep, impatient: true, scales: s}
-	}
-
 	var goals []goal
+	try := func(start Start, limits priceRange) {
+		goals = append(goals, goal{load: p.load, limits: limits, start: start, impatient: true, scales: s})
+	}
 	if len(warm) > 0 {
-		level := max(floats.Norm(warm[:p.Steps()], 1)/float64(p.Steps()), s.lowPrice)
-		goals = append(goals, from(warm, max(s.typicalPrice, floats.Norm(warm, math.Inf(1))), 1e-3*level*s.providerMW, limits))
-		goals[0].shortStep = warmShortStep
+		try(p.warmStart(s, warm, limits), limits)
+		goals[0].warm = len(p.estimators) == 0
 	}
 	cold, sizeMW := slices.Repeat([]float64{s.typicalPrice}, len(p.load)), max(s.providerMW, s.peakMW)
-	goals = append(goals, from(cold, s.typicalPrice, s.typicalPrice*s.providerMW/2, limits))
+	try(p.startAt(s, cold, s.typicalPrice, s.typicalPrice*s.providerMW/2, limits), limits)
 	if !missing || s.highPrice > 30*s.typicalPrice {
-		goals = append(goals, from(cold, s.highPrice, 10*s.highPrice*sizeMW, limits))
+		try(p.startAt(s, cold, s.highPrice, 10*s.highPrice*sizeMW, limits), limits)
 	}
 	if missing {
-		goals = append(goals, from(cold, s.hiddenPrice*(1+p.opening.Margin), s.hiddenPrice*sizeMW, hidden))
+		try(p.startAt(s, cold, s.hiddenPrice*(1+p.opening.Margin), s.hiddenPrice*sizeMW, hidden), hidden)
 	}
 	goals[len(goals)-1].impatient = false
 	return goals
+}
+
+// startAt returns a start at the prices, moved as far inside the limits as the barrier would push them.
+func (a *auction) startAt(s scales, prices []float64, priceScale, barrier float64, limits priceRange) Start {
+	start := Start{Prices: make([]float64, len(prices)), Barrier: barrier, PriceScale: priceScale, SizeMW: s.providerMW}
+	for i, price := range prices {
+		if a.traded(i) {
+			start.Prices[i] = limits.clamp(i, price, max(barrier/s.peakMW, 1e-9*s.highPrice))
+		}
+	}
+	return start
+}
+
+// warmStart trusts the prices, and so begins with a barrier some hundreds of times lower than a cold start's.
+func (a *auction) warmStart(s scales, prices []float64, limits priceRange) Start {
+	level := max(floats.Norm(prices[:a.Steps()], 1)/float64(a.Steps()), s.lowPrice)
+	return a.startAt(s, prices, max(s.typicalPrice, floats.Norm(prices, math.Inf(1))), 2e-3*level*s.providerMW, limits)
 }
 
 // withHiddenResort fills in the missing price limits, and reports whether any was missing.

@@ -48,9 +48,8 @@ func (s *search) pin(ctx context.Context, loose []int) (*search, error) {
 		sides[i] = less
 	}
 	for {
-		again := s.nudged(sides, far)
-		var notConverged *NotConvergedError
-		if err := again.run(ctx); errors.Is(err, errNotFinite) || errors.As(err, &notConverged) {
+		again, err := s.panel.firstToEnd(ctx, s.balance, s.nudged(sides, far))
+		if notConverged := (*NotConvergedError)(nil); errors.As(err, &notConverged) {
 			return nil, nil //nolint:nilnil // No better prices, and no failure.
 		} else if err != nil {
 			return nil, err
@@ -71,11 +70,12 @@ func (s *search) pin(ctx context.Context, loose []int) (*search, error) {
 	}
 }
 
-// nudged returns a search of the same market with a nudged load, in which no price goes beyond far.
-func (s *search) nudged(sides []side, far float64) *search {
+// nudged returns searches of the same market with a nudged load, in which no price goes beyond far.
+// Where the prices found are ordinary, the first starts from them.
+func (s *search) nudged(sides []side, far float64) []goal {
 	const mostRounds = 60
 	nudgeMW := min(1e-5*s.peakMW, 1e-3*s.providerMW)
-	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), shortStep: coldShortStep, scales: s.scales}
+	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), scales: s.scales}
 	g.maxRounds = min(g.maxRounds, s.rounds+mostRounds)
 	g.start = Start{Prices: make([]float64, len(sides)), Barrier: far * s.peakMW, PriceScale: far, SizeMW: s.providerMW}
 	for _, i := range s.indices {
@@ -92,5 +92,10 @@ func (s *search) nudged(sides []side, far float64) *search {
 		}
 		g.start.Prices[i] = (g.limits.low[i] + g.limits.high[i]) / 2
 	}
-	return &search{panel: s.panel, balance: s.balance, goal: g}
+	if floats.Norm(s.prices, math.Inf(1)) > s.highOffer || slices.Max(sides) > less {
+		return []goal{g}
+	}
+	near := g
+	near.start, near.impatient = s.warmStart(s.scales, s.prices, g.limits), true
+	return []goal{near, g}
 }

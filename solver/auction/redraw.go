@@ -21,7 +21,7 @@ func (p *panel) searchAndRedraw(ctx context.Context, b *balance, sc scales) (*se
 		if err := p.draw(ctx, anchor, width, least, sc); err != nil {
 			return nil, err
 		}
-		s, err := p.search(ctx, b, sc, warm)
+		s, err := p.firstToEnd(ctx, b, p.goals(sc, warm))
 		if err != nil {
 			return nil, err
 		}

@@ -27,20 +27,21 @@ type goal struct {
 	load   []float64
 	limits priceRange
 	start  Start
-	// A step shorter than shortStep is worth recentring.
-	shortStep float64
 	// impatient lets the search give up, as there is a start further out to try.
 	impatient bool
+	warm      bool
 	scales
 }
 
-// Recentring costs two exchanges where a round costs three, so from a cold start it pays only after a very short step.
-// A warm start is close to the boundary on purpose, and gains its rounds by recentring sooner.
-const (
-	mostRecentrings = 2
-	coldShortStep   = 0.4
-	warmShortStep   = 0.8
-)
+// recentring returns how many of Gondzio's corrections a round may make, and the step below which it makes them.
+// One costs two exchanges where a round costs three, so it pays only after a very short step.
+// A start from the last window's prices is close to the boundary, and needs one sooner to save a third of the rounds.
+func (g goal) recentring() (most int, shortStep float64) {
+	if g.warm {
+		return 1, 0.7
+	}
+	return 2, 0.3
+}
 
 // errGaveUp ends a search that is getting nowhere.
 var errGaveUp = errors.New("the search gave up")
@@ -86,7 +87,8 @@ func (s *search) chooseMove(ctx context.Context) (Move, error) {
 	if err != nil {
 		return Move{}, err
 	}
-	for n := 0; n < mostRecentrings && min(move.Primal, move.Dual) < s.shortStep; n++ {
+	most, shortStep := s.recentring()
+	for n := 0; n < most && min(move.Primal, move.Dual) < shortStep; n++ {
 		trial := Move{move.Share, Lengths{min(1, 1.5*move.Primal+0.2), min(1, 1.5*move.Dual+0.2)}}
 		floats.AddScaled(s.priceStep, move.Share, s.change)
 		offsetMW, err := s.recenter(ctx, trial)

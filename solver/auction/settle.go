@@ -20,10 +20,8 @@ type Delivery struct {
 	OutputMW []float64
 	// EnergyMWh, at the end of each step, is a battery's alone.
 	EnergyMWh []float64
-	// Violated holds the limits that cut the output by more than ResidueMW.
+	// Violated holds the limits that cut the output by more than the solver's rounding: 1e-5 of the provider's size.
 	Violated []Limit
-	// ResidueMW is the largest cut that is the solver's rounding and no violation: 1e-5 of the provider's size.
-	ResidueMW float64
 	// Cost is that of the realised output, without the cost of deviation, per hour and summed over the steps.
 	Cost float64
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/walras-dev/walras/solver/auction"
 )
@@ -57,17 +58,26 @@ func (p *Pool) checkCommitment(w auction.Window, commitment []auction.Dispatch, 
 	return nil
 }
 
-func newDelivery(steps int, sizeMW float64) auction.Delivery {
-	return auction.Delivery{OutputMW: make([]float64, steps), Violated: make([]auction.Limit, steps), ResidueMW: residue * sizeMW}
+// delivery is an auction.Delivery in the making.
+type delivery struct {
+	auction.Delivery
+	residueMW float64
+}
+
+// newDelivery measures a provider of no size against the window's standard deviation, which is all that it can have sold.
+func newDelivery(w auction.Window, steps int, sizeMW float64) delivery {
+	if sizeMW == 0 {
+		sizeMW = orOne(slices.Max(w.StdDevMW))
+	}
+	return delivery{auction.Delivery{OutputMW: make([]float64, steps), Violated: make([]auction.Limit, steps)}, residue * sizeMW}
 }
 
 // cut brings step k's output between low and high, and records the limit that took more than residue from it.
-func cut(d *auction.Delivery, k int, low, high float64, below, above auction.Limit) {
+func (d *delivery) cut(k int, low, high float64, below, above auction.Limit) {
 	switch asked := d.OutputMW[k]; {
-	case d.ResidueMW == 0: // a provider of no size has nothing to violate
-	case asked > high+d.ResidueMW:
+	case asked > high+d.residueMW:
 		d.Violated[k] |= above
-	case asked < low-d.ResidueMW:
+	case asked < low-d.residueMW:
 		d.Violated[k] |= below
 	}
 	d.OutputMW[k] = clamp(d.OutputMW[k], low, high)
@@ -81,15 +91,15 @@ func (p *plant) initial() float64 {
 }
 
 func (p *plant) deliver(w auction.Window, outputMW float64, commitment auction.Dispatch, x float64) (auction.Delivery, float64) {
-	d := newDelivery(len(commitment.MeanMW), p.CapacityMW)
+	d := newDelivery(w, len(commitment.MeanMW), p.CapacityMW)
 	for k, m := range commitment.MeanMW {
 		d.OutputMW[k] = m + commitment.StdDevMW[k]*x
 		low, high := p.rangeMW(w.Start + k)
-		cut(&d, k, low, high, auction.Minimum, auction.Capacity)
+		d.cut(k, low, high, auction.Minimum, auction.Capacity)
 		outputMW = d.OutputMW[k]
 		d.Cost += p.curve.cost(outputMW)
 	}
-	return d, outputMW
+	return d.Delivery, outputMW
 }
 
 func (s *store) initial() float64 { return s.InitialEnergyMWh }
@@ -99,12 +109,12 @@ func (s *store) covers(int) error { return nil }
 // deliver keeps what the commitment had of charging and discharging at once, so that X = 0 follows the plan exactly.
 // It gives that up before it runs empty.
 func (s *store) deliver(w auction.Window, energyMWh float64, commitment auction.Dispatch, x float64) (auction.Delivery, float64) {
-	d := newDelivery(len(commitment.MeanMW), s.sizeMW())
+	d := newDelivery(w, len(commitment.MeanMW), s.sizeMW())
 	d.EnergyMWh = make([]float64, len(d.OutputMW))
 	gain, drain := s.ChargeEfficiency, 1/s.DischargeEfficiency
 	for k, m := range commitment.MeanMW {
 		d.OutputMW[k] = m + commitment.StdDevMW[k]*x
-		cut(&d, k, -s.MaxChargeMW, s.MaxDischargeMW, auction.Charge, auction.Discharge)
+		d.cut(k, -s.MaxChargeMW, s.MaxDischargeMW, auction.Charge, auction.Discharge)
 
 		above, room := (energyMWh-s.MinEnergyMWh)/w.StepHours, (s.CapacityMWh-energyMWh)/w.StepHours
 		var both float64
@@ -114,14 +124,14 @@ func (s *store) deliver(w auction.Window, energyMWh float64, commitment auction.
 			both = max(0, both)
 		}
 		wasted := both * (drain - gain)
-		cut(&d, k, -(room+wasted)/gain, above/drain, auction.Full, auction.Empty)
+		d.cut(k, -(room+wasted)/gain, above/drain, auction.Full, auction.Empty)
 
 		out := d.OutputMW[k]
 		energyMWh = clamp(energyMWh-w.StepHours*(max(gain*out, drain*out)+wasted), s.MinEnergyMWh, s.CapacityMWh)
 		d.EnergyMWh[k] = energyMWh
 		d.Cost += s.cost(out, both+max(0, -out))
 	}
-	return d, energyMWh
+	return d.Delivery, energyMWh
 }
 
 // overlapMW returns how much the store can both charge and discharge within a step, on top of a net output.

@@ -22,6 +22,8 @@ func TestSettlingCutsAtEachLimit(t *testing.T) {
 		{plant, 100.0005, 100, 0},
 		{plant, 100.002, 100, auction.Capacity},
 		{plant, 5, 20, auction.Minimum},
+		{Generator{}, 1e-9, 0, 0},
+		{Generator{}, 1, 0, auction.Capacity},
 		{battery(50), 25, 20, auction.Discharge},
 		{battery(50), -25, -10, auction.Charge},
 		{battery(10), 15, 8, auction.Empty},
