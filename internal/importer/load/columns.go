@@ -39,7 +39,7 @@ func (r *reader) chooseTable(text string) error {
 		return err
 	}
 	if len(tables) == 0 {
-		return errors.New("the file has no rows of times and numbers: give a table with commas, semicolons, tabs or bars between its cells")
+		return explainNoTable(text)
 	}
 	longest := slices.MaxFunc(tables, func(a, b *table.Table) int { return len(a.Rows) - len(b.Rows) })
 	tables = slices.DeleteFunc(tables, func(t *table.Table) bool {
@@ -59,6 +59,17 @@ func (r *reader) chooseTable(text string) error {
 		r.Warn("the table from %s has another header, and is left out", tables[i].Rows[0].Place())
 	}
 	return nil
+}
+
+func explainNoTable(text string) error {
+	const table = "a table with a column of times or numbered hours, a column of load, and commas, semicolons, tabs or bars between its cells"
+	switch text = strings.TrimSpace(text); {
+	case text == "":
+		return errors.New("the file is empty: give " + table)
+	case strings.ContainsAny(text[:1], "<[{"):
+		return errors.New("the file is a web page, XML or JSON: download the data as CSV")
+	}
+	return errors.New("the file has no rows of times and numbers: give " + table)
 }
 
 // isAside reports whether a short table is unlike the main one, of which it could otherwise be a part that a note cut off.
@@ -192,7 +203,8 @@ func (r *reader) chooseColumns() error {
 	if mean == nil {
 		mean = slices.DeleteFunc(slices.Clone(numeric), func(c int) bool { return slices.Contains(actual, c) })
 		if len(mean) == 0 {
-			return fmt.Errorf("%s: no column beside the times holds numbers: name the load with --column", r.table.Rows[0].Place())
+			return fmt.Errorf("%s: no column beside the times holds plain numbers, among %s: remove any unit from the cells, and give it with --unit",
+				r.table.Rows[0].Place(), importer.List(r.table.Rows[0].Cells))
 		}
 		if len(mean) > 1 {
 			return fmt.Errorf("%s: several columns could be the load: %s. Choose with --column, which adds columns up when repeated",
@@ -223,15 +235,22 @@ func (r *reader) checkWidth() error {
 				row.Place(), len(row.Cells), width, r.table.Separator)
 		}
 	}
+	if len(short) > 0 && r.table.Separator == table.Spaces {
+		return fmt.Errorf("%s has %d cells under a header of %d, and spaces do not show which is missing: write n/a in its place",
+			short[0].Place(), len(short[0].Cells), width)
+	}
 	if len(short) > 0 && 10*len(short) < len(r.table.Rows) {
 		r.Warn("%s has %d cells under a header of %d: check that the missing ones are its last", short[0].Place(), len(short[0].Cells), width)
 	}
 	return nil
 }
 
-// numericColumns returns the columns that hold numbers, other than times and what --where has fixed.
+// numericColumns returns the columns that hold numbers, other than times, row numbers and what --where has fixed.
 func (r *reader) numericColumns() []int {
 	var fixed []int
+	if r.whole.NumbersItsRows() {
+		fixed = append(fixed, 0)
+	}
 	for _, condition := range r.Where {
 		name, _, _ := strings.Cut(condition, "=")
 		fixed = append(fixed, r.table.Match(name)...)

@@ -9,7 +9,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/table"
@@ -41,18 +43,30 @@ func Read(data []byte, options Options) (*importer.Market, error) {
 	if err != nil {
 		return nil, err
 	}
+	err = r.readText(text)
 	if codePage := textfile.CodePage(data); codePage != "" && r.Encoding == "" {
-		r.Note("the file is not in Unicode, and reads as %s (--encoding names another)", codePage)
+		guess := fmt.Sprintf("the file is not in Unicode, and reads as %s (--encoding names another)", codePage)
+		if err != nil && strings.ContainsFunc(err.Error(), func(c rune) bool { return c > unicode.MaxASCII }) { // it may quote garbled names
+			return nil, fmt.Errorf("%w\n%s", err, guess)
+		}
+		r.Notes = slices.Insert(r.Notes, 0, guess)
 	}
-	if err := r.chooseTable(text); err != nil {
+	if err != nil {
 		return nil, err
+	}
+	return &r.Market, nil
+}
+
+func (r *reader) readText(text string) error {
+	if err := r.chooseTable(text); err != nil {
+		return err
 	}
 	for _, stage := range []func() error{r.filterRows, r.findTimeColumns, r.chooseColumns, r.readTimes, r.makeRun} {
 		if err := stage(); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return &r.Market, nil
+	return nil
 }
 
 func (r *reader) makeRun() error {

@@ -139,6 +139,10 @@ func TestOperatorsLayouts(t *testing.T) {
 			"Year,Month,Day,Period,1,2\n" + rows(1, 24, func(i int) string { return fmt.Sprintf("2024,1,31,%d,100,%d", i, i) }),
 			pick("1", "2"), jan31, hour, rising(101, 124), "",
 		},
+		"PSE's hours": {
+			"Data;Godz.;Zapotrzebowanie KSE\n" + rows(1, 24, func(i int) string { return fmt.Sprintf("20240131;%d;%d,0", i, 100+i) }), Options{}, jan31, hour, rising(101, 124), "",
+		},
+		"hours under a heading that is not known": {counted("Date,Stund,MW", "2024-01-31", 24), Options{TimeColumns: []string{"stund"}}, jan31, hour, rising(101, 124), ""},
 		"hour and interval": {
 			"DeliveryDate,DeliveryHour,DeliveryInterval,MW\n" + rows(0, 95, func(i int) string { return fmt.Sprintf("01/31/2024,%d,%d,%d", i/4+1, i%4+1, 100+i) }),
 			Options{}, jan31, quarter, rising(100, 195), "",
@@ -157,6 +161,10 @@ func TestOperatorsLayouts(t *testing.T) {
 		"a series a row": {
 			"Demand 02/01/2024" + across(0, 23, "%02d:00") + ",00:00\nForecast" + across(1, 25, "%d") + "\nEvent,,,\nDemand" + across(101, 125, "%d") + "\n",
 			pick("demand"), "", hour, rising(101, 124), "",
+		},
+		"a series a row, with a total, a unit and a note": {
+			"Series" + across(0, 5, "%d:00") + ",Total,Unit,Note\nDemand,1,2,3,4,5,6,21,GW,checked\nDemand response,1,1,1,1,1,1,6,MW,\n",
+			pick("demand (GW)"), "", hour, []float64{1000, 2000, 3000, 4000, 5000, 6000}, "",
 		},
 		"numbered hours of a year":         {"hour,load_kw\n" + rows(1, 30, func(i int) string { return fmt.Sprintf("%d,%d000", i, 100+i) }), Options{}, "", hour, rising(101, 130), ""},
 		"no header":                        {"2024-01-31 00:00,5,1\n2024-01-31 01:00,6,1\n", pick("2"), jan31, hour, rising(5, 6), ""},
@@ -186,6 +194,11 @@ func TestWaysOfSaving(t *testing.T) {
 		"hours as ranges":                 "date,hours,load\n31-01-2024,00 - 01,1200.5\n31-01-2024,01 - 02,1300\n",
 		"a unit among the facts":          "Unit,kW\nRows,2\nSource,Meter\ntime,load\n2024-01-31 00:00,1200500\n2024-01-31 01:00,1300000\n",
 		"a row of units":                  "time,load\n,GW\n2024-01-31 00:00,1.2005\n2024-01-31 01:00,1.3\n",
+		"aligned with spaces":             "  time              load\n  2024-01-31 00:00  1200,5  \n  2024-01-31 01:00    1300\n",
+		"padded after commas":             "time,            load\n2024-01-31 00:00,   1200.5\n2024-01-31 01:00,     1300\n",
+		"the index of pandas":             ",time,load\n0,2024-01-31 00:00,1200.5\n1,2024-01-31 01:00,1300\n",
+		"the row names of R":              "\"\",\"time\",\"load\"\n\"1\",2024-01-31,1200.5\n\"2\",2024-01-31 01:00:00,1300\n",
+		"ends on their last minute":       "time,load\n2024-01-31 00:00 - 2024-01-31 00:59,1200.5\n2024-01-31 01:00 - 2024-01-31 01:59,1300\n",
 		"wide characters":                 "time,load（ＭＷ）\n2024-01-31 00:00,１２００.５\n2024-01-31 01:00,1300\n",
 	} {
 		examples[name] = example{file, Options{}, jan31, hour, []float64{1200.5, 1300}, ""}
@@ -334,6 +347,12 @@ func TestRefusals(t *testing.T) {
 		options Options
 	}{
 		"no rows":                           {"time,MW\n", Options{}},
+		"is empty":                          {" \n", Options{}},
+		"download the data as CSV":          {"<!DOCTYPE html>\n<p>Sign in</p>", Options{}},
+		"\"5 MW\": remove any unit":         {"time,load\n0:00,5 MW\n1:00,6 MW\n", Options{}},
+		"--time-column \"Stund\"":           {counted("Date,Stund,MW", "2024-01-31", 24) + "2024-02-01,1,125\n", pick("MW")},
+		"--encoding":                        {"time,Zat\xed\x9een\xed s \xe8erp\xe1n\xedm\n0:00,5\n", pick("Zatížení s čerpáním")},
+		"spaces do not show":                {"time  a  b\n0:00  1  2\n1:00     2\n", pick("a")},
 		"line 3 has 3 cells":                {"time,MW\n0:00,900\n1:00,1,200\n", Options{}},
 		"line 2 opens a quote":              {"time,MW,note\n0:00,1,\"oops\n1:00,2,\n2:00,3,\n", Options{}},
 		"line 26: \"2024-02-30 00:00\"":     {day + "2024-02-30 00:00,1\n", Options{}},

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/importer/stamp"
+	"github.com/walras-dev/walras/internal/importer/table"
 )
 
 // span is a column's value over a stretch of time.
@@ -142,7 +144,24 @@ func (r *reader) duplicateError(first, second reading) error {
 		return fmt.Errorf("%s: column %s holds %s. Choose one, as in --where %s, or add them all with --duplicates sum",
 			problem, importer.Quote(name), importer.List(r.distinct(finest)), importer.Quote(name+"="+first.row.Cell(finest)))
 	}
+	if c := r.counterBetween(first.row, second.row); c >= 0 {
+		name := importer.Quote(r.table.Columns[c].Name)
+		return fmt.Errorf("%s: if column %s numbers the hours or periods, give --time-column %[2]s; if not, choose rows with --where, or give --duplicates", problem, name)
+	}
 	return fmt.Errorf("%s: choose rows with --where, or give --duplicates first, last, mean or sum%s", problem, r.clockHint(first.start))
+}
+
+// counterBetween returns a column, other than the load, that counts from 0 or 1 to the next number between two rows, or -1.
+func (r *reader) counterBetween(a, b table.Row) int {
+	for c := range r.table.Columns {
+		from, isSlot := stamp.Slot(a.Cell(c))
+		to, _ := stamp.Slot(b.Cell(c))
+		isLoad := slices.ContainsFunc(slices.Concat(r.mean, r.actual), func(load *column) bool { return load.index == c })
+		if isSlot && from <= 1 && to == from+1 && !isLoad {
+			return c
+		}
+	}
+	return -1
 }
 
 // clockHint offers the flags for a change of the clocks, where a fault at night could be one.

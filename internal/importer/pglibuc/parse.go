@@ -89,7 +89,8 @@ func parse(data []byte) (*unitCommitment, error) {
 	var c unitCommitment
 	err = json.Unmarshal([]byte(text), &c)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, fmt.Errorf("line %d is not JSON: %w", 1+strings.Count(text[:syntax.Offset], "\n"), err)
+		before := text[:syntax.Offset]
+		return nil, fmt.Errorf("line %d is not JSON, at byte %d: %w", 1+strings.Count(before, "\n"), len(before)-1-strings.LastIndexByte(before, '\n'), err)
 	}
 	if err != nil {
 		return nil, explain(err)

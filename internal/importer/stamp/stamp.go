@@ -95,11 +95,21 @@ func parseInterval(text string) (Stamp, bool) {
 			continue
 		}
 		if end, ok := parseMoment(text[at[1]:]); ok && end.HasClock {
-			start.Length = (end.Clock - start.Clock + Day) % Day
+			start.Length = withLastMoment((end.Clock - start.Clock + Day) % Day)
 			return start, true
 		}
 	}
 	return Stamp{}, false
+}
+
+// withLastMoment completes an interval that ends on its last second or minute, as 05:00-05:59 does.
+func withLastMoment(length time.Duration) time.Duration {
+	for _, moment := range []time.Duration{time.Second, time.Minute} {
+		if (length+moment)%(5*time.Minute) == 0 {
+			return length + moment
+		}
+	}
+	return length
 }
 
 // ReadOffsetsAsEnds mends a column of stamps such as "2024-01-31 04:00-05:00", each of which by itself

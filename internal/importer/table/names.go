@@ -87,6 +87,7 @@ type Words string
 const (
 	dateWords Words = "*date *datum day operday opday dt fecha data dato tag jour dia año year yr jahr month mo monat mes 日付 年月日 年 月 日 날짜"
 	TimeWords Words = dateWords + " *time *timestamp ts *zeit *zeitstempel *hour hours hr he *hourending heure heures hora ora stunde uur" +
+		" godz godzina hodina saat timme tunti час 시간" +
 		" *period periodo interval sp mtu utc gmt epoch minute 時刻 時間 時 時間帯 時刻コード コマ"
 )
 

@@ -16,9 +16,9 @@ const (
 	Comma Mark = ","
 )
 
-// Whole digits are plain, or grouped in threes, or in India's twos before the last three.
+// Whole digits are plain, or grouped in threes by one kind of mark, or in India's twos before the last three.
 func numberPattern(decimal, group string) *regexp.Regexp {
-	return regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[ '’` + group + `]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:[` + decimal + `]\d*)?(?:[eE][-+]?\d+)?$`)
+	return regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:(?:[ '’]\d{3})+|(?:[` + group + `]\d{3})+)|[1-9]\d?(?:,\d\d)+,\d{3})(?:[` + decimal + `]\d*)?(?:[eE][-+]?\d+)?$`)
 }
 
 var spellings = map[Mark]struct {

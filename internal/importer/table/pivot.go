@@ -109,7 +109,10 @@ func transpose(header Row, series []Row, times, labels []int) []Row {
 	}
 	rows := []Row{{Cells: []string{corner}, Line: header.Line}}
 	for i, s := range series {
-		name := join(pick(s, labels).Cells)
+		// After the times stand totals and notes, which are no part of a name, and sometimes the unit.
+		name := join(pick(s, slices.DeleteFunc(slices.Clone(labels), func(field int) bool {
+			return field > times[0] && labels[0] < times[0] && !isUnit(s.Cell(field))
+		})).Cells)
 		if name == "" || isValue(name) {
 			name = "Series " + strconv.Itoa(i+1)
 		}

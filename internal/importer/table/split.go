@@ -56,6 +56,11 @@ func isStamp(cell string) bool {
 
 func isValue(cell string) bool { return IsNumber(cell) || isStamp(cell) }
 
+// Spaces is the separator of a table that is aligned with two or more of them, since one may stand inside a cell.
+const Spaces = ' '
+
+var gutter = regexp.MustCompile(`(\S) {2,}`)
+
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*\n`)
 
 // split returns the rows that are not blank, and their separator.
@@ -76,7 +81,7 @@ func split(text string) ([]Row, rune, error) {
 func findSeparator(text string) (best rune, bestScore int) {
 	text = text[:min(len(text), 16<<10)]
 	best = ','
-	for _, separator := range "\t;|," {
+	for _, separator := range "\t;|, " {
 		rows, _ := splitAt(text, separator) // the rows before an error are enough to judge by
 		score := 0
 		for _, row := range rows {
@@ -103,6 +108,9 @@ func unwrap(text string) string {
 }
 
 func splitAt(text string, separator rune) ([]Row, error) {
+	if separator == Spaces {
+		text, separator = gutter.ReplaceAllString(text, "$1\t"), '\t'
+	}
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
 	reader.TrimLeadingSpace = separator != '\t'

@@ -38,6 +38,20 @@ const titleBlockRows = 5
 // IsShort reports whether the table could be a title block.
 func (t *Table) IsShort() bool { return len(t.Rows) <= titleBlockRows }
 
+// NumbersItsRows reports whether the first column is the index that pandas and R write: it has no heading, and counts the rows.
+func (t *Table) NumbersItsRows() bool {
+	if t.Width == 0 || t.Columns[0].Labels != nil {
+		return false
+	}
+	first, err := strconv.Atoi(t.Rows[0].Cell(0))
+	for i, row := range t.Rows {
+		if row.Cell(0) != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return err == nil
+}
+
 // Find returns the tables of a text, in order. Tables with one header, as in files joined end to end, are one.
 func Find(text string) ([]*Table, error) {
 	rows, separator, err := split(text)
