@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Measures all that docs/performance.md reports of one process. Run it on a machine that is doing nothing else.
+# With WALRAS_SHARED set to a folder of cases/ and reference/, it also compares Walras with general solvers.
+set -euo pipefail
+
+cd "$(dirname "$0")/.."
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+go build -o "$work" ./cmd/walras
+go test -c -o "$work" ./test/speed ./internal/host
+
+# bench FOLDER PATTERN TIME
+bench() { (cd "$1" && "$work/${1##*/}.test" -test.run '^$' -test.bench "$2" -test.benchtime "$3") | awk '/^Benchmark.*op|FAIL|^ /'; }
+
+paper=$(bench test/speed Paper 2s)
+echo "$paper"
+for size in 1000x24 1000x48 1000x96 1000x168 1000x336 10000x48 20000x48; do
+  bench test/speed "Fleet/^$size\$" 3x
+done
+bench internal/host Pods 3x
+
+if [[ -z ${WALRAS_SHARED:-} ]]; then
+  echo "WALRAS_SHARED is not set: skipping the comparison with other solvers." >&2
+  exit
+fi
+python3 hack/compare.py "$work/walras" "$WALRAS_SHARED" "$(awk '{print $3}' <<<"$paper")"
