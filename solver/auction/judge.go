@@ -11,7 +11,7 @@ const (
 	breachTolerance = 1e-8 // of a provider's size
 	priceTolerance  = 1e-7 // of the price
 	// Prices settle last. They get settlingRounds once all else is within tolerance, unless the gap is down to rounding.
-	settlingRounds = 5
+	settlingRounds = 8
 	roundingGap    = 1e-13
 	// A search has stalled once so many rounds have not halved its error. It is then accepted within stalledSlack times the tolerances.
 	patience     = 12
