@@ -872,10 +872,8 @@ type Delivery struct {
 	// The limits that cut the output in each step, as a sum of: 1 Capacity, 2 Minimum, 4 Discharge, 8 Charge,
 	// 16 Empty, 32 Full. Absent: none.
 	Violated []uint32 `protobuf:"varint,3,rep,packed,name=violated,proto3" json:"violated,omitempty"`
-	// The largest cut that counts as rounding.
-	ResidueMw float64 `protobuf:"fixed64,4,opt,name=residue_mw,json=residueMW,proto3" json:"residue_mw,omitempty"`
 	// The cost per hour of the output, summed over the committed steps.
-	Cost          float64 `protobuf:"fixed64,5,opt,name=cost,proto3" json:"cost,omitempty"`
+	Cost          float64 `protobuf:"fixed64,4,opt,name=cost,proto3" json:"cost,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -929,13 +927,6 @@ func (x *Delivery) GetViolated() []uint32 {
 		return x.Violated
 	}
 	return nil
-}
-
-func (x *Delivery) GetResidueMw() float64 {
-	if x != nil {
-		return x.ResidueMw
-	}
-	return 0
 }
 
 func (x *Delivery) GetCost() float64 {
@@ -2399,15 +2390,13 @@ const file_v1_provider_proto_rawDesc = "" +
 	"deliveries\x18\x01 \x03(\v2\x1c.walras.provider.v1.DeliveryR\n" +
 	"deliveries\x12\x1d\n" +
 	"\n" +
-	"next_state\x18\x02 \x01(\fR\tnextState\"\x95\x01\n" +
+	"next_state\x18\x02 \x01(\fR\tnextState\"v\n" +
 	"\bDelivery\x12\x1b\n" +
 	"\toutput_mw\x18\x01 \x03(\x01R\boutputMW\x12\x1d\n" +
 	"\n" +
 	"energy_mwh\x18\x02 \x03(\x01R\tenergyMWh\x12\x1a\n" +
-	"\bviolated\x18\x03 \x03(\rR\bviolated\x12\x1d\n" +
-	"\n" +
-	"residue_mw\x18\x04 \x01(\x01R\tresidueMW\x12\x12\n" +
-	"\x04cost\x18\x05 \x01(\x01R\x04cost\"\x8e\x01\n" +
+	"\bviolated\x18\x03 \x03(\rR\bviolated\x12\x12\n" +
+	"\x04cost\x18\x04 \x01(\x01R\x04cost\"\x8e\x01\n" +
 	"\n" +
 	"BidRequest\x12:\n" +
 	"\tproviders\x18\x01 \x03(\v2\x1c.walras.provider.v1.ProviderR\tproviders\x12\x14\n" +
