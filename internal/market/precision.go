@@ -24,6 +24,8 @@ const (
 	imbalanceShare = 2e-7
 	// The last digit of money is a cent, unless that is outside these shares of the sum at stake.
 	leastMoneyShare, mostMoneyShare = 1e-8, 3e-7
+	// The market sees a provider's average cost alone, and allows for a marginal cost this many times as high.
+	steepness = 30
 )
 
 // precision is how a market's, or one provider's, numbers are rounded.
@@ -49,6 +51,11 @@ func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw h
 			mw:     max(least, decimalsFor(allowedMW/ofMW)),
 			stdDev: max(least, decimalsFor(allowedMW/2/ofStdDev)),
 			money:  max(market.money, moneyDecimals(stake*10*ownMW/sizeMW)),
+		}
+		// One whose cost is beyond every price is held at a limit, and what rounding adds there is dear.
+		typicalMW := max(peak(account.MeanMW), ownMW/100)
+		if perMWh := math.Abs(account.Cost) / (plan.StepHours * float64(len(account.MeanMW)) * typicalMW); perMWh > peakPrice {
+			own[i].mw = own[i].mw.within(account.MeanMW, mostMoneyShare*stake/(steepness*perMWh*plan.StepHours))
 		}
 	}
 	for roundingImbalanceMW(raw.Accounts, own) > min(allowedMW/4, imbalanceShare*sizeMW) {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // decimals is how many digits a number keeps after the point. Below 0 it rounds to tens, hundreds and so on.
@@ -28,6 +30,14 @@ func (d decimals) round(x float64) float64 {
 }
 
 func (d decimals) roundAll(series []float64) []float64 { return mapped(series, d.round) }
+
+// within returns the fewest decimals, from d on, that move a series by no more than allowed in all.
+func (d decimals) within(series []float64, allowed float64) decimals {
+	for floats.Distance(series, d.roundAll(series), 1) > allowed {
+		d++
+	}
+	return d
+}
 
 // roundUnlessGiven leaves a series that the user gave as it was given.
 func (d decimals) roundUnlessGiven(series, given []float64) []float64 {

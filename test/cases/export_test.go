@@ -1,0 +1,139 @@
+package cases
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/solver/provider"
+	"github.com/walras-dev/walras/test/markets"
+)
+
+// clp exports manifests, and returns what Clp prints as it solves them.
+func clp(t *testing.T, path string, more ...string) string {
+	t.Helper()
+	if _, err := exec.LookPath("clp"); err != nil && os.Getenv("CI") == "" {
+		t.Skip("clp is not installed; Debian has it in coinor-clp")
+	}
+	problem, err := walras(t, "export", "-f", path)
+	must(t, err)
+	log, err := exec.CommandContext(t.Context(), "clp", append([]string{save(t, "market.mps", problem), "-solve"}, more...)...).CombinedOutput()
+	must(t, err)
+	return string(log)
+}
+
+// numberIn returns the number that a pattern's group finds in Clp's output.
+func numberIn(t *testing.T, log, pattern string) float64 {
+	t.Helper()
+	found := regexp.MustCompile(pattern).FindStringSubmatch(log)
+	if found == nil {
+		t.Fatalf("clp printed nothing like %q:\n%s", pattern, log)
+	}
+	number, err := strconv.ParseFloat(found[1], 64)
+	must(t, err)
+	return number
+}
+
+const optimal = `Optimal objective (\S+)`
+
+func agreesWithClp(t *testing.T, path string) {
+	t.Helper()
+	optimum := numberIn(t, clp(t, path), optimal)
+	o := run(t, load(t, path)).ready()
+	o.within(1e-6*math.Abs(optimum), "totalCost", of(*o.TotalCost), optimum)
+}
+
+func TestExportHasTheSameOptimum(t *testing.T) {
+	t.Run("paper", func(t *testing.T) { agreesWithClp(t, samples+"paper") })
+	t.Run("rts", func(t *testing.T) { agreesWithClp(t, shared(t, "cases/rts.yaml")) })
+	for _, name := range []string{"empty-battery", "end-level", "lost-profit", "negative-price", "quarter-hour", "shed-and-curtail", "textbook"} {
+		t.Run(name, func(t *testing.T) { agreesWithClp(t, "testdata/small/"+name+".yaml") })
+	}
+	long := strings.Repeat("long.", 50)
+	for _, riskLimiting := range []bool{true, false} {
+		t.Run("every limit, riskLimiting "+strconv.FormatBool(riskLimiting), func(t *testing.T) {
+			agreesWithClp(t, save(t, "market.yaml",
+				generator(long+"a", "capacityMW: 90, minOutputMW: 30, availableMW: [90, 90, 20, 60], riskBounds: {surplus: 0.05}, cost: {deviation: {linear: 2}, "+
+					"points: [{mw: 40, costPerHour: 900}, {mw: 50, costPerHour: 1000}, {mw: 70, costPerHour: 1800}]}"),
+				generator(long+"b", "capacityMW: 80, initialOutputMW: 10, ramp: {upMWPerHour: 40, downMWPerHour: 10}, cost: {polynomial: [55, 25]}"),
+				generator("fixed", "capacityMW: 5, minOutputMW: 5, cost: {points: [{mw: 5, costPerHour: 70}], deviation: {linear: 900}}"),
+				battery("lossy", "capacityMWh: 30, minEnergyMWh: 4, finalEnergyMWh: 12, maxChargeMW: 25, maxDischargeMW: 15, chargeEfficiency: 0.8, "+
+					"dischargeEfficiency: 0.9, cost: {perMWhDischarged: 3}, riskBounds: {surplus: 0.1}"),
+				battery("sink", "capacityMWh: 4, maxChargeMW: 3, maxDischargeMW: 0"),
+				marketRun("stepDuration: 30m, riskLimiting: %v, priceLimits: {energyCap: 700, energyFloor: -200, stdDevCap: 300}, "+
+					"netLoad: {meanMW: [-20, 120, 150, 60], stdDevMW: [3, 9, 12, 0], distribution: {type: Laplace}}", riskLimiting)))
+		})
+	}
+}
+
+func TestDualsAreThePricesTimesTheHours(t *testing.T) {
+	log := clp(t, "testdata/small/quarter-hour.yaml", "-printingOptions", "rows", "-solution", "$")
+	for row, price := range map[string]float64{"market_energy_1": 30, "market_stdDev_1": 2} {
+		if dual := numberIn(t, log, row+` +\S+ +(\S+)`); math.Abs(dual-price/4) > 1e-5 {
+			t.Errorf("the dual of %s is %v, want %v", row, dual, price/4)
+		}
+	}
+}
+
+// TestRandomLinearMarketsAgreeWithClp also has a second solver confirm each Infeasible.
+func TestRandomLinearMarketsAgreeWithClp(t *testing.T) {
+	eachMarket(t, func(c markets.Case) bool { return c.Convex }, func(t *testing.T, c markets.Case) {
+		path := save(t, "market.yaml", manifestsOf(linearized(c), runOf(c)))
+		o, log := run(t, load(t, path)), clp(t, path)
+		if o.TotalCost == nil {
+			o.stalled(v1alpha1.ReasonInfeasible)
+			if !strings.Contains(log, "PrimalInfeasible") {
+				t.Errorf("%s, but:\n%s", o.Conditions[0].Message, log)
+			}
+			return
+		}
+		stake := max(math.Abs(*o.TotalCost), math.Abs(*o.TotalPayment), 1)
+		o.within(2e-6*stake, "totalCost", of(*o.TotalCost), numberIn(t, log, optimal))
+	})
+}
+
+// linearized drops the terms above degree one.
+func linearized(c markets.Case) markets.Case {
+	flatten := func(d *provider.Deviation) {
+		if d != nil {
+			d.Quadratic = 0
+		}
+	}
+	for i := range c.Generators {
+		g := &c.Generators[i]
+		g.Polynomial = g.Polynomial[:min(2, len(g.Polynomial))]
+		flatten(g.Deviation)
+	}
+	for i := range c.Batteries {
+		c.Batteries[i].Quadratic = 0
+		flatten(c.Batteries[i].Deviation)
+	}
+	return c
+}
+
+func TestExportRefusesByName(t *testing.T) {
+	const load = "netLoad: {meanMW: [50]}"
+	bent := "points: [{mw: 0, costPerHour: 0}, {mw: 40, costPerHour: 900}, {mw: 90, costPerHour: 1000}]"
+	for want, manifests := range map[string]string{
+		"Generator odd: spec.cost.polynomial is above degree two": generator("odd", "capacityMW: 90, cost: {polynomial: [0, 1, 0, 1]}") + marketRun(load),
+		"Generator odd: spec.cost.polynomial is not convex":       generator("odd", "capacityMW: 90, cost: {polynomial: [0, 9, -1], deviation: {}}") + marketRun(load),
+		"Generator odd: spec.cost.points is not convex at 40 MW":  generator("odd", "capacityMW: 90, cost: {%s, deviation: {}}", bent) + marketRun(load),
+		"Battery odd: spec.provider.service":                      battery("odd", "provider: {service: {name: mine, port: 1}}") + marketRun(load),
+		"MarketRun test: spec.recedingHorizon":                    plant + marketRun(load+", recedingHorizon: {}"),
+		"MarketRun test: spec.monteCarlo":                         plant + marketRun(load+", monteCarlo: {}"),
+		"found 1 of 2 providers":                                  plant + marketRun(load+", providers: {expected: 2}"),
+		"--name":                                                  plant + marketRun(load) + document("MarketRun", "other", load),
+	} {
+		t.Run(want, func(t *testing.T) {
+			out, err := walras(t, "export", "-f", save(t, "market.yaml", manifests))
+			if err == nil || !strings.Contains(err.Error(), want) || out != "" {
+				t.Errorf("got the error %v, and %d bytes of output", err, len(out))
+			}
+		})
+	}
+}

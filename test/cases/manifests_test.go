@@ -1,0 +1,69 @@
+package cases
+
+import (
+	"encoding/json"
+	"strings"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/solver/provider"
+	"github.com/walras-dev/walras/test/markets"
+)
+
+// manifestsOf writes a seeded market as a user would, with some of its providers in pools.
+func manifestsOf(c markets.Case, run v1alpha1.MarketRunSpec) string {
+	var text strings.Builder
+	add := func(kind, name string, spec any) {
+		object, _ := json.Marshal(spec)
+		text.WriteString(document(kind, name, "%s", object[1:len(object)-1]))
+	}
+	for i, g := range c.Generators {
+		spec := generatorOf(g)
+		spec.Provider.Pool = []string{"", "east", "west"}[i%3]
+		add(v1alpha1.GeneratorKind, g.Name, spec)
+	}
+	for _, b := range c.Batteries {
+		add(v1alpha1.BatteryKind, b.Name, batteryOf(b))
+	}
+	add("MarketRun", "test", run)
+	return text.String()
+}
+
+func runOf(c markets.Case) v1alpha1.MarketRunSpec {
+	distribution := v1alpha1.Distribution{
+		Type:             v1alpha1.DistributionType(c.Distribution.Kind()),
+		DegreesOfFreedom: c.Distribution.DegreesOfFreedom(), Samples: c.Distribution.Samples(),
+	}
+	return v1alpha1.MarketRunSpec{
+		StepDuration: metav1.Duration{Duration: time.Duration(c.StepHours * float64(time.Hour)).Round(time.Second)},
+		NetLoad:      v1alpha1.NetLoad{MeanMW: c.MeanMW, StdDevMW: c.StdDevMW, Distribution: distribution},
+		PriceLimits:  v1alpha1.PriceLimits(c.Limits), RiskLimiting: new(!c.Deterministic),
+	}
+}
+
+func generatorOf(g provider.Generator) v1alpha1.GeneratorSpec {
+	spec := v1alpha1.GeneratorSpec{
+		CapacityMW: &g.CapacityMW, MinOutputMW: g.MinOutputMW, AvailableMW: g.AvailableMW, InitialOutputMW: g.InitialOutputMW,
+		Ramp:       v1alpha1.Ramp{UpMWPerHour: g.RampUpMWPerHour, DownMWPerHour: g.RampDownMWPerHour},
+		Cost:       v1alpha1.GeneratorCost{Polynomial: g.Polynomial, Deviation: (*v1alpha1.DeviationCost)(g.Deviation)},
+		RiskBounds: v1alpha1.RiskBounds{Shortage: g.RiskBounds.Shortage, Surplus: g.RiskBounds.Surplus},
+	}
+	for _, point := range g.Points {
+		spec.Cost.Points = append(spec.Cost.Points, v1alpha1.CostPoint(point))
+	}
+	return spec
+}
+
+func batteryOf(b provider.Battery) v1alpha1.BatterySpec {
+	return v1alpha1.BatterySpec{
+		CapacityMWh: &b.CapacityMWh, MinEnergyMWh: b.MinEnergyMWh, InitialEnergyMWh: &b.InitialEnergyMWh, FinalEnergyMWh: &b.FinalEnergyMWh,
+		MaxChargeMW: &b.MaxChargeMW, MaxDischargeMW: &b.MaxDischargeMW,
+		ChargeEfficiency: b.ChargeEfficiency, DischargeEfficiency: b.DischargeEfficiency,
+		Cost: v1alpha1.BatteryCost{Quadratic: b.Quadratic, PerMWhDischarged: b.PerMWhDischarged, Deviation: (*v1alpha1.DeviationCost)(b.Deviation)},
+		RiskBounds: v1alpha1.BatteryRiskBounds{
+			RiskBounds: v1alpha1.RiskBounds{Shortage: b.RiskBounds.Shortage, Surplus: b.RiskBounds.Surplus}, Energy: b.RiskBounds.Energy,
+		},
+	}
+}

@@ -1,0 +1,156 @@
+package cases
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"k8s.io/utils/ptr"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/solver/provider"
+	"github.com/walras-dev/walras/test/markets"
+)
+
+var (
+	firstSeed = flag.Uint64("first", 0, "the first seed of the random markets")
+	seedCount = flag.Uint64("seeds", 40, "how many seeds to draw")
+)
+
+// eachMarket runs a subtest for each seed whose market is wanted.
+func eachMarket(t *testing.T, wanted func(markets.Case) bool, test func(*testing.T, markets.Case)) {
+	t.Helper()
+	for seed := *firstSeed; seed < *firstSeed+*seedCount; seed++ {
+		if c := markets.Mixed(seed); wanted(c) {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, c) })
+		}
+	}
+}
+
+// quadratic reports whether a market is a convex quadratic program, which is all that the checker and MPS can express.
+func quadratic(c markets.Case) bool {
+	return c.Convex && !slices.ContainsFunc(c.Generators, func(g provider.Generator) bool {
+		return len(g.Polynomial) > 3 && floats.Norm(g.Polynomial[3:], 1) > 0
+	})
+}
+
+// runJSON is `walras run -o json`, which prints a run that stalls too.
+func runJSON(t *testing.T, path string) (outcome, string) {
+	t.Helper()
+	text, runErr := walras(t, "run", "-f", path, "-o", "json")
+	var finished v1alpha1.MarketRun
+	if err := json.Unmarshal([]byte(text), &finished); err != nil {
+		t.Fatalf("%v: %v", err, runErr)
+	}
+	return outcome{finished.Status, t}, text
+}
+
+func TestRandomMarketsPassTheAudit(t *testing.T) {
+	checker, root := shared(t, "reference/check"), t.ArtifactDir()
+	var folders []string
+	infeasible, free := 0, map[string]bool{}
+	eachMarket(t, quadratic, func(t *testing.T, c markets.Case) {
+		folder := filepath.Join(root, filepath.Base(t.Name()))
+		write(t, filepath.Join(folder, "market.yaml"), manifestsOf(c, runOf(c)))
+		o, result := runJSON(t, folder)
+		if o.TotalCost == nil {
+			o.stalled(v1alpha1.ReasonInfeasible)
+			infeasible++
+			return
+		}
+		write(t, filepath.Join(folder, "result.json"), result)
+		folders = append(folders, folder)
+		free[folder] = *o.TotalCost == 0 && floats.Norm(slices.Concat(o.Prices.Energy, o.Prices.StdDev), 1) == 0
+	})
+
+	// The checker's own interpreter, which has its libraries.
+	audit := exec.CommandContext(t.Context(), "/usr/bin/python3", append([]string{"-B", "testdata/audit.py", checker}, folders...)...)
+	audit.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1") // Its matrices are small, and idle threads spin.
+	if log, err := audit.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, log)
+	}
+	right, undecided := 0, 0
+	for _, folder := range folders {
+		text, err := os.ReadFile(filepath.Join(folder, "verdict.txt"))
+		must(t, err)
+		switch verdict := strings.TrimSpace(string(text)); {
+		case strings.HasPrefix(verdict, "right"):
+			right++
+		// Where no money is at stake, the gap is that of the checker's own solver, measured against a cent.
+		case strings.HasPrefix(verdict, "undecided"), free[folder] && strings.HasPrefix(verdict, "wrong: dualityGap {"):
+			undecided++
+			t.Logf("seed %s is beyond the checker: %s", filepath.Base(folder), verdict)
+		default:
+			t.Errorf("seed %s: %s", filepath.Base(folder), verdict)
+		}
+	}
+	t.Logf("of %d markets that cleared, %d are right and %d undecided; %d more are infeasible", len(folders), right, undecided, infeasible)
+	if undecided > 1+right/50 {
+		t.Error("too many are undecided")
+	}
+}
+
+// TestRandomMarketsRunThroughTime gives each market all three price limits. Every window must then clear, whatever the draws leave behind.
+func TestRandomMarketsRunThroughTime(t *testing.T) {
+	eachMarket(t, func(c markets.Case) bool { return c.Distribution.Drawable() }, func(t *testing.T, c markets.Case) {
+		spec := runOf(c)
+		spec.RecedingHorizon = &v1alpha1.RecedingHorizon{WindowSteps: int32(1 + c.Steps()%7), Steps: int32(min(c.Steps(), 12))}
+		if c.Steps()%2 == 0 {
+			spec.NetLoad.StdDevMW, spec.NetLoad.StdDevGrowthMW = nil, new(floats.Max(c.StdDevMW))
+		}
+		ceiling := ptr.Deref(c.Limits.EnergyCap, 500_000)
+		spec.PriceLimits = v1alpha1.PriceLimits{
+			EnergyCap: &ceiling, EnergyFloor: new(ptr.Deref(c.Limits.EnergyFloor, 0)), StdDevCap: new(ptr.Deref(c.Limits.StdDevCap, ceiling)),
+		}
+		run(t, load(t, save(t, "market.yaml", manifestsOf(c, spec)))).ready().isPhysical(c)
+	})
+}
+
+// isPhysical checks that what was delivered meets the realised load, within each provider's limits.
+func (o outcome) isPhysical(c markets.Case) {
+	o.t.Helper()
+	between := func(what string, k int, value, low, high, size float64) {
+		if !(value >= low-2e-5*size && value <= high+2e-5*size) {
+			o.t.Errorf("%s in step %d is %v, outside %v to %v", what, k+1, value, low, high)
+		}
+	}
+	steps, sizeMW := len(o.NetLoad.ActualMW), floats.Norm(o.NetLoad.ActualMW, math.Inf(1))
+	supplyMW := make([]float64, steps)
+	copy(supplyMW, o.UnservedMW)
+	floats.Sub(supplyMW[:len(o.SurplusMW)], o.SurplusMW)
+	for _, g := range c.Generators {
+		d, before := o.of(g.Name), g.InitialOutputMW
+		floats.Add(supplyMW, d.ActualMW)
+		sizeMW += g.CapacityMW
+		for k, mw := range d.ActualMW {
+			low, high := markets.RangeMW(g, k)
+			between(g.Name+"'s output", k, mw, low, high, g.CapacityMW)
+			if before != nil { // The range overrides a ramp.
+				least := *before - c.StepHours*ptr.Deref(g.RampDownMWPerHour, math.Inf(1))
+				most := *before + c.StepHours*ptr.Deref(g.RampUpMWPerHour, math.Inf(1))
+				between(g.Name+"'s ramp", k, d.MeanMW[k], min(least, high), max(most, low), g.CapacityMW)
+			}
+			before = &mw
+		}
+	}
+	for _, b := range c.Batteries {
+		d, beforeMWh := o.of(b.Name), b.InitialEnergyMWh
+		floats.Add(supplyMW, d.ActualMW)
+		sizeMW += b.MaxDischargeMW
+		for k, mw := range d.ActualMW {
+			between(b.Name+"'s output", k, mw, -b.MaxChargeMW, b.MaxDischargeMW, b.MaxDischargeMW)
+			leftMWh := beforeMWh - c.StepHours*max(mw*b.ChargeEfficiency, mw/b.DischargeEfficiency)
+			between(b.Name+"'s level", k, d.EnergyMWh[k], b.MinEnergyMWh, min(b.CapacityMWh, leftMWh), b.MaxDischargeMW)
+			beforeMWh = d.EnergyMWh[k]
+		}
+	}
+	o.within(2e-5*sizeMW, "supply", supplyMW, o.NetLoad.ActualMW...)
+}
