@@ -3,7 +3,7 @@
 # BINARIES=source compiles them in the BUILDER image.
 # BINARIES=prebuilt takes them from bin/image, where `make image-binaries` puts them, and pulls nothing.
 ARG BINARIES=source
-ARG BUILDER=docker.io/library/golang:1.26
+ARG BUILDER=golang:1.26
 
 FROM --platform=$BUILDPLATFORM $BUILDER AS source
 ARG TARGETARCH

@@ -39,7 +39,7 @@ kind_exec() { exec "$@"; }
 kind_load() {
   make image IMAGE=$image
   docker tag $image $upgrade_image
-  echo 'FROM docker.io/library/python:3.13-slim' | docker build --tag $python_image -
+  echo 'FROM python:3.13-slim' | docker build --tag $python_image -
   kind load docker-image --name walras $image $upgrade_image $python_image
 }
 

@@ -3,7 +3,7 @@
 package e2e
 
 import (
-	"strings"
+	"regexp"
 	"testing"
 )
 
@@ -14,7 +14,7 @@ func TestPythonBidderInPlaceOfPlant3(t *testing.T) {
 	want := n.result("paper")
 
 	bidder := execute(t, "kubectl", "kustomize", "config/samples/bidder")
-	n.applyText(strings.Replace(bidder, "docker.io/library/python:3.13-slim", pythonImage, 1))
+	n.applyText(regexp.MustCompile(`image: .*`).ReplaceAllLiteralString(bidder, "image: "+pythonImage))
 	got := n.result("paper")
 	wantPrices(t, got, want.Prices)
 	wantCost(t, got, paperCost, 1e-6)

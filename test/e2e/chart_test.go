@@ -63,7 +63,7 @@ func TestChartAndKustomizeAgree(t *testing.T) {
 func TestChartValues(t *testing.T) {
 	t.Parallel()
 	objects := byKindAndName(t, pipe(t, `
-image: {repository: example.com/walras, tag: "1.0", pullPolicy: Always}
+image: {repository: team/walras, tag: "1.0", pullPolicy: Always}
 imagePullSecrets: [{name: registry}]
 watchNamespaces: [west]
 operator: {replicas: 1, nodeSelector: {role: control}, tolerations: [{operator: Exists}], labels: {team: grid}}
@@ -84,7 +84,7 @@ serviceMonitor: {enabled: true, labels: {release: prometheus}}
 	}
 	pod, err := json.Marshal(managerOf(t, objects).Spec.Template)
 	must(t, err)
-	wantContains(t, string(pod), `"image":"example.com/walras:1.0"`, `"imagePullSecrets":[{"name":"registry"}]`,
+	wantContains(t, string(pod), `"image":"team/walras:1.0"`, `"imagePullSecrets":[{"name":"registry"}]`,
 		`"nodeSelector":{"role":"control"}`, `"tolerations":[{"operator":"Exists"}]`, `"team":"grid"`, `--watch-namespaces=west`)
 	wantContains(t, strings.Join(managerOf(t, objects).Spec.Template.Spec.Containers[0].Args, " "),
 		`--provider-pod={"annotations":{"note":"it's \"quoted\": yes"},"imagePullPolicy":"Always","imagePullSecrets":[{"name":"registry"}],"priorityClassName":"low"}`)
