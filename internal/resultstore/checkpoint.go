@@ -21,7 +21,7 @@ const (
 
 // SaveCheckpoint stores a checkpoint of the given inputs, and then deletes the run's earlier ones.
 func (s Store) SaveCheckpoint(ctx context.Context, run *v1alpha1.MarketRun, inputsDigest string, checkpoint []byte) error {
-	parts, stored, err := pack(run, checkpointComponent, func(w io.Writer) error {
+	parts, stored, err := pack(run, checkpointComponent, inputsDigest, func(w io.Writer) error {
 		_, err := w.Write(checkpoint)
 		return err
 	})
@@ -44,7 +44,7 @@ func (s Store) SaveCheckpoint(ctx context.Context, run *v1alpha1.MarketRun, inpu
 	})
 }
 
-// LoadCheckpoint returns the newest checkpoint of the given inputs, or nil where there is none that is whole.
+// LoadCheckpoint returns the newest checkpoint of the given inputs, or nil where there is none that is whole and readable.
 func (s Store) LoadCheckpoint(ctx context.Context, run *v1alpha1.MarketRun, inputsDigest string) ([]byte, error) {
 	parts, err := list(ctx, s.Live, run, checkpointComponent)
 	if err != nil {
@@ -62,7 +62,7 @@ func (s Store) LoadCheckpoint(ctx context.Context, run *v1alpha1.MarketRun, inpu
 		if err == nil {
 			return io.ReadAll(checkpoint)
 		}
-		if !errors.Is(err, ErrGone) {
+		if _, unreadable := errors.AsType[unreadableError](err); !unreadable && !errors.Is(err, ErrGone) {
 			return nil, err
 		}
 	}

@@ -32,8 +32,8 @@ const (
 	// maxUnpackedBytes stops a reader whose ConfigMaps are not what the operator wrote.
 	maxUnpackedBytes = 4 << 30
 
-	// RunLabel holds the UID of the run that a part belongs to.
-	RunLabel = "market.walras.dev/run-uid"
+	// runLabel holds the UID of the run that a part belongs to.
+	runLabel = "market.walras.dev/run-uid"
 
 	resultComponent     = "result"
 	checkpointComponent = "checkpoint"
@@ -41,6 +41,9 @@ const (
 
 // ErrGone means that a ConfigMap is missing. Most often a new result has just replaced it: read the run again.
 var ErrGone = errors.New("a part of the stored result is gone")
+
+// unreadableError is about parts that are all there, but that no further try will make sense of.
+type unreadableError struct{ error }
 
 // Store writes the parts of runs, and removes them.
 type Store struct {
@@ -51,15 +54,15 @@ type Store struct {
 }
 
 // pack gzips what encode writes, and returns the parts with the reference that will name them.
-func pack(run *v1alpha1.MarketRun, component string, encode func(io.Writer) error) ([]*corev1.ConfigMap, *v1alpha1.StoredResult, error) {
+func pack(run *v1alpha1.MarketRun, component, inputsDigest string, encode func(io.Writer) error) ([]*corev1.ConfigMap, *v1alpha1.StoredResult, error) {
 	var packed bytes.Buffer
 	writer := gzip.NewWriter(&packed)
 	if err := errors.Join(encode(writer), writer.Close()); err != nil {
 		return nil, nil, fmt.Errorf("encoding the %s: %w", component, err)
 	}
 	stored := &v1alpha1.StoredResult{FormatVersion: formatVersion, SHA256: checksum(packed.Bytes())}
-	// With the UID in their names, a run never takes up the parts of a deleted namesake, which are about to be collected.
-	stem := fmt.Sprintf("%s-%s-%s", child.Name(run.Name), component, child.Hash(string(run.UID), stored.SHA256))
+	// The names keep a run from taking up equal parts that are about to go: a deleted namesake's, or those of earlier inputs.
+	stem := fmt.Sprintf("%s-%s-%s", child.Name(run.Name), component, child.Hash(string(run.UID), inputsDigest, stored.SHA256))
 	var parts []*corev1.ConfigMap
 	for data := range slices.Chunk(packed.Bytes(), partBytes) {
 		part := &corev1.ConfigMap{
@@ -81,7 +84,8 @@ func pack(run *v1alpha1.MarketRun, component string, encode func(io.Writer) erro
 // unpack is the inverse of pack.
 func unpack(ctx context.Context, reader client.Reader, namespace string, stored *v1alpha1.StoredResult) (io.Reader, error) {
 	if stored.FormatVersion != formatVersion {
-		return nil, fmt.Errorf("its format is version %d, and this program reads version %d: use the operator's release", stored.FormatVersion, formatVersion)
+		return nil, unreadableError{fmt.Errorf("its format is version %d, and this program reads version %d: use the operator's release",
+			stored.FormatVersion, formatVersion)}
 	}
 	var packed []byte
 	for _, name := range stored.ConfigMaps {
@@ -96,7 +100,7 @@ func unpack(ctx context.Context, reader client.Reader, namespace string, stored 
 		packed = append(packed, part.BinaryData[partKey]...)
 	}
 	if checksum(packed) != stored.SHA256 {
-		return nil, errors.New("its ConfigMaps do not match their checksum: delete them, and the operator clears the run again")
+		return nil, unreadableError{errors.New("its ConfigMaps do not match their checksum: delete them, and the operator clears the run again")}
 	}
 	unpacked, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
@@ -136,7 +140,7 @@ func list(ctx context.Context, reader client.Reader, run *v1alpha1.MarketRun, co
 
 func partLabels(run *v1alpha1.MarketRun, component string) map[string]string {
 	labels := child.Labels(component)
-	labels[RunLabel] = string(run.UID)
+	labels[runLabel] = string(run.UID)
 	return labels
 }
 

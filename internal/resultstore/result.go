@@ -35,7 +35,7 @@ func (s Store) Save(ctx context.Context, run *v1alpha1.MarketRun) error {
 	if fits(result, min(room, maxInlineBytes)) {
 		return nil
 	}
-	parts, stored, err := pack(run, resultComponent, func(w io.Writer) error { return encode(w, result) })
+	parts, stored, err := pack(run, resultComponent, run.Status.InputsDigest, func(w io.Writer) error { return encode(w, result) })
 	if err != nil {
 		return err
 	}
