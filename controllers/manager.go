@@ -19,6 +19,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/config"
 	"sigs.k8s.io/controller-runtime/pkg/healthz"
+	"sigs.k8s.io/controller-runtime/pkg/log"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	metricsserver "sigs.k8s.io/controller-runtime/pkg/metrics/server"
 
@@ -51,7 +52,7 @@ type Options struct {
 	keyCheckInterval time.Duration
 }
 
-// NewManager returns the operator, ready to be started.
+// NewManager returns the operator, ready to be started. It logs to the logger of ctx.
 func NewManager(ctx context.Context, restConfig *rest.Config, options Options) (manager.Manager, error) {
 	settings, err := workload.ParseSettings(options.ProviderImage, options.ProviderPod)
 	if err != nil {
@@ -63,6 +64,7 @@ func NewManager(ctx context.Context, restConfig *rest.Config, options Options) (
 	}
 	mgr, err := manager.New(restConfig, manager.Options{
 		Scheme:                        scheme,
+		Logger:                        log.FromContext(ctx),
 		Cache:                         cacheOptions(options.WatchNamespaces),
 		Controller:                    config.Controller{MaxConcurrentReconciles: 4, SkipNameValidation: new(true)},
 		Metrics:                       metricsserver.Options{BindAddress: options.MetricsAddress},

@@ -41,8 +41,9 @@ type runMemory struct {
 	job    *clearing.Job
 	// missingSince is zero while every provider is there.
 	missingSince time.Time
-	// overwritten is the resource version that the last status write replaced.
+	// overwritten is the resource version that the last status write replaced, at writtenAt.
 	overwritten string
+	writtenAt   time.Time
 	// counted is the reason under which the run is in the metric of runs.
 	counted string
 }
@@ -70,7 +71,12 @@ func (r *runReconciler) Reconcile(ctx context.Context, req reconcile.Request) (r
 	}
 	before := run.DeepCopy()
 	next, err := r.advance(ctx, memory, run)
-	return requeue(next, errors.Join(err, r.publish(ctx, memory, before, run)))
+	published, writeErr := r.publish(ctx, memory, before, run)
+	// To prune a result that could be stored only in part would bring the next pass at once, with no back-off.
+	if err = errors.Join(err, writeErr); err == nil && published {
+		err = r.prune(ctx, memory, run)
+	}
+	return requeue(next, err)
 }
 
 // advance takes a run as far as it can go now, changing only its status, and says when to look again.
@@ -187,6 +193,12 @@ func (r *runReconciler) conclude(ctx context.Context, run *v1alpha1.MarketRun, d
 	if outcome.Err == nil {
 		if err := r.store.Save(ctx, finished); err != nil {
 			market.Pend(run, v1alpha1.ReasonClearing, "the market has cleared, but its result cannot be stored: "+err.Error())
+			return err
+		}
+	}
+	// A provider may have changed while the result was being stored. That brings the next pass.
+	if finished.Status.StoredResult != nil {
+		if now, err := r.readInputs(ctx, run); err != nil || now.digest != digest {
 			return err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/equality"
@@ -19,24 +20,43 @@ import (
 	"github.com/walras-dev/walras/internal/market"
 )
 
-// publish is the one place that writes a run's status, and only where it differs. It then removes what the status no longer needs.
-func (r *runReconciler) publish(ctx context.Context, memory *runMemory, before, run *v1alpha1.MarketRun) error {
-	if !equality.Semantic.DeepEqual(before.Status, run.Status) {
-		// The lock keeps a verdict on one spec off a run that has been edited since. The reply goes into a copy,
-		// because decoding reuses the slices that the status shares with the job.
-		written := run.DeepCopy()
-		switch err := r.client.Status().Patch(ctx, written, client.MergeFromWithOptions(before, client.MergeFromWithOptimisticLock{})); {
-		case apierrors.IsConflict(err) || apierrors.IsNotFound(err):
-			return nil // That change brings the next pass.
-		case err != nil:
-			return fmt.Errorf("writing the status: %w", err)
-		}
-		if written.ResourceVersion != before.ResourceVersion {
-			memory.overwritten = before.ResourceVersion
-		}
-		r.announce(ctx, memory, before, run)
+// messageInterval spaces out writes that change only the message, as when a thousand providers arrive one by one.
+const messageInterval = time.Second
+
+// publish is the one place that writes a run's status, and only where it differs.
+// It reports whether the API server now holds that status. If not, another pass is on its way.
+func (r *runReconciler) publish(ctx context.Context, memory *runMemory, before, run *v1alpha1.MarketRun) (held bool, err error) {
+	if equality.Semantic.DeepEqual(before.Status, run.Status) {
+		memory.countAs(readiness(run).Reason)
+		return true, nil
 	}
+	news := readiness(run).Reason != readiness(before).Reason || run.Status.InputsDigest != before.Status.InputsDigest
+	if wait := messageInterval - time.Since(memory.writtenAt); wait > 0 && !news && run.Status.ObservedGeneration == before.Status.ObservedGeneration {
+		r.queue.AddAfter(request(run.Namespace, run.Name), wait)
+		return false, nil
+	}
+	// The lock keeps a verdict on one spec off a run that has been edited since. The reply goes into a copy,
+	// because decoding reuses the slices that the status shares with the job.
+	written := run.DeepCopy()
+	switch err := r.client.Status().Patch(ctx, written, client.MergeFromWithOptions(before, client.MergeFromWithOptimisticLock{})); {
+	case apierrors.IsConflict(err) || apierrors.IsNotFound(err):
+		return false, nil // That change brings the next pass.
+	case err != nil:
+		return false, fmt.Errorf("writing the status: %w", err)
+	}
+	if written.ResourceVersion != before.ResourceVersion {
+		memory.overwritten = before.ResourceVersion
+	}
+	memory.writtenAt = time.Now()
 	memory.countAs(readiness(run).Reason)
+	if news {
+		r.announce(ctx, memory, run)
+	}
+	return true, nil
+}
+
+// prune removes the results and checkpoints that a written status has no use for.
+func (r *runReconciler) prune(ctx context.Context, memory *runMemory, run *v1alpha1.MarketRun) error {
 	resumable := memory.digest
 	if isFinal(readiness(run).Reason) {
 		resumable = ""
@@ -45,11 +65,8 @@ func (r *runReconciler) publish(ctx context.Context, memory *runMemory, before, 
 }
 
 // announce tells of a new outcome, a suspension or a provider's failure, in an Event, the log and the metrics.
-func (r *runReconciler) announce(ctx context.Context, memory *runMemory, before, run *v1alpha1.MarketRun) {
+func (r *runReconciler) announce(ctx context.Context, memory *runMemory, run *v1alpha1.MarketRun) {
 	ready := readiness(run)
-	if ready.Reason == readiness(before).Reason && run.Status.InputsDigest == before.Status.InputsDigest {
-		return
-	}
 	var state clearing.State
 	if memory.job != nil {
 		state = memory.job.State()

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"sigs.k8s.io/controller-runtime/pkg/metrics"
 
+	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/clearing"
 	"github.com/walras-dev/walras/internal/protocol"
 )
@@ -38,6 +39,23 @@ var (
 		Name: "walras_provider_errors_total", Help: "Calls to a pod or a user's bidder that failed, by the cause.",
 	}, []string{"cause"})
 )
+
+// Each series exists from the start, or increase() would miss its first count.
+func init() {
+	for _, reason := range []string{v1alpha1.ReasonWaitingForProviders, v1alpha1.ReasonClearing, v1alpha1.ReasonSuspended} {
+		runsByReason.WithLabelValues(reason)
+	}
+	for _, outcome := range []string{
+		v1alpha1.ReasonCleared, v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonInfeasible, v1alpha1.ReasonNotConverged,
+		v1alpha1.ReasonProvidersMissing, v1alpha1.ReasonProviderFailed,
+	} {
+		runsByReason.WithLabelValues(outcome)
+		runsFinished.WithLabelValues(outcome)
+	}
+	for _, cause := range []protocol.Cause{protocol.Unreachable, protocol.Stale, protocol.Slow, protocol.Busy, protocol.Invalid} {
+		callErrors.WithLabelValues(string(cause))
+	}
+}
 
 // countAs moves a run to another reason in the gauge. The empty reason is not counted.
 func (m *runMemory) countAs(reason string) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"go.uber.org/zap/zapcore"
+	"k8s.io/apimachinery/pkg/util/validation"
 	"k8s.io/klog/v2"
 	"sigs.k8s.io/controller-runtime/pkg/client/config"
 	"sigs.k8s.io/controller-runtime/pkg/log"
@@ -79,6 +80,11 @@ func validate(o *controllers.Options, arguments []string) error {
 		return errors.New("set --namespace, or POD_NAMESPACE, to the namespace that the operator runs in")
 	case o.MaxConcurrentWindows < 1:
 		return errors.New("--max-concurrent-windows must be at least 1")
+	}
+	for _, name := range o.WatchNamespaces {
+		if len(validation.IsDNS1123Label(name)) > 0 {
+			return fmt.Errorf("--watch-namespaces: %q cannot be a namespace: give whole names, separated by commas", name)
+		}
 	}
 	return nil
 }

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"flag"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"sigs.k8s.io/controller-runtime/pkg/log/zap"
+)
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile("../../" + path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func TestInstallersPassKnownFlags(t *testing.T) {
+	flags := flag.NewFlagSet("manager", flag.ContinueOnError)
+	bindFlags(flags)
+	new(zap.Options).BindFlags(flags)
+	for _, path := range []string{"charts/walras/templates/deployment.yaml", "config/manager/manager.yaml"} {
+		passed := regexp.MustCompile(`--([a-z][a-z-]+)`).FindAllStringSubmatch(read(t, path), -1)
+		if len(passed) == 0 {
+			t.Errorf("%s passes no flag", path)
+		}
+		for _, match := range passed {
+			if flags.Lookup(match[1]) == nil {
+				t.Errorf("%s passes %s, which does not exist", path, match[0])
+			}
+		}
+	}
+}
+
+func TestEveryFlagIsDocumented(t *testing.T) {
+	flags, page := flag.NewFlagSet("manager", flag.ContinueOnError), read(t, "docs/operations.md")
+	bindFlags(flags)
+	flags.VisitAll(func(f *flag.Flag) {
+		if !strings.Contains(page, "| `--"+f.Name+"` |") {
+			t.Errorf("docs/operations.md has no row for --%s", f.Name)
+		}
+	})
+}
+
+func TestMistakesAreNamed(t *testing.T) {
+	t.Setenv("POD_NAMESPACE", "")
+	const required = "--provider-image=walras --namespace=walras-system "
+	for arguments, words := range map[string]string{
+		"--namespace=walras-system":                  "--provider-image",
+		"--provider-image=walras":                    "POD_NAMESPACE",
+		required + "--leader-elect false":            "--name=false",
+		required + "--max-concurrent-windows=0":      "at least 1",
+		required + "--watch-namespaces=west,East/Up": `"East/Up"`,
+	} {
+		flags := flag.NewFlagSet("manager", flag.ContinueOnError)
+		options := bindFlags(flags)
+		if err := flags.Parse(strings.Fields(arguments)); err != nil {
+			t.Fatal(err)
+		}
+		if err := validate(options, flags.Args()); err == nil || !strings.Contains(err.Error(), words) {
+			t.Errorf("%s: got %v, want an error that says %s", arguments, err, words)
+		}
+	}
+}
+
+func TestWatchNamespaces(t *testing.T) {
+	t.Setenv("POD_NAMESPACE", "walras-system")
+	flags := flag.NewFlagSet("manager", flag.ContinueOnError)
+	options := bindFlags(flags)
+	if err := flags.Parse([]string{"--provider-image=walras", "--watch-namespaces=west, east,", "--watch-namespaces=north"}); err != nil {
+		t.Fatal(err)
+	}
+	if err := validate(options, nil); err != nil || !slices.Equal(options.WatchNamespaces, []string{"west", "east", "north"}) {
+		t.Errorf("got %v and %v", options.WatchNamespaces, err)
+	}
+}
