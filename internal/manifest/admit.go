@@ -45,10 +45,11 @@ func (k *kind) admit(fields map[string]any) (metav1.Object, field.ErrorList) {
 
 func (k *kind) validate(fields map[string]any) field.ErrorList {
 	errs := validation.ValidateCustomResource(nil, fields, k.openAPI)
-	if len(errs) == 0 {
-		errs, _ = k.rules().Validate(context.Background(), nil, k.structural, fields, nil, celconfig.RuntimeCELCostBudget)
+	if slices.ContainsFunc(errs, func(err *field.Error) bool { return err.Type != field.ErrorTypeInvalid }) {
+		return errs // the rules rely on each field's type, size and presence
 	}
-	return errs
+	broken, _ := k.rules().Validate(context.Background(), nil, k.structural, fields, nil, celconfig.RuntimeCELCostBudget)
+	return append(errs, broken...)
 }
 
 func (k *kind) typed(fields, status map[string]any) (metav1.Object, field.ErrorList) {

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 
+	"go.yaml.in/yaml/v3"
 	kjson "sigs.k8s.io/json"
 )
 
@@ -20,6 +22,8 @@ type document struct {
 	isJSON   bool
 	// asJSON is why a document that was meant as JSON is none. YAML, which allows more, is tried first.
 	asJSON error
+	// tree parses the text again for its line numbers, which only a message needs.
+	tree func() *yaml.Node
 }
 
 // split cuts a file into documents, at the lines that YAML reserves for this and between JSON values.
@@ -92,27 +96,27 @@ func (d document) explainJSON(err error) error {
 }
 
 func (d document) entries() []entry {
+	d.tree = sync.OnceValue(d.parseTree)
 	parse := d.parseYAML
 	if d.isJSON {
 		parse = d.parseJSON
 	}
-	root, err := parse()
+	value, warnings, err := parse()
 	if err != nil {
 		return []entry{{problems: []string{cmp.Or(d.asJSON, err).Error()}}}
 	}
-	return root.entries()
+	return append(warnings, item{document: &d, value: value}.entries()...)
 }
 
-func (d document) parseJSON() (item, error) {
-	root := item{document: d}
-	duplicates, err := kjson.UnmarshalStrict([]byte(d.text), &root.value, kjson.DisallowDuplicateFields)
+func (d document) parseJSON() (value any, warnings []entry, err error) {
+	duplicates, err := kjson.UnmarshalStrict([]byte(d.text), &value, kjson.DisallowDuplicateFields)
 	if len(duplicates) > 0 {
 		err = fmt.Errorf("%w: keep one", duplicates[0])
 	}
 	if err != nil {
-		return item{}, fmt.Errorf("%s: %w", d.place(1), err)
+		return nil, nil, fmt.Errorf("%s: %w", d.place(1), err)
 	}
-	return root, nil
+	return value, nil, nil
 }
 
 // place names a line of the document, counting from 1, in the form that editors follow.

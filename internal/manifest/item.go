@@ -3,11 +3,11 @@ package manifest
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -15,9 +15,9 @@ import (
 
 // An item is a parsed value that may be one of our objects, a list of them, or something else.
 type item struct {
-	document document
+	document *document
 	value    any
-	node     *yaml.Node // for line numbers; nil in JSON
+	path     string // from the document's root, such as "items.3."
 }
 
 func (it item) entries() []entry {
@@ -44,8 +44,7 @@ func (it item) entries() []entry {
 func (it item) listEntries(path string, values []any) []entry {
 	items := make([]item, len(values))
 	for i, value := range values {
-		node, _ := descend(it.node, path+strconv.Itoa(i))
-		items[i] = item{document: it.document, value: value, node: node}
+		items[i] = item{document: it.document, value: value, path: it.path + path + strconv.Itoa(i) + "."}
 	}
 	return inParallel(items, item.entries)
 }
@@ -63,7 +62,7 @@ func (it item) objectEntries(fields map[string]any, kindName, apiVersion string)
 		if len(errs) > 0 {
 			return it.refuse(fields, errs)
 		}
-		return []entry{{place: it.place(""), kind: kindName, object: object}}
+		return []entry{{origin: item{document: it.document, path: it.path}, kind: kindName, object: object}}
 	case seemsOurs:
 		if apiVersion != ours {
 			errs = append(errs, unsupported("apiVersion", apiVersion, ours))
@@ -89,11 +88,17 @@ func (it item) refuse(fields map[string]any, errs field.ErrorList) []entry {
 	slices.SortStableFunc(errs, func(a, b *field.Error) int { return strings.Compare(a.Field, b.Field) })
 	problems := make([]string, len(errs))
 	for i, err := range errs {
-		// The schema validator repeats the field's path inside its message.
-		text := strings.Replace(err.Error(), err.Field+" in body ", "", 1)
-		problems[i] = fmt.Sprintf("%s: %s: %s", it.place(err.Field), title(fields), text)
+		problems[i] = fmt.Sprintf("%s: %s: %s", it.place(err.Field), title(fields), reword(err))
 	}
 	return []entry{{problems: slices.Compact(problems)}}
+}
+
+var textForNumber = regexp.MustCompile(`Invalid value: "string": (must be of type (number|integer)): "string"$`)
+
+// reword mends the schema validator's messages, which repeat the field's path, and give a type's name as if it were the value.
+func reword(err *field.Error) string {
+	text := strings.Replace(err.Error(), err.Field+" in body ", "", 1)
+	return textForNumber.ReplaceAllString(text, "$1, not text: write it without quotes, a unit or a comma")
 }
 
 func (it item) noObject() []entry {
@@ -127,8 +132,7 @@ func (it item) kustomization(fields map[string]any) []entry {
 
 // place names the line of a field, or of the nearest field around it that is written.
 func (it item) place(path string) string {
-	_, line := descend(it.node, path)
-	return it.document.place(line)
+	return it.document.place(lineOf(it.document.tree(), it.path+path))
 }
 
 // title names an object that may be malformed.
@@ -139,7 +143,7 @@ func title(fields map[string]any) string {
 	if kindName == "" {
 		kindName = "object"
 	}
-	return strings.TrimSpace(kindName + " " + name)
+	return strings.Join(strings.Fields(kindName+" "+name), " ")
 }
 
 func hasKey(fields map[string]any, key string) bool {

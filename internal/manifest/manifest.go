@@ -49,7 +49,7 @@ func Parse(name string, data []byte) (*Set, error) {
 
 // An entry is the outcome of reading one object: the object, its problems, or why it was left out.
 type entry struct {
-	place    string
+	origin   item // without its value
 	object   metav1.Object
 	kind     string
 	problems []string
@@ -89,7 +89,7 @@ func inParallel[T any](items []T, read func(T) []entry) []entry {
 func collect(entries []entry) (*Set, error) {
 	var set Set
 	var problems, overlays []string
-	places := map[[3]string]string{}
+	origins := map[[3]string]item{}
 	for _, e := range entries {
 		problems = append(problems, e.problems...)
 		if e.warning != "" {
@@ -102,12 +102,12 @@ func collect(entries []entry) (*Set, error) {
 			continue
 		}
 		key := [3]string{e.kind, e.object.GetNamespace(), e.object.GetName()}
-		if first, taken := places[key]; taken {
+		if first, taken := origins[key]; taken {
 			problems = append(problems, fmt.Sprintf("%s: %s %s: metadata.name: duplicate of %s: rename or remove one",
-				e.place, e.kind, e.object.GetName(), first))
+				e.origin.place(""), e.kind, e.object.GetName(), first.place("")))
 			continue
 		}
-		places[key] = e.place
+		origins[key] = e.origin
 		set.add(e.object)
 	}
 	if len(problems) == 0 {

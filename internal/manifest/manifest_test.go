@@ -145,7 +145,8 @@ func TestErrorsNameThePlaceAndCause(t *testing.T) {
 	for _, c := range []struct{ text, want string }{
 		{swap("1500", "-1"), "m.yaml:13: Generator plant: spec.capacityMW: Invalid value: -1: should be greater than or equal to 0"},
 		{asList(day, strings.Replace(plant, "1500", "-1", 1)), "m.yaml:15: Generator plant: spec.capacityMW"},
-		{asJSON(t, day) + "\n" + asJSON(t, strings.Replace(plant, "1500", "-1", 1)), "m.yaml:16: Generator plant: spec.capacityMW"},
+		{asJSON(t, day) + "\n" + strings.ReplaceAll(asJSON(t, strings.Replace(plant, "1500", "-1", 1)), `\/`, "/"), "m.yaml:26: Generator plant: spec.capacityMW"},
+		{swap("1500", "1,500"), "m.yaml:13: Generator plant: spec.capacityMW: must be of type number, not text"},
 		{swap("polynomial", "Polynomial"), "m.yaml:15: Generator plant: spec.cost.Polynomial: Forbidden: unknown field: spell it polynomial"},
 		{swap("polynomial", "polynom"), "unknown field: use one of deviation, points, polynomial"},
 		{swap("1500", ".inf"), "m.yaml:13: Generator plant: spec.capacityMW: Invalid value: +Inf is not a finite number"},
@@ -242,6 +243,17 @@ func TestWarnsOfWhatItLeavesOut(t *testing.T) {
 		write(t, folder, c.name, c.text)
 		if set, err := Load([]string{folder}, nil); err != nil || len(set.Warnings) != 1 || !strings.Contains(set.Warnings[0], c.want) {
 			t.Errorf("%s: got %+v, %v, want a warning with %s", c.name, set, err, c.want)
+		}
+	}
+}
+
+func TestWarnsOfACommaInsideANumber(t *testing.T) {
+	for series, want := range map[string]string{
+		"[1, 0,5]": "m.yaml:5: 0,5 is read as two", "[1,326.5, 980]": "1,326.5 is read as two", "[1,2,\n    3]": "", "[1, 2,-3]": "", "[1, 2]": "",
+	} {
+		got := strings.Join(mustParse(t, strings.Replace(day, "[100, 200]", series, 1)).Warnings, "")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: got %q, want %q", series, got, want)
 		}
 	}
 }

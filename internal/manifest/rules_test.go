@@ -59,6 +59,7 @@ var refused = []struct{ manifest, field, says string }{
 	{generator("availableMW: []"), "spec.availableMW", "at least 1"},
 	{generator("ramp: {upMWPerHour: -1}"), "spec.ramp.upMWPerHour", "greater than"},
 	{generator("riskBounds: {shortage: 0.7}"), "spec.riskBounds.shortage", "up to 0.5, or 1"},
+	{generator("initialOutputMW: -1, riskBounds: {shortage: 0.7}"), "spec.riskBounds.shortage", "up to 0.5, or 1"},
 	{generator("riskBounds: {surplus: 0}"), "spec.riskBounds.surplus", "above 0"},
 	{generator("riskBounds: {energy: 0.1}"), "spec.riskBounds.energy", "unknown field"},
 	{generator("provider: {pool: West}"), "spec.provider.pool", "should match"},

@@ -69,11 +69,11 @@ func vary(s *screen, value any, try func()) {
 
 func TestTheScreenPassesOnlyWhatTheAPIServersValidatorsDo(t *testing.T) {
 	for _, text := range complete {
-		root, err := document{text: text}.parseYAML()
+		root, _, err := document{text: text}.parseYAML()
 		if err != nil {
 			t.Fatal(err)
 		}
-		fields := root.value.(map[string]any)
+		fields := root.(map[string]any)
 		k := kinds[fields["kind"].(string)]()
 		prepare := func() map[string]any {
 			prepared := runtime.DeepCopyJSON(fields)

@@ -12,26 +12,62 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-func (d document) parseYAML() (item, error) {
+func (d document) parseYAML() (value any, warnings []entry, err error) {
 	var node yaml.Node
-	root := item{document: d, node: &node}
 	decoder := yaml.NewDecoder(strings.NewReader(d.text))
-	err := decoder.Decode(&node)
+	err = decoder.Decode(&node)
 	if errors.Is(err, io.EOF) {
-		return root, nil
+		return nil, nil, nil
 	}
 	if err == nil {
 		readAsKubectl(&node)
-		err = node.Decode(&root.value)
+		err = node.Decode(&value)
 	}
 	if err == nil {
 		err = decoder.Decode(new(yaml.Node)) // anything left over is a syntax error
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return item{}, d.explainYAML(err)
+		return nil, nil, d.explainYAML(err)
 	}
-	root.value = withJSONNumbers(root.value)
-	return root, nil
+	if before, after := splitNumber(&node); before != nil {
+		warnings = []entry{{warning: fmt.Sprintf("%s: %s,%s is read as two numbers: if it is one, write it with a decimal point and no thousands mark",
+			d.place(before.Line), before.Value, after.Value)}}
+	}
+	return withJSONNumbers(value), warnings, nil
+}
+
+// splitNumber finds the halves of what was likely meant as one number, as in [0, 10, 0,1] or [1,326.5, 980]:
+// a comma between digits, in a list that elsewhere has space after its commas.
+func splitNumber(node *yaml.Node) (before, after *yaml.Node) {
+	spaced := false
+	for i, b := range node.Content {
+		if before, after := splitNumber(b); before != nil {
+			return before, after
+		}
+		if i == 0 || node.Kind != yaml.SequenceNode {
+			continue
+		}
+		switch a := node.Content[i-1]; {
+		case a.Line != b.Line:
+		case b.Column > a.Column+len(a.Value)+1:
+			spaced = true
+		case before == nil && (a.Tag == "!!int" || a.Tag == "!!float") && strings.IndexAny(b.Value, "0123456789") == 0:
+			before, after = a, b
+		}
+	}
+	if !spaced {
+		return nil, nil
+	}
+	return before, after
+}
+
+// parseTree returns an empty node for the rare JSON that is not YAML.
+func (d document) parseTree() *yaml.Node {
+	var node yaml.Node
+	if err := yaml.Unmarshal([]byte(d.text), &node); err != nil || len(node.Content) == 0 {
+		return &node
+	}
+	return node.Content[0]
 }
 
 // readAsKubectl retags scalars so that they mean what they do to kubectl, which reads YAML 1.1 and sends JSON.
@@ -115,14 +151,8 @@ func (d document) yamlRemedy(message string) string {
 	return "this is not valid YAML or JSON"
 }
 
-// descend follows a path such as spec.cost.points[2].mw as far as the YAML has it. It returns the node and line reached.
-func descend(node *yaml.Node, path string) (*yaml.Node, int) {
-	if node == nil {
-		return nil, 1
-	}
-	if node.Kind == yaml.DocumentNode {
-		node = node.Content[0]
-	}
+// lineOf follows a path such as spec.cost.points[2].mw as far as the YAML has it.
+func lineOf(node *yaml.Node, path string) int {
 	line := max(node.Line, 1)
 	for _, step := range pathSteps(path) {
 		key, value := child(node, step)
@@ -131,7 +161,7 @@ func descend(node *yaml.Node, path string) (*yaml.Node, int) {
 		}
 		node, line = value, key.Line
 	}
-	return node, line
+	return line
 }
 
 func child(node *yaml.Node, step string) (key, value *yaml.Node) {
