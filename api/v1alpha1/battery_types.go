@@ -55,7 +55,7 @@ type BatterySpec struct {
 	// +kubebuilder:validation:Maximum=1e9
 	MaxDischargeMW *float64 `json:"maxDischargeMW,omitempty"`
 
-	// minEnergyMWh is the level at which the battery counts as empty, in MWh.
+	// minEnergyMWh is the level at which the battery counts as empty, in MWh. Default: 0.
 	// +optional
 	// +kubebuilder:default=0
 	// +kubebuilder:validation:Minimum=0
@@ -74,7 +74,7 @@ type BatterySpec struct {
 	// +kubebuilder:validation:Maximum=1e12
 	FinalEnergyMWh *float64 `json:"finalEnergyMWh,omitempty"`
 
-	// chargeEfficiency is the share of the energy drawn that is stored: above 0, and up to 1.
+	// chargeEfficiency is the share of the energy drawn that is stored: above 0, and up to 1. Default: 1.
 	// +optional
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:Minimum=0
@@ -82,7 +82,7 @@ type BatterySpec struct {
 	// +kubebuilder:validation:Maximum=1
 	ChargeEfficiency float64 `json:"chargeEfficiency,omitempty"`
 
-	// dischargeEfficiency is the share of the energy taken from store that reaches the grid: above 0, and up to 1.
+	// dischargeEfficiency is the share of the energy taken from store that reaches the grid: above 0, and up to 1. Default: 1.
 	// +optional
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:Minimum=0
@@ -128,7 +128,7 @@ type BatteryRiskBounds struct {
 	RiskBounds `json:",inline"`
 
 	// energy bounds the chance of running empty, even if the forecast errs the same way in every step.
-	// Above 0 and up to 0.5, or 1 for no bound.
+	// Above 0 and up to 0.5, or 1 for no bound. Default: 0.01.
 	// +optional
 	// +kubebuilder:default=0.01
 	// +kubebuilder:validation:XValidation:rule="self > 0.0 && self <= 0.5 || self == 1.0",message="use a chance above 0 and up to 0.5, or 1 for no bound"

@@ -39,8 +39,8 @@ type GeneratorSpec struct {
 	// +kubebuilder:validation:Maximum=1e9
 	CapacityMW *float64 `json:"capacityMW,omitempty"`
 
-	// minOutputMW is the least output, in MW. The plant is never switched off,
-	// but a lower availableMW takes the place of this minimum.
+	// minOutputMW is the least output, in MW. The plant is never switched off, but a lower availableMW takes the place of this minimum.
+	// Default: 0.
 	// +optional
 	// +kubebuilder:default=0
 	// +kubebuilder:validation:Minimum=0
@@ -102,8 +102,7 @@ type Ramp struct {
 // +kubebuilder:validation:XValidation:rule="has(self.polynomial) != has(self.points)",message="give exactly one of polynomial and points"
 // +kubebuilder:validation:XValidation:rule="!has(self.points) || has(self.deviation)",message="points needs it: give deviation.linear or deviation.quadratic, or deviation: {} for none",fieldPath=".deviation",reason=FieldValueRequired
 type GeneratorCost struct {
-	// polynomial lists the coefficients from the constant up, to degree four:
-	// [100, 10, 0.1] costs 100 + 10·G + 0.1·G² an hour at G MW.
+	// polynomial lists the coefficients from the constant up, to degree four: [100, 10, 0.1] costs 100 + 10·G + 0.1·G² an hour at G MW.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1
@@ -112,8 +111,8 @@ type GeneratorCost struct {
 	// +kubebuilder:validation:items:Maximum=1e15
 	Polynomial []float64 `json:"polynomial,omitempty"`
 
-	// points lists the corners of a piecewise-linear curve, by rising mw. The first and last lines run on
-	// beyond their points, and one point alone is a constant cost. It needs deviation.
+	// points lists the corners of a piecewise-linear curve, by rising mw.
+	// The first and last lines run on beyond their points, and one point alone is a constant cost. It needs deviation.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1

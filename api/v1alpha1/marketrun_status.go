@@ -9,8 +9,8 @@ type MarketRunStatus struct {
 	// +kubebuilder:default=-1
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
 
-	// conditions holds Ready (the result is current), Reconciling (work is under way),
-	// Stalled (there is no result, and the message says why) and Finished (Ready or Stalled).
+	// conditions holds Ready (the result is current), Reconciling (work is under way), Stalled and Finished (Ready or Stalled).
+	// Stalled means that there is no result, and its message says why.
 	// +optional
 	// +listType=map
 	// +listMapKey=type

@@ -39,7 +39,7 @@ type MarketRunSpec struct {
 	// +optional
 	Providers ProviderSelection `json:"providers,omitzero"`
 
-	// stepDuration is the length of a step, such as 1h or 15m: from 1s to 8784h.
+	// stepDuration is the length of a step, such as 1h or 15m: from 1s to 8784h. Default: 1h.
 	// +optional
 	// +kubebuilder:default="1h"
 	// +kubebuilder:validation:Type=string
@@ -63,6 +63,7 @@ type MarketRunSpec struct {
 	PriceLimits PriceLimits `json:"priceLimits,omitzero"`
 
 	// riskLimiting makes providers keep the margins that their riskBounds ask for. False is the deterministic baseline, with no margins.
+	// Default: true.
 	// +optional
 	// +kubebuilder:default=true
 	RiskLimiting *bool `json:"riskLimiting,omitempty"`
@@ -72,8 +73,8 @@ type MarketRunSpec struct {
 	// +kubebuilder:default={}
 	Clearing Clearing `json:"clearing,omitzero"`
 
-	// recedingHorizon walks through the series: clear a window, commit its first step, settle it against
-	// the realised load, and move on by one step. Absent: the whole series is one window.
+	// recedingHorizon walks through the series: clear a window, commit its first step, settle it against the realised load, and move on by one step.
+	// Absent: the whole series is one window.
 	// +optional
 	RecedingHorizon *RecedingHorizon `json:"recedingHorizon,omitempty"`
 
@@ -81,7 +82,7 @@ type MarketRunSpec struct {
 	// +optional
 	MonteCarlo *MonteCarlo `json:"monteCarlo,omitempty"`
 
-	// suspend stops the operator's work on this run, and keeps its last result.
+	// suspend stops the operator's work on this run, and keeps its last result. Default: false.
 	// +optional
 	// +kubebuilder:default=false
 	Suspend bool `json:"suspend,omitempty"`
@@ -94,8 +95,8 @@ type ProviderSelection struct {
 	// +kubebuilder:validation:XValidation:rule="(!has(self.matchLabels) || size(self.matchLabels) <= 64) && (!has(self.matchExpressions) || size(self.matchExpressions) <= 64)",message="give at most 64 matchLabels and 64 matchExpressions"
 	Selector *metav1.LabelSelector `json:"selector,omitempty"`
 
-	// expected makes the run wait until exactly this many providers match, so that a folder that is
-	// half applied does not clear. Absent: the run clears with those it finds. A run has at most 20,000.
+	// expected makes the run wait until exactly this many providers match, so that a folder that is half applied does not clear.
+	// Absent: the run clears with those it finds. A run has at most 20,000.
 	// +optional
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=20000
@@ -159,8 +160,9 @@ const (
 // +kubebuilder:validation:XValidation:rule="has(self.degreesOfFreedom) == (self.type == 'StudentT')",message="give it with type StudentT, and with no other type",fieldPath=".degreesOfFreedom"
 // +kubebuilder:validation:XValidation:rule="has(self.samples) == (self.type == 'Empirical')",message="give it with type Empirical, and with no other type",fieldPath=".samples"
 type Distribution struct {
-	// type is the family. StudentT needs degreesOfFreedom, and Empirical needs samples. Unknown keeps margins that
-	// hold for every distribution; it cannot be drawn from, so a receding horizon then needs actualMW.
+	// type is the family. StudentT needs degreesOfFreedom, and Empirical needs samples.
+	// Unknown keeps margins that hold for every distribution; it cannot be drawn from, so a receding horizon then needs actualMW.
+	// Default: Gaussian.
 	// +optional
 	// +kubebuilder:default=Gaussian
 	Type DistributionType `json:"type,omitempty"`
@@ -219,8 +221,9 @@ const (
 
 // Clearing tunes the auction.
 type Clearing struct {
-	// method is Newton, which clears any convex market in tens of rounds, or Subgradient,
-	// which moves each price by a fraction of the imbalance and needs strictly convex costs.
+	// method is Newton or Subgradient. Newton clears any convex market in tens of rounds.
+	// Subgradient moves each price by a fraction of the imbalance, and needs strictly convex costs.
+	// Default: Newton.
 	// +optional
 	// +kubebuilder:default=Newton
 	Method ClearingMethod `json:"method,omitempty"`
@@ -238,7 +241,7 @@ type Clearing struct {
 	// +kubebuilder:validation:Maximum=10000000
 	MaxRounds int32 `json:"maxRounds,omitempty"`
 
-	// stepSize is Subgradient's first change of price per MW of imbalance.
+	// stepSize is Subgradient's first change of price per MW of imbalance. Default: 0.05.
 	// +optional
 	// +kubebuilder:default=0.05
 	// +kubebuilder:validation:Minimum=0
@@ -246,7 +249,7 @@ type Clearing struct {
 	// +kubebuilder:validation:Maximum=1e9
 	StepSize float64 `json:"stepSize,omitempty"`
 
-	// stepDecay multiplies Subgradient's stepSize after each round: above 0, and up to 1.
+	// stepDecay multiplies Subgradient's stepSize after each round: above 0, and up to 1. Default: 0.995.
 	// +optional
 	// +kubebuilder:default=0.995
 	// +kubebuilder:validation:Minimum=0
@@ -254,7 +257,7 @@ type Clearing struct {
 	// +kubebuilder:validation:Maximum=1
 	StepDecay float64 `json:"stepDecay,omitempty"`
 
-	// providerTimeout is how long a missing or silent provider is waited for before the run stalls: from 100ms to 168h.
+	// providerTimeout is how long a missing or silent provider is waited for before the run stalls: from 100ms to 168h. Default: 5m.
 	// +optional
 	// +kubebuilder:default="5m"
 	// +kubebuilder:validation:Type=string
@@ -265,7 +268,7 @@ type Clearing struct {
 
 // RecedingHorizon describes a walk through the series.
 type RecedingHorizon struct {
-	// windowSteps is how many steps each window looks ahead, its first included. Windows are shorter at the end of the series.
+	// windowSteps is how many steps each window looks ahead, its first included. Windows are shorter at the end of the series. Default: 24.
 	// +optional
 	// +kubebuilder:default=24
 	// +kubebuilder:validation:Minimum=1
@@ -278,7 +281,7 @@ type RecedingHorizon struct {
 	// +kubebuilder:validation:Maximum=8784
 	Steps int32 `json:"steps,omitempty"`
 
-	// seed fixes the drawn load. monteCarlo.seed replaces it.
+	// seed fixes the drawn load. monteCarlo.seed replaces it. Default: 1.
 	// +optional
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:Minimum=0
@@ -297,14 +300,14 @@ type RecedingHorizon struct {
 
 // MonteCarlo describes a study over drawn loads.
 type MonteCarlo struct {
-	// trials is how many times the load is drawn.
+	// trials is how many times the load is drawn. Default: 1000.
 	// +optional
 	// +kubebuilder:default=1000
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=100000
 	Trials int32 `json:"trials,omitempty"`
 
-	// seed fixes the draws: two runs with one seed face the same loads.
+	// seed fixes the draws: two runs with one seed face the same loads. Default: 1.
 	// +optional
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:Minimum=0

@@ -70,15 +70,15 @@ type DeviationCost struct {
 
 // RiskBounds limits the chance, in each step, that a provider is asked for power that it cannot give.
 type RiskBounds struct {
-	// shortage bounds the chance of being asked for more than the capacity or the discharge rate.
-	// Above 0 and up to 0.5, or 1 for no bound.
+	// shortage bounds the chance of being asked for more than the capacity or the discharge rate. Above 0 and up to 0.5, or 1 for no bound.
+	// Default: 0.01.
 	// +optional
 	// +kubebuilder:default=0.01
 	// +kubebuilder:validation:XValidation:rule="self > 0.0 && self <= 0.5 || self == 1.0",message="use a chance above 0 and up to 0.5, or 1 for no bound"
 	Shortage float64 `json:"shortage,omitempty"`
 
 	// surplus bounds the chance of being asked for less than the minimum output, or to charge above the rate.
-	// Above 0 and up to 0.5, or 1 for no bound.
+	// Above 0 and up to 0.5, or 1 for no bound. Default: 1.
 	// +optional
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:XValidation:rule="self > 0.0 && self <= 0.5 || self == 1.0",message="use a chance above 0 and up to 0.5, or 1 for no bound"

@@ -74,7 +74,7 @@ spec:
               chargeEfficiency:
                 default: 1
                 description: 'chargeEfficiency is the share of the energy drawn that
-                  is stored: above 0, and up to 1.'
+                  is stored: above 0, and up to 1. Default: 1.'
                 exclusiveMinimum: true
                 maximum: 1
                 minimum: 0
@@ -116,7 +116,8 @@ spec:
               dischargeEfficiency:
                 default: 1
                 description: 'dischargeEfficiency is the share of the energy taken
-                  from store that reaches the grid: above 0, and up to 1.'
+                  from store that reaches the grid: above 0, and up to 1. Default:
+                  1.'
                 exclusiveMinimum: true
                 maximum: 1
                 minimum: 0
@@ -147,8 +148,8 @@ spec:
                 type: number
               minEnergyMWh:
                 default: 0
-                description: minEnergyMWh is the level at which the battery counts
-                  as empty, in MWh.
+                description: 'minEnergyMWh is the level at which the battery counts
+                  as empty, in MWh. Default: 0.'
                 maximum: 1000000000000
                 minimum: 0
                 type: number
@@ -226,7 +227,7 @@ spec:
                     default: 0.01
                     description: |-
                       energy bounds the chance of running empty, even if the forecast errs the same way in every step.
-                      Above 0 and up to 0.5, or 1 for no bound.
+                      Above 0 and up to 0.5, or 1 for no bound. Default: 0.01.
                     type: number
                     x-kubernetes-validations:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound
@@ -234,8 +235,8 @@ spec:
                   shortage:
                     default: 0.01
                     description: |-
-                      shortage bounds the chance of being asked for more than the capacity or the discharge rate.
-                      Above 0 and up to 0.5, or 1 for no bound.
+                      shortage bounds the chance of being asked for more than the capacity or the discharge rate. Above 0 and up to 0.5, or 1 for no bound.
+                      Default: 0.01.
                     type: number
                     x-kubernetes-validations:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound
@@ -244,7 +245,7 @@ spec:
                     default: 1
                     description: |-
                       surplus bounds the chance of being asked for less than the minimum output, or to charge above the rate.
-                      Above 0 and up to 0.5, or 1 for no bound.
+                      Above 0 and up to 0.5, or 1 for no bound. Default: 1.
                     type: number
                     x-kubernetes-validations:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound

@@ -104,8 +104,8 @@ spec:
                     type: object
                   points:
                     description: |-
-                      points lists the corners of a piecewise-linear curve, by rising mw. The first and last lines run on
-                      beyond their points, and one point alone is a constant cost. It needs deviation.
+                      points lists the corners of a piecewise-linear curve, by rising mw.
+                      The first and last lines run on beyond their points, and one point alone is a constant cost. It needs deviation.
                     items:
                       description: CostPoint is one corner of a cost curve.
                       properties:
@@ -133,9 +133,9 @@ spec:
                         points, and give each mw once'
                       rule: self.all(i, p, i == 0 || self[i-1].mw < p.mw)
                   polynomial:
-                    description: |-
-                      polynomial lists the coefficients from the constant up, to degree four:
-                      [100, 10, 0.1] costs 100 + 10·G + 0.1·G² an hour at G MW.
+                    description: 'polynomial lists the coefficients from the constant
+                      up, to degree four: [100, 10, 0.1] costs 100 + 10·G + 0.1·G²
+                      an hour at G MW.'
                     items:
                       maximum: 1000000000000000
                       minimum: -1000000000000000
@@ -163,8 +163,8 @@ spec:
               minOutputMW:
                 default: 0
                 description: |-
-                  minOutputMW is the least output, in MW. The plant is never switched off,
-                  but a lower availableMW takes the place of this minimum.
+                  minOutputMW is the least output, in MW. The plant is never switched off, but a lower availableMW takes the place of this minimum.
+                  Default: 0.
                 maximum: 1000000000
                 minimum: 0
                 type: number
@@ -257,8 +257,8 @@ spec:
                   shortage:
                     default: 0.01
                     description: |-
-                      shortage bounds the chance of being asked for more than the capacity or the discharge rate.
-                      Above 0 and up to 0.5, or 1 for no bound.
+                      shortage bounds the chance of being asked for more than the capacity or the discharge rate. Above 0 and up to 0.5, or 1 for no bound.
+                      Default: 0.01.
                     type: number
                     x-kubernetes-validations:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound
@@ -267,7 +267,7 @@ spec:
                     default: 1
                     description: |-
                       surplus bounds the chance of being asked for less than the minimum output, or to charge above the rate.
-                      Above 0 and up to 0.5, or 1 for no bound.
+                      Above 0 and up to 0.5, or 1 for no bound. Default: 1.
                     type: number
                     x-kubernetes-validations:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound

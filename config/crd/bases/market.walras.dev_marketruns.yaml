@@ -81,8 +81,9 @@ spec:
                   method:
                     default: Newton
                     description: |-
-                      method is Newton, which clears any convex market in tens of rounds, or Subgradient,
-                      which moves each price by a fraction of the imbalance and needs strictly convex costs.
+                      method is Newton or Subgradient. Newton clears any convex market in tens of rounds.
+                      Subgradient moves each price by a fraction of the imbalance, and needs strictly convex costs.
+                      Default: Newton.
                     enum:
                     - Newton
                     - Subgradient
@@ -91,7 +92,7 @@ spec:
                     default: 5m
                     description: 'providerTimeout is how long a missing or silent
                       provider is waited for before the run stalls: from 100ms to
-                      168h.'
+                      168h. Default: 5m.'
                     maxLength: 32
                     type: string
                     x-kubernetes-validations:
@@ -103,15 +104,15 @@ spec:
                   stepDecay:
                     default: 0.995
                     description: 'stepDecay multiplies Subgradient''s stepSize after
-                      each round: above 0, and up to 1.'
+                      each round: above 0, and up to 1. Default: 0.995.'
                     exclusiveMinimum: true
                     maximum: 1
                     minimum: 0
                     type: number
                   stepSize:
                     default: 0.05
-                    description: stepSize is Subgradient's first change of price per
-                      MW of imbalance.
+                    description: 'stepSize is Subgradient''s first change of price
+                      per MW of imbalance. Default: 0.05.'
                     exclusiveMinimum: true
                     maximum: 1000000000
                     minimum: 0
@@ -132,14 +133,15 @@ spec:
                   seed:
                     default: 1
                     description: 'seed fixes the draws: two runs with one seed face
-                      the same loads.'
+                      the same loads. Default: 1.'
                     format: int64
                     maximum: 9007199254740991
                     minimum: 0
                     type: integer
                   trials:
                     default: 1000
-                    description: trials is how many times the load is drawn.
+                    description: 'trials is how many times the load is drawn. Default:
+                      1000.'
                     format: int32
                     maximum: 100000
                     minimum: 1
@@ -177,8 +179,9 @@ spec:
                       type:
                         default: Gaussian
                         description: |-
-                          type is the family. StudentT needs degreesOfFreedom, and Empirical needs samples. Unknown keeps margins that
-                          hold for every distribution; it cannot be drawn from, so a receding horizon then needs actualMW.
+                          type is the family. StudentT needs degreesOfFreedom, and Empirical needs samples.
+                          Unknown keeps margins that hold for every distribution; it cannot be drawn from, so a receding horizon then needs actualMW.
+                          Default: Gaussian.
                         enum:
                         - Gaussian
                         - StudentT
@@ -273,8 +276,8 @@ spec:
                 properties:
                   expected:
                     description: |-
-                      expected makes the run wait until exactly this many providers match, so that a folder that is
-                      half applied does not clear. Absent: the run clears with those it finds. A run has at most 20,000.
+                      expected makes the run wait until exactly this many providers match, so that a folder that is half applied does not clear.
+                      Absent: the run clears with those it finds. A run has at most 20,000.
                     format: int32
                     maximum: 20000
                     minimum: 1
@@ -334,8 +337,8 @@ spec:
                 type: object
               recedingHorizon:
                 description: |-
-                  recedingHorizon walks through the series: clear a window, commit its first step, settle it against
-                  the realised load, and move on by one step. Absent: the whole series is one window.
+                  recedingHorizon walks through the series: clear a window, commit its first step, settle it against the realised load, and move on by one step.
+                  Absent: the whole series is one window.
                 properties:
                   actualMW:
                     description: 'actualMW replays this net load in place of draws,
@@ -350,8 +353,8 @@ spec:
                     x-kubernetes-list-type: atomic
                   seed:
                     default: 1
-                    description: seed fixes the drawn load. monteCarlo.seed replaces
-                      it.
+                    description: 'seed fixes the drawn load. monteCarlo.seed replaces
+                      it. Default: 1.'
                     format: int64
                     maximum: 9007199254740991
                     minimum: 0
@@ -365,8 +368,9 @@ spec:
                     type: integer
                   windowSteps:
                     default: 24
-                    description: windowSteps is how many steps each window looks ahead,
-                      its first included. Windows are shorter at the end of the series.
+                    description: 'windowSteps is how many steps each window looks
+                      ahead, its first included. Windows are shorter at the end of
+                      the series. Default: 24.'
                     format: int32
                     maximum: 336
                     minimum: 1
@@ -374,9 +378,9 @@ spec:
                 type: object
               riskLimiting:
                 default: true
-                description: riskLimiting makes providers keep the margins that their
-                  riskBounds ask for. False is the deterministic baseline, with no
-                  margins.
+                description: |-
+                  riskLimiting makes providers keep the margins that their riskBounds ask for. False is the deterministic baseline, with no margins.
+                  Default: true.
                 type: boolean
               startTime:
                 description: |-
@@ -391,7 +395,7 @@ spec:
               stepDuration:
                 default: 1h
                 description: 'stepDuration is the length of a step, such as 1h or
-                  15m: from 1s to 8784h.'
+                  15m: from 1s to 8784h. Default: 1h.'
                 maxLength: 32
                 type: string
                 x-kubernetes-validations:
@@ -401,8 +405,8 @@ spec:
                     && duration(self) >= duration('1s') && duration(self) <= duration('8784h')
               suspend:
                 default: false
-                description: suspend stops the operator's work on this run, and keeps
-                  its last result.
+                description: 'suspend stops the operator''s work on this run, and
+                  keeps its last result. Default: false.'
                 type: boolean
             required:
             - netLoad
@@ -439,8 +443,8 @@ spec:
                 type: number
               conditions:
                 description: |-
-                  conditions holds Ready (the result is current), Reconciling (work is under way),
-                  Stalled (there is no result, and the message says why) and Finished (Ready or Stalled).
+                  conditions holds Ready (the result is current), Reconciling (work is under way), Stalled and Finished (Ready or Stalled).
+                  Stalled means that there is no result, and its message says why.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
