@@ -112,6 +112,7 @@ func (f *getFlags) await(cmd *cobra.Command, c cluster, name string) (*v1alpha1.
 	defer line.erase()
 	backoff := wait.Backoff{Duration: 50 * time.Millisecond, Factor: 1.2, Steps: 100, Cap: time.Second}
 	var pending error
+	var lastOutage time.Time
 	for {
 		run, err := c.outcome(ctx, name)
 		_, isPending := errors.AsType[pendingError](err)
@@ -120,11 +121,16 @@ func (f *getFlags) await(cmd *cobra.Command, c cluster, name string) (*v1alpha1.
 			return run, notReady(*run)
 		case ctx.Err() != nil:
 			return nil, errors.Join(fmt.Errorf("gave up after --timeout %s", f.timeout), pending)
-		case !isPending && (pending == nil || isLasting(err)): // at first, any failure is more likely a mistake than an outage
+		case isPending:
+		case pending == nil, errors.Is(err, errSuspended): // at first, any failure is more likely a mistake than an outage
+			return nil, err
+		case !isRefusal(err):
+			lastOutage = time.Now()
+		case time.Since(lastOutage) > serverWarmUp:
 			return nil, err
 		}
 		pending = err
-		line.show(pending.Error())
+		line.showOrLog(pending.Error())
 		select {
 		case <-ctx.Done():
 		case <-time.After(backoff.Step()):
@@ -137,8 +143,11 @@ type pendingError struct{ error }
 
 var errSuspended = errors.New("is suspended, so it will not finish: set spec.suspend to false")
 
-func isLasting(err error) bool {
-	return errors.Is(err, errSuspended) || apierrors.IsNotFound(err) || apierrors.IsForbidden(err) || apierrors.IsUnauthorized(err)
+// serverWarmUp is how long a restarted API server may refuse what it will allow once it has read its roles and CRDs.
+const serverWarmUp = 30 * time.Second
+
+func isRefusal(err error) bool {
+	return apierrors.IsNotFound(err) || apierrors.IsForbidden(err) || apierrors.IsUnauthorized(err)
 }
 
 // outcome returns the whole run, once it has finished on its current inputs.

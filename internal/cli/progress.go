@@ -15,17 +15,20 @@ import (
 
 const (
 	redrawInterval = 100 * time.Millisecond
+	logDelay       = time.Second
+	logInterval    = 10 * time.Second
 	barWidth       = 24
 	eraseLine      = "\r\x1b[K"
 )
 
-// A progressLine redraws one line of a terminal. It writes nothing to a file or pipe, nor for work that ends at once.
+// A progressLine redraws one line of a terminal. It writes nothing for work that ends at once.
 type progressLine struct {
 	out      io.Writer
 	width    int // 0: not a terminal
 	start    time.Time
 	nextDraw time.Time
 	drawn    bool
+	logged   string
 }
 
 func newProgressLine(out io.Writer) *progressLine {
@@ -64,6 +67,16 @@ func (l *progressLine) show(text string) {
 	// A line that wrapped could not be erased.
 	fmt.Fprintf(l.out, "%s%.*s", eraseLine, l.width-1, strings.ReplaceAll(output.Printable(text), "\n", " "))
 	l.nextDraw, l.drawn = time.Now().Add(redrawInterval), true
+}
+
+// showOrLog also tells a pipeline's log what is being waited for, now and then, if that has changed.
+func (l *progressLine) showOrLog(text string) {
+	if l.width > 0 {
+		l.show(text)
+	} else if text != l.logged && time.Since(l.start) >= logDelay && time.Now().After(l.nextDraw) {
+		fmt.Fprintln(l.out, "waiting:", output.Printable(text))
+		l.nextDraw, l.logged = time.Now().Add(logInterval), text
+	}
 }
 
 func (l *progressLine) erase() {

@@ -42,7 +42,7 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 		fmt.Fprintln(stderr, "interrupted")
 		return ExitInterrupted
 	default:
-		fmt.Fprintln(stderr, "error:", output.Printable(strings.TrimSpace(err.Error())))
+		fmt.Fprintln(stderr, "error:", output.Printable(strings.ReplaceAll(strings.TrimSpace(err.Error()), "\t", "  ")))
 		return exitFailed
 	}
 }
@@ -60,10 +60,11 @@ manifests. Clear it here with run, or apply it to a cluster and read it with get
   # Clear them in a cluster that runs the operator
   kubectl apply -f market/
   walras get my-run --wait`,
-		Version:       version(),
+		Version:       versionLine(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetVersionTemplate("{{.Version}}\n")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})

@@ -17,11 +17,14 @@ func newVersionCommand() *cobra.Command {
 		Example: "  walras version",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "walras %s (%s, %s, %s/%s)\n",
-				version(), v1alpha1.GroupVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			_, err := fmt.Fprintln(cmd.OutOrStdout(), versionLine())
 			return err
 		},
 	}
+}
+
+func versionLine() string {
+	return fmt.Sprintf("walras %s (%s, %s, %s/%s)", version(), v1alpha1.GroupVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 // version is the tag or commit that the go command stamped on this build.
