@@ -6,11 +6,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/manifest"
+	"github.com/walras-dev/walras/internal/market"
 	"github.com/walras-dev/walras/internal/report"
 )
 
@@ -34,6 +37,9 @@ The page also explains a run that did not clear, but the exit status is then not
   # Report on a saved result, without clearing again
   walras run -f market/ -o json > result.json
   walras report -f result.json --out market.html
+
+  # Compare one run before and after an edit
+  walras report -f before.json -f after.json --out edit.html
 
   # Compare two runs in a cluster
   walras report base outage --wait --out comparison.html`,
@@ -103,6 +109,9 @@ func (f *getFlags) fetchAll(cmd *cobra.Command, names []string) ([]v1alpha1.Mark
 		if run == nil {
 			return nil, err
 		}
+		if err != nil && notReady(*run) == nil { // the operator has yet to withdraw its Ready
+			market.Pend(run, v1alpha1.ReasonClearing, "the run or a provider has changed: use --wait for the new result")
+		}
 		runs, errs = append(runs, *run), append(errs, err)
 	}
 	return runs, errors.Join(errs...)
@@ -112,7 +121,9 @@ func (f *getFlags) fetchAll(cmd *cobra.Command, names []string) ([]v1alpha1.Mark
 func (f *manifestFlags) results(cmd *cobra.Command, args []string) ([]v1alpha1.MarketRun, error) {
 	in, err := f.load(cmd, args)
 	if err != nil {
-		return nil, err
+		if in.runs = f.savedApart(args); in.runs == nil {
+			return nil, err
+		}
 	}
 	for i, run := range in.runs {
 		switch saved, partial := len(run.Status.Conditions) > 0, run.Status.StoredResult != nil; {
@@ -127,4 +138,32 @@ func (f *manifestFlags) results(cmd *cobra.Command, args []string) ([]v1alpha1.M
 		}
 	}
 	return in.runs, notReady(in.runs...)
+}
+
+// savedApart reads results that one run left in several files, where its name would be a duplicate, and adds the file to each name.
+// It returns none unless every path holds whole results and nothing else.
+func (f *manifestFlags) savedApart(args []string) []v1alpha1.MarketRun {
+	paths := slices.Concat(f.paths, args)
+	if len(paths) < 2 || slices.Contains(paths, "-") {
+		return nil
+	}
+	var runs []v1alpha1.MarketRun
+	for _, path := range paths {
+		set, err := manifest.Load([]string{path}, nil)
+		if err != nil || len(set.Generators)+len(set.Batteries) > 0 {
+			return nil
+		}
+		named, err := runsNamed(f.name, set.Runs)
+		if err != nil {
+			return nil
+		}
+		for _, run := range named {
+			if len(run.Status.Conditions) == 0 || run.Status.StoredResult != nil {
+				return nil
+			}
+			run.Name += " (" + path + ")"
+			runs = append(runs, run)
+		}
+	}
+	return runs
 }

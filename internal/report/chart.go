@@ -12,7 +12,9 @@ type chart struct {
 	Unit       string   `json:"unit"`
 	Time       *axis    `json:"time,omitempty"`
 	Categories []string `json:"categories,omitempty"`
-	Series     []series `json:"series"`
+	// Remarks, one for each category, stand at the right in place of the bars' own labels.
+	Remarks []string `json:"remarks,omitempty"`
+	Series  []series `json:"series"`
 	// Wide takes the whole width of the page.
 	Wide bool `json:"-"`
 }
@@ -47,6 +49,8 @@ type series struct {
 	Color     string  `json:"color"`
 	StepHours float64 `json:"stepHours,omitempty"`
 	Values    values  `json:"values"`
+	// BarColors, one for each value, replace Color.
+	BarColors []string `json:"barColors,omitempty"`
 }
 
 // values are written with six digits, and as null where there is none.
@@ -92,4 +96,22 @@ var (
 	storage     = []string{purple, "#c5a6e3", "#54368a", "#d674c2"}
 )
 
-func pick(palette []string, i int) string { return palette[i%len(palette)] }
+// A colorBook keeps a provider's colour from one run of a page to the next, by its kind and name.
+type colorBook map[[2]string]string
+
+// assign gives each account a different colour of the palette, which must have enough.
+func (b colorBook) assign(accounts []account, palette []string) []string {
+	colors := make([]string, len(accounts))
+	for i, a := range accounts {
+		if known := b[[2]string{a.Kind, a.Name}]; !slices.Contains(colors, known) {
+			colors[i] = known
+		}
+	}
+	for i, a := range accounts {
+		if colors[i] == "" {
+			colors[i] = palette[slices.IndexFunc(palette, func(color string) bool { return !slices.Contains(colors, color) })]
+			b[[2]string{a.Kind, a.Name}] = colors[i]
+		}
+	}
+	return colors
+}

@@ -1,16 +1,19 @@
-// Draws each figure from the JSON beside it. chart.go describes that JSON.
+// Draws each figure from the JSON beside it, which chart.go describes, and lets tables be sorted.
 // Names reach the page only through textContent and ECharts' plain text.
 "use strict";
 
 const HOUR_MILLIS = 3600e3;
 const MAX_STACKED_POINTS = 800; // beyond this, a stack is drawn as means
 const ZOOM_FROM_STEPS = 100;
+const INK = "#1d2733";
 const SOFT = "#5b6775";
 
 const exact = new Intl.NumberFormat("en", {maximumSignificantDigits: 6});
 const rough = new Intl.NumberFormat("en", {maximumSignificantDigits: 3, maximumFractionDigits: 2, roundingPriority: "lessPrecision"});
 const compact = new Intl.NumberFormat("en", {notation: "compact", maximumSignificantDigits: 4});
-const tick = (value) => (Math.abs(value) >= 1e5 ? compact : exact).format(value);
+
+// scaleOf spells all of a chart's values one way: 80,000 and 120,000, or 800K and 1.2M.
+const scaleOf = (chart) => (chart.series.some(({values}) => values.some((value) => Math.abs(value) >= 2e5)) ? compact : exact).format;
 
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
@@ -50,30 +53,34 @@ function tip(chart, heading, valueOf) {
   return element("div", "tip", element("b", "", heading), ...(chart.time ? rows.reverse() : rows)).outerHTML;
 }
 
-const valueAxis = (unit) => ({
-  type: "value", name: unit, nameTextStyle: {color: SOFT},
-  axisLabel: {color: SOFT, formatter: tick, hideOverlap: true}, splitLine: {lineStyle: {color: "#e9ecf0"}},
+const valueAxis = (chart) => ({
+  type: "value", name: chart.unit, nameTextStyle: {color: SOFT},
+  axisLabel: {color: SOFT, formatter: scaleOf(chart), hideOverlap: true}, splitLine: {lineStyle: {color: "#e9ecf0"}},
 });
 
-function barOption(chart) {
+function barOption(chart, width) {
+  const rows = {type: "category", inverse: true, axisTick: {show: false}};
+  const scale = scaleOf(chart);
+  const label = (value) => chart.unit === "%" ? rough.format(value) + "%" : scale(Math.abs(value) >= 1000 ? Math.round(value) : +value.toPrecision(4));
   return {
     grid: {left: 4, right: 64, top: 8, bottom: 44},
-    xAxis: {...valueAxis(chart.unit), nameLocation: "middle", nameGap: 26},
-    yAxis: {
-      type: "category", data: chart.categories, inverse: true, axisTick: {show: false},
-      axisLabel: {color: "#1d2733", width: 200, overflow: "truncate", interval: 0},
-    },
+    xAxis: {...valueAxis(chart), nameLocation: "middle", nameGap: 26},
+    yAxis: [
+      {...rows, data: chart.categories, axisLabel: {color: INK, width: 0.35 * width, overflow: "truncate", interval: 0}},
+      ...(chart.remarks ? [{...rows, data: chart.remarks, axisLine: {show: false}, axisLabel: {color: INK, interval: 0}, axisPointer: {show: false}}] : []),
+    ],
     tooltip: {
       axisPointer: {type: "shadow"},
       formatter: ([{dataIndex}]) => tip(chart, chart.categories[dataIndex], (series) => series.values[dataIndex]),
     },
-    series: chart.series.map(({name, look, color, values}) => look === "marker"
+    series: chart.series.map(({name, look, color, values, barColors}) => look === "marker"
       ? {name, color, data: values, type: "scatter", symbol: "rect", symbolSize: [3, 24], itemStyle: {opacity: 1}, z: 5}
       : {
-        name, color, data: values, type: "bar", barMaxWidth: 18, barGap: "-100%", stack: look === "stacked" ? "all" : undefined,
+        name, color: barColors ?? color, colorBy: barColors ? "data" : "series", data: values,
+        type: "bar", barMaxWidth: 18, barGap: "-100%", stack: look === "stacked" ? "all" : undefined,
         label: {
-          show: look === "bar", position: "right", color: SOFT,
-          formatter: ({value}) => chart.unit === "%" ? rough.format(value) + "%" : tick(value),
+          show: look === "bar" && !chart.remarks, position: "right", color: SOFT,
+          formatter: ({value}) => value === null ? "" : label(value),
         },
       }),
   };
@@ -83,7 +90,7 @@ function barOption(chart) {
 function timeline({zone, startMillis}) {
   if (!zone) {
     return {
-      axis: {type: "value", name: "Hours from the start"}, labels: {formatter: tick, showMaxLabel: false},
+      axis: {type: "value", name: "Hours from the start"}, labels: {formatter: exact.format},
       place: (hours) => hours, hours: (place) => place, words: (hours) => "hour " + exact.format(hours),
     };
   }
@@ -131,7 +138,7 @@ function detail(chart, steps) {
     return tip(chart, `${which}, from ${time.words(first * stepHours)}`, (series) => meanAround(series.values, stepOf(series), steps));
   };
   return {
-    yAxis: {name: chart.unit + (steps > 1 ? `, means of ${steps} steps: zoom in for each` : "")},
+    yAxis: {name: chart.unit + (steps > 1 ? `, means of ${steps} steps: narrow the bar below to see each` : "")},
     tooltip: {formatter: hovered},
     series: chart.series.map((series) => ({data: points(series, steps, time.place)})),
   };
@@ -139,20 +146,27 @@ function detail(chart, steps) {
 
 const duration = (chart) => Math.max(...chart.series.map(({values, stepHours}) => values.length * stepHours));
 
+const ZOOM_BAR = {
+  type: "slider", height: 14, bottom: 12, showDetail: false, showDataShadow: false, brushSelect: false, filterMode: "none",
+  handleSize: "150%", handleStyle: {color: SOFT, borderColor: SOFT},
+};
+
 function timeOption(chart) {
   const time = timeline(chart.time);
   const steps = Math.max(...chart.series.map(({values}) => values.length));
   const zooms = steps > ZOOM_FROM_STEPS;
-  const unit = valueAxis(chart.unit);
+  const hours = duration(chart);
+  // Hours read best in parts of a day. Under a zoom, the library chooses.
+  const interval = chart.time.zone || zooms ? undefined : [0.25, 0.5, 1, 2, 3, 6, 12, 24].find((h) => h >= chart.series[0].stepHours && hours <= 8 * h);
   return {
     grid: {left: 56, right: 16, top: 30, bottom: zooms ? 76 : 44},
     xAxis: {
-      ...time.axis, min: time.place(0), max: time.place(duration(chart)), nameLocation: "middle", nameGap: 26,
-      nameTextStyle: {color: SOFT}, axisLabel: {color: SOFT, hideOverlap: true, ...time.labels},
+      ...time.axis, interval, min: time.place(0), max: time.place(hours), nameLocation: "middle", nameGap: 26,
+      nameTextStyle: {color: SOFT}, axisLabel: {color: SOFT, hideOverlap: true, ...time.labels, showMaxLabel: chart.time.zone ? undefined : hours % interval === 0},
       axisLine: {onZero: false}, splitLine: {show: false},
     },
-    yAxis: {...unit, nameTextStyle: {color: SOFT, align: "left", padding: [0, 0, 0, -56]}, axisLine: {show: false}, axisTick: {show: false}},
-    dataZoom: zooms ? [{type: "slider", height: 16, bottom: 12, showDetail: false, showDataShadow: false, brushSelect: false, filterMode: "none"}] : [],
+    yAxis: {...valueAxis(chart), nameTextStyle: {color: SOFT, align: "left", padding: [0, 0, 0, -56]}, axisLine: {show: false}, axisTick: {show: false}},
+    dataZoom: zooms ? [ZOOM_BAR] : [],
     series: chart.series.map(({name, look, color, values}) => ({
       name, color, type: "line", symbol: "circle", showSymbol: values.length === 1 && look === "level", emphasis: {disabled: true},
       step: look === "level" ? false : "middle",
@@ -186,10 +200,28 @@ function draw(figure) {
     textStyle: {fontFamily: getComputedStyle(area).fontFamily},
   });
   if (chart.time) drawOverTime(chart, plot, figure.closest("article"));
-  else plot.setOption(barOption(chart));
+  else plot.setOption(barOption(chart, area.clientWidth));
   if (chart.series.some(({name}) => name !== chart.title)) figure.append(legend(chart, plot));
   window.addEventListener("resize", () => plot.resize());
 }
+
+// sortBy orders a table by a column: numbers from the largest, text from A, and the other way on a second click.
+function sortBy(heading) {
+  const table = heading.closest("table");
+  const isText = heading.classList.contains("text");
+  const ascending = heading.ariaSort ? heading.ariaSort === "descending" : isText;
+  const compare = isText ? new Intl.Collator("en", {numeric: true}).compare : (a, b) => a - b;
+  const key = (text) => isText ? text : parseFloat(text.replaceAll(",", "")) || 0;
+  const rows = [...table.tBodies[0].rows];
+  const total = table.classList.contains("with-total") ? [rows.pop()] : [];
+  const keyed = rows.map((row) => [key(row.cells[heading.cellIndex].textContent), row]);
+  keyed.sort(([a], [b]) => ascending ? compare(a, b) : compare(b, a));
+  table.tBodies[0].replaceChildren(...keyed.map(([, row]) => row), ...total);
+  for (const other of heading.parentElement.cells) other.ariaSort = null;
+  heading.ariaSort = ascending ? "ascending" : "descending";
+}
+
+document.querySelectorAll("th").forEach((heading) => heading.onclick = () => sortBy(heading));
 
 // One at a time, so that the top of a long page shows at once.
 document.querySelectorAll("figure").forEach((figure) => setTimeout(draw, 0, figure));

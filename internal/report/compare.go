@@ -4,29 +4,36 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/output"
 )
 
 // comparison sets runs side by side.
 func comparison(views []view) article {
-	a := article{
-		Title: "Comparison", Subtitle: count(len(views), "run", "runs"),
-		Sections: []section{{Title: "Outcomes", Tables: []table{outcomes(views)}}},
-	}
-	cleared := slices.DeleteFunc(slices.Clone(views), func(v view) bool { return !v.hasResult() || v.alert() != nil })
+	a := article{Title: "Comparison", Subtitle: count(len(views), "run", "runs")}
+	totals := section{Title: "Outcomes", Tables: []table{outcomes(views)}}
+	cleared := slices.DeleteFunc(slices.Clone(views), func(v view) bool { return !v.isCurrent() })
 	if len(cleared) < 2 {
+		a.Sections = []section{totals}
 		return a
 	}
-	a.Sections[0].Note = "The change in cost is from " + cleared[0].name + "."
-	a.Sections[0].Charts = []chart{byRun("Total cost", "money", cleared, blue, func(v view) float64 { return *v.TotalCost })}
-	if studies := slices.DeleteFunc(slices.Clone(cleared), func(v view) bool { return v.MonteCarlo == nil }); len(studies) > 1 {
-		failures := byRun("Trials that fail", "%", studies, red, func(v view) float64 { return 100 * v.MonteCarlo.FailureProbability })
-		a.Sections = append(a.Sections, section{Title: "Studies", Tables: []table{studyOutcomes(studies)}, Charts: sideBySide(
-			failures, byRun("Mean cost", "money", studies, blue, func(v view) float64 { return v.MonteCarlo.MeanCost }))})
-		a.Sections[0].Note += " A study's figures here, and its prices, are those of its first trial."
-		a.Sections[0].Charts = nil
+	totals.Note = "The change in cost is from " + cleared[0].name + "."
+	studies := slices.DeleteFunc(slices.Clone(cleared), func(v view) bool { return v.MonteCarlo == nil })
+	if len(studies) > 0 {
+		totals.Note += " A study's figures here, and its prices, are those of its first trial."
 	}
+	if len(studies) > 1 {
+		a.Sections = []section{{Title: "Studies", Tables: []table{studyOutcomes(studies)}, Charts: sideBySide(
+			byRun("Trials that fail", "%", studies, red, func(v view) float64 { return 100 * v.MonteCarlo.FailureProbability }),
+			byRun("Mean cost", moneyUnit, studies, blue, func(v view) float64 { return v.MonteCarlo.MeanCost }))}}
+	} else {
+		totals.Charts = sideBySide(
+			byRun("Total cost", moneyUnit, cleared, blue, func(v view) float64 { return *v.TotalCost }),
+			byRun("Paid for risk", moneyUnit, cleared, orange, paidForRisk))
+	}
+	a.Sections = append(a.Sections, totals)
 	a.Sections = append(a.Sections, section{Title: "Prices", Charts: sideBySide(
 		overlay("Energy price", energyUnit, cleared, func(v view) []float64 { return v.Prices.Energy }),
 		overlay("Standard deviation price", stdDevUnit, cleared, func(v view) []float64 { return v.Prices.StdDev }),
@@ -42,7 +49,7 @@ func comparison(views []view) article {
 func outcomes(views []view) table {
 	current := func(figure func(view) float64) func(view) float64 {
 		return func(v view) float64 {
-			if !v.hasResult() || v.alert() != nil {
+			if !v.isCurrent() {
 				return math.NaN()
 			}
 			return figure(v)
@@ -53,17 +60,31 @@ func outcomes(views []view) table {
 	if first := slices.IndexFunc(views, func(v view) bool { return isFinite(cost(v)) }); first >= 0 {
 		base = cost(views[first])
 	}
+	var unserved column
+	if slices.ContainsFunc(views, func(v view) bool { return v.UnservedMW != nil }) {
+		unserved = numberColumn("Unserved", "MWh", views, current(func(v view) float64 { return v.stepHours * floats.Sum(v.UnservedMW) }))
+	}
 	return newTable("All "+count(len(views), "run", "runs"),
 		textColumn("Run", views, nameOf),
 		textColumn("Outcome", views, func(v view) string { reason, _ := output.State(v.run); return reason }),
 		numberColumn("Total cost", "", views, cost),
-		percentColumn("Change", views, func(v view) float64 { return (cost(v) - base) / math.Abs(base) }),
+		column{Heading: "Change", Cells: collect(views, func(v view) string { return change(base, cost(v)) })},
 		numberColumn("Actual cost", "", views, current(func(v view) float64 { return orNaN(v.ActualCost) })),
 		numberColumn("Paid to providers", "", views, current(func(v view) float64 { return orNaN(v.TotalPayment) })),
 		numberColumn("Mean energy price", energyUnit, views, current(func(v view) float64 { return v.mean(v.Prices.Energy) })),
 		numberColumn("Mean std. dev. price", stdDevUnit, views, current(func(v view) float64 { return v.mean(v.Prices.StdDev) })),
-		numberColumn("Unserved", "MWh", views, current(func(v view) float64 { return v.energyIfAny(v.UnservedMW) })))
+		unserved)
 }
+
+func change(from, to float64) string {
+	text := percent((to - from) / math.Abs(from))
+	if to > from && text != "" {
+		return "+" + text
+	}
+	return text
+}
+
+func paidForRisk(v view) float64 { return sumAccounts(v.accounts).riskRevenue }
 
 func studyOutcomes(views []view) table {
 	type study = *v1alpha1.MonteCarloResult
@@ -95,7 +116,7 @@ func overlay(title, unit string, views []view, of func(view) []float64) chart {
 			c.Time = &axis{}
 		}
 		// Dashes let a run show through another that has the same values.
-		c.Series = append(c.Series, series{Name: v.name, Look: []look{line, dashed}[min(i, 1)], Color: pick(distinct, i), StepHours: v.stepHours, Values: of(v)})
+		c.Series = append(c.Series, series{Name: v.name, Look: []look{line, dashed}[min(i, 1)], Color: distinct[i%len(distinct)], StepHours: v.stepHours, Values: of(v)})
 	}
 	return c
 }

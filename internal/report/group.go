@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/output"
 )
 
 // An account is a provider's dispatch, summed over the steps.
@@ -71,7 +72,7 @@ type group struct {
 }
 
 // newGroups puts generators in merit order, and batteries on top. It bands those that are too many to tell apart.
-func newGroups(accounts []account) []group {
+func newGroups(accounts []account, colors colorBook) []group {
 	var generators, batteries []account
 	for _, a := range largest(accounts, len(accounts), func(a account) float64 { return -a.costPerMWh() }) {
 		if a.Kind == v1alpha1.BatteryKind {
@@ -81,20 +82,22 @@ func newGroups(accounts []account) []group {
 		}
 	}
 	slices.SortFunc(batteries, func(a, b account) int { return cmp.Compare(a.Name, b.Name) })
-	groups := alone(generators, distinct)
+	var groups []group
 	if len(generators) > len(distinct) {
 		groups = bands(generators)
+	} else {
+		groups = alone(generators, colors.assign(generators, distinct))
 	}
 	if len(batteries) > len(storage) {
 		return append(groups, group{count(len(batteries), "battery", "batteries"), purple, batteries})
 	}
-	return append(groups, alone(batteries, storage)...)
+	return append(groups, alone(batteries, colors.assign(batteries, storage))...)
 }
 
-func alone(accounts []account, palette []string) []group {
+func alone(accounts []account, colors []string) []group {
 	groups := make([]group, len(accounts))
 	for i, a := range accounts {
-		groups[i] = group{a.label, pick(palette, i), accounts[i : i+1]}
+		groups[i] = group{a.label, colors[i], accounts[i : i+1]}
 	}
 	return groups
 }
@@ -102,7 +105,7 @@ func alone(accounts []account, palette []string) []group {
 // bands cuts generators, cheapest first, into bands of about equal energy. The idle ones form a last band.
 func bands(generators []account) []group {
 	running := slices.DeleteFunc(slices.Clone(generators), func(a account) bool { return a.energyMWh <= 0 })
-	idle := generators[len(running):]
+	idle := slices.DeleteFunc(slices.Clone(generators), func(a account) bool { return a.energyMWh > 0 })
 	var groups []group
 	for i, color := range cheapToDear {
 		if len(running) == 0 {
@@ -129,7 +132,15 @@ func bandName(members []account, place int) string {
 	if len(members) == 1 {
 		who = members[0].label
 	}
-	return fmt.Sprintf("%d. %s at %s", place+1, who, number(total.costPerMWh()))
+	return fmt.Sprintf("Band %d: %s at %s", place+1, who, output.Fixed(total.costPerMWh(), 2))
+}
+
+// colorOf returns the colour of an account's layer.
+func (v view) colorOf(a account) string {
+	holds := func(g group) bool {
+		return slices.ContainsFunc(g.members, func(member account) bool { return member.label == a.label })
+	}
+	return v.groups[slices.IndexFunc(v.groups, holds)].color
 }
 
 // sum adds up part of a series over the group.

@@ -6,7 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/output"
 )
 
 // A verdict sets a violation's rate against its bound.
@@ -29,16 +32,16 @@ type breach struct {
 
 func (v view) breaches() []breach {
 	breaches := collect(v.Violations, func(violation v1alpha1.Violation) breach {
-		b, samples := breach{Violation: violation, rate: violation.MeanStepRate}, v.steps
+		b, samples, looks := breach{Violation: violation, rate: violation.MeanStepRate}, v.steps, 1
 		if v.MonteCarlo != nil {
-			b.rate, samples = violation.WorstStepRate, int(v.MonteCarlo.Trials)
+			b.rate, samples, looks = violation.WorstStepRate, int(v.MonteCarlo.Trials), v.steps
 		}
-		switch stdErr := math.Sqrt(b.Bound * (1 - b.Bound) / float64(samples)); {
+		switch {
 		case b.Bound >= 1:
 			b.verdict, b.Bound = unbounded, math.NaN()
 		case b.rate <= b.Bound:
 			b.verdict = withinBound
-		case b.rate <= b.Bound+2*stdErr:
+		case couldBeChance(b.rate, b.Bound, samples, looks):
 			b.verdict = nearBound
 		default:
 			b.verdict = overBound
@@ -51,6 +54,17 @@ func (v view) breaches() []breach {
 	return breaches
 }
 
+// couldBeChance reports whether a bound that holds exactly would show a rate this high, in the worst of some looks at
+// that many samples, one time in twenty or more. The looks' chances add up (Bonferroni), however they depend on each other.
+func couldBeChance(rate, bound float64, samples, looks int) bool {
+	const significance = 0.05
+	if bound <= 0 || samples < 1 {
+		return false
+	}
+	breaks := math.Round(rate * float64(samples))
+	return float64(looks)*distuv.Binomial{N: float64(samples), P: bound}.Survival(breaks-1) >= significance
+}
+
 func (v view) limits() section {
 	s := section{Title: "Limits broken"}
 	breaches := v.breaches()
@@ -61,7 +75,7 @@ func (v view) limits() section {
 		s.Note = "No provider was driven past a limit."
 		return s
 	}
-	s.Note = "A bound is a promise for each provider and step. Sampling error is two standard errors. Limits that always held are not listed."
+	s.Note = "A bound is a promise for each provider and step. Sampling error is what chance gives one time in twenty. Limits that always held are not listed."
 	rate, step, trials := "Share of steps", "First step", column{}
 	if v.MonteCarlo != nil {
 		rate, step = "Share of trials, in the worst step", "Worst step"
@@ -75,7 +89,7 @@ func (v view) limits() section {
 		textColumn("Verdict", breaches, func(b breach) string { return b.verdict.text }),
 		percentColumn("Bound", breaches, func(b breach) float64 { return b.Bound }),
 		percentColumn(rate, breaches, func(b breach) float64 { return b.rate }),
-		column{Heading: step, Cells: collect(breaches, func(b breach) string { return fmt.Sprint(b.WorstStep) })},
+		column{Heading: step, Cells: collect(breaches, func(b breach) string { return output.Fixed(float64(b.WorstStep), 0) })},
 		trials)}
 	return s
 }
@@ -85,6 +99,12 @@ func breachChart(title string, breaches []breach) chart {
 		title, breaches = fmt.Sprintf("%s: the gravest %d of %d", title, topBars, len(breaches)), breaches[:topBars]
 	}
 	c := chart{Title: title, Unit: "%", Wide: true, Categories: collect(breaches, func(b breach) string { return b.Limit + ": " + b.Name })}
+	c.Remarks = collect(breaches, func(b breach) string {
+		if b.verdict == unbounded {
+			return percent(b.rate)
+		}
+		return percent(b.rate) + " against " + percent(b.Bound)
+	})
 	for _, verdict := range verdicts {
 		if slices.ContainsFunc(breaches, func(b breach) bool { return b.verdict == verdict }) {
 			c.Series = append(c.Series, series{Name: verdict.text, Look: bar, Color: verdict.color, Values: collect(breaches, func(b breach) float64 {

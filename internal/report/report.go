@@ -66,6 +66,14 @@ type section struct {
 
 // Write writes the page for one or more runs, with whatever their statuses hold. version is that of the program.
 func Write(w io.Writer, runs []v1alpha1.MarketRun, version string) error {
+	parsed, err := template.New("page").Parse(layout)
+	if err != nil {
+		return err
+	}
+	return parsed.Execute(w, newPage(runs, version))
+}
+
+func newPage(runs []v1alpha1.MarketRun, version string) page {
 	p := page{
 		Version:  version,
 		Licences: []string{libraryNotice, libraryLicence, libraryPartLicence},
@@ -75,9 +83,9 @@ func Write(w io.Writer, runs []v1alpha1.MarketRun, version string) error {
 	}
 	names := output.Names(runs)
 	p.Title = strings.Join(names, ", ")
-	views := make([]view, len(runs))
+	views, colors := make([]view, len(runs)), colorBook{}
 	for i := range runs {
-		views[i] = newView(names[i], &runs[i])
+		views[i] = newView(names[i], &runs[i], colors)
 	}
 	if len(views) > 1 {
 		p.Articles = append(p.Articles, comparison(views))
@@ -85,11 +93,7 @@ func Write(w io.Writer, runs []v1alpha1.MarketRun, version string) error {
 	for _, v := range views {
 		p.Articles = append(p.Articles, v.article())
 	}
-	parsed, err := template.New("page").Parse(layout)
-	if err != nil {
-		return err
-	}
-	return parsed.Execute(w, p)
+	return p
 }
 
 func hash(script string) string {

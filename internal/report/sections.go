@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,6 +22,26 @@ func (v view) layers(of func(account) []float64) []series {
 	return withoutZeros(layers)
 }
 
+// asked shows the load of a run that has no result. Its spread is often why a fleet that covers the mean falls short.
+func (v view) asked() section {
+	load := &v.run.Spec.NetLoad
+	stdDevMW := load.StdDevMW
+	if load.StdDevGrowthMW != nil {
+		stdDevMW = slices.Repeat([]float64{*load.StdDevGrowthMW}, len(load.MeanMW))
+		for k := range stdDevMW {
+			if v.run.Spec.RecedingHorizon == nil { // otherwise each step is committed one step ahead
+				stdDevMW[k] *= math.Sqrt(float64(k + 1))
+			}
+		}
+	}
+	all := []series{{Name: "Net load", Look: line, Color: ink, Values: load.MeanMW}}
+	if len(stdDevMW) == len(load.MeanMW) && floats.Sum(stdDevMW) > 0 {
+		upper := floats.AddScaledTo(make([]float64, len(stdDevMW)), load.MeanMW, 2, stdDevMW)
+		all = append(all, series{Name: "Plus two standard deviations", Look: dashed, Color: orange, Values: upper})
+	}
+	return section{Title: "What was asked", Charts: []chart{v.overTime("Net load", "MW", all...)}}
+}
+
 // dispatch is the paper's Figure 3.
 func (v view) dispatch() section {
 	s := section{Title: "Dispatch", Note: "Supply is stacked from the cheapest up."}
@@ -31,7 +52,7 @@ func (v view) dispatch() section {
 		s.Note += " Batteries charge below zero, which lifts the stack above the load."
 	}
 	if v.MonteCarlo != nil && v.isRealised() {
-		s.Note += " Charts over time, and the settlement, are those of the first trial."
+		s.Note += " This section and those below show the first trial."
 	}
 	imbalance := withoutZeros([]series{
 		{Name: "Unserved", Look: stacked, Color: red, Values: v.UnservedMW},
@@ -53,8 +74,11 @@ func (v view) dispatch() section {
 
 // prices is the paper's Figure 4.
 func (v view) prices() section {
-	return section{Title: "Prices", Charts: sideBySide(
-		v.overTime("Energy price", energyUnit, series{Name: "Energy price", Look: line, Color: blue, Values: v.Prices.Energy}),
+	energy := v.overTime("Energy price", energyUnit, series{Name: "Energy price", Look: line, Color: blue, Values: v.Prices.Energy})
+	if v.isCertain() {
+		return section{Title: "Prices", Note: "The load is certain, so risk has no price.", Charts: []chart{energy}}
+	}
+	return section{Title: "Prices", Charts: sideBySide(energy,
 		v.overTime("Standard deviation price", stdDevUnit, series{Name: "Standard deviation price", Look: line, Color: orange, Values: v.Prices.StdDev}),
 	)}
 }
@@ -62,6 +86,7 @@ func (v view) prices() section {
 const (
 	energyUnit = "per MWh"
 	stdDevUnit = "per MW and hour"
+	moneyUnit  = "In the currency of the costs"
 )
 
 func sideBySide(charts ...chart) []chart {
@@ -72,12 +97,12 @@ func sideBySide(charts ...chart) []chart {
 }
 
 func (v view) risk() section {
-	if floats.Sum(v.NetLoad.StdDevMW) == 0 {
+	if v.isCertain() {
 		return section{}
 	}
 	taken := withoutZeros(append(v.layers(func(a account) []float64 { return a.StdDevMW }),
 		series{Name: "Uncovered", Look: stacked, Color: red, Values: v.UncoveredStdDevMW},
-		series{Name: "Net load", Look: line, Color: ink, Values: v.NetLoad.StdDevMW}))
+		series{Name: "Of the net load", Look: line, Color: ink, Values: v.NetLoad.StdDevMW}))
 	share := func(a account) float64 { return 100 * a.riskShare }
 	carriers, title := largest(v.accounts, topBars, share), v.ofTop("Share of the risk")
 	return section{
@@ -85,7 +110,7 @@ func (v view) risk() section {
 		Note:  "Each provider sells a part of the forecast's standard deviation, and makes up that part of its error.",
 		Charts: sideBySide(v.overTime("Standard deviation sold", "MW", taken...), chart{
 			Title: title, Unit: "%", Categories: collect(carriers, labelOf),
-			Series: []series{{Name: title, Look: bar, Color: blue, Values: collect(carriers, share)}},
+			Series: []series{{Name: title, Look: bar, Values: collect(carriers, share), BarColors: collect(carriers, v.colorOf)}},
 		}),
 	}
 }
@@ -128,25 +153,30 @@ func (v view) settlement() section {
 	total := sumAccounts(v.accounts)
 	total.Name = "All"
 	rows := append(largest(v.accounts, len(v.accounts), revenue), total)
+	money := func(heading string, amount func(account) float64) column {
+		size := max(math.Abs(total.Revenue), math.Abs(total.Cost))
+		return column{Heading: heading, Cells: collect(rows, func(a account) string { return numberLike(size, amount(a)) })}
+	}
 	ledger := newTable("All "+count(len(v.accounts), "provider", "providers"),
 		textColumn("Provider", rows, func(a account) string { return a.Name }),
 		textColumn("Kind", rows, func(a account) string { return a.Kind }),
 		numberColumn("Energy", "MWh", rows, func(a account) float64 { return a.energyMWh }),
 		percentColumn("Share of the risk", rows, func(a account) float64 { return a.riskShare }),
-		numberColumn("Paid for energy", "", rows, func(a account) float64 { return a.energyRevenue }),
-		numberColumn("Paid for risk", "", rows, func(a account) float64 { return a.riskRevenue }),
-		numberColumn("Cost", "", rows, cost),
-		numberColumn("Profit", "", rows, profit))
+		money("Paid for energy", func(a account) float64 { return a.energyRevenue }),
+		money("Paid for risk", func(a account) float64 { return a.riskRevenue }),
+		money("Cost", cost),
+		money("Profit", profit))
 	ledger.HasTotal = true
 	return section{
-		Title: "Settlement", Note: "Money is in the currency of the providers' costs, summed over the run. Cost and profit add up to revenue.",
+		Title: "Settlement", Note: "Summed over the run. Expected cost and profit add up to revenue.",
 		Tables: []table{ledger},
 		Charts: []chart{{
-			Title: v.ofTop("Revenue"), Unit: "money", Wide: true, Categories: collect(top, labelOf),
-			Series: []series{
+			Title: v.ofTop("Revenue"), Unit: moneyUnit, Wide: true, Categories: collect(top, labelOf),
+			Series: withoutZeros([]series{
 				{Name: "Cost", Look: stacked, Color: grey, Values: collect(top, cost)},
-				{Name: "Profit", Look: stacked, Color: green, Values: collect(top, profit)},
-			},
+				{Name: "Profit", Look: stacked, Color: green, Values: collect(collect(top, profit), above)},
+				{Name: "Loss", Look: stacked, Color: red, Values: collect(collect(top, profit), below)},
+			}),
 		}},
 	}
 }

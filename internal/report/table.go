@@ -32,7 +32,12 @@ func newTable(summary string, columns ...column) table {
 	})}
 }
 
-func (t table) Rows() int { return len(t.Columns[0].Cells) }
+func (t table) Rows() int {
+	if len(t.Columns) == 0 {
+		return 0
+	}
+	return len(t.Columns[0].Cells)
+}
 
 func (t table) Folded() bool { return t.Rows() > foldRows }
 

@@ -26,18 +26,23 @@ type view struct {
 	groups    []group
 }
 
-func newView(name string, run *v1alpha1.MarketRun) view {
+func newView(name string, run *v1alpha1.MarketRun, colors colorBook) view {
 	v := view{name: name, run: run, Result: run.Status.Result, steps: len(run.Status.Prices.Energy), stepHours: run.Spec.StepDuration.Hours()}
 	if start, err := time.Parse(time.RFC3339, run.Spec.StartTime); err == nil {
 		_, offset := start.Zone()
 		v.axis = axis{Zone: "UTC" + strings.TrimPrefix(start.Format("Z07:00"), "Z"), StartMillis: start.UnixMilli() + 1000*int64(offset)}
 	}
 	v.accounts = v.newAccounts()
-	v.groups = newGroups(v.accounts)
+	v.groups = newGroups(v.accounts, colors)
 	return v
 }
 
 func (v view) hasResult() bool { return v.TotalCost != nil && v.steps > 0 }
+
+// isCurrent reports whether the result is that of the run's inputs.
+func (v view) isCurrent() bool { return v.hasResult() && v.alert() == nil }
+
+func (v view) isCertain() bool { return floats.Sum(v.NetLoad.StdDevMW) == 0 }
 
 // isRealised reports whether the result has met a drawn or actual load.
 func (v view) isRealised() bool { return len(v.NetLoad.ActualMW) > 0 }
@@ -45,13 +50,15 @@ func (v view) isRealised() bool { return len(v.NetLoad.ActualMW) > 0 }
 func (v view) article() article {
 	a := article{Title: v.name, Subtitle: v.describe(), Alert: v.alert()}
 	if !v.hasResult() {
-		load := v.overTime("Net load", "MW", series{Name: "Net load", Look: line, Color: ink, Values: v.run.Spec.NetLoad.MeanMW})
-		a.Sections = []section{{Title: "What was asked", Charts: []chart{load}}}
+		a.Sections = []section{v.asked()}
 		return a
 	}
 	a.Figures = v.figures()
-	a.Sections = slices.DeleteFunc([]section{v.dispatch(), v.prices(), v.risk(), v.limits(), v.stored(), v.settlement()},
-		func(s section) bool { return s.Title == "" })
+	a.Sections = []section{v.dispatch(), v.prices(), v.risk(), v.limits(), v.stored(), v.settlement()}
+	if v.MonteCarlo != nil { // the limits are what a study is for
+		a.Sections = []section{v.limits(), v.dispatch(), v.prices(), v.risk(), v.stored(), v.settlement()}
+	}
+	a.Sections = slices.DeleteFunc(a.Sections, func(s section) bool { return s.Title == "" })
 	return a
 }
 
@@ -129,6 +136,7 @@ func (v view) figures() []figure {
 		{"Peak net load", number(slices.Max(v.fit(v.NetLoad.MeanMW))), "MW"},
 		{"Unserved", number(v.energyIfAny(v.UnservedMW)), "MWh"},
 		{"Surplus", number(v.energyIfAny(v.SurplusMW)), "MWh"},
+		{"Risk left uncovered", percent(v.energyIfAny(v.UncoveredStdDevMW) / v.energyIfAny(v.NetLoad.StdDevMW)), "of the standard deviation"},
 	}
 	if study := v.MonteCarlo; study != nil {
 		figures = []figure{
