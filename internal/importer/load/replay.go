@@ -89,8 +89,11 @@ func (r *reader) measuredErrors(fit grid) ([]float64, error) {
 	if len(errorsMW) < 2 {
 		return nil, errors.New("fewer than two steps have an error to fit: widen --fit-from and --fit-to, or raise --max-error")
 	}
-	if missing+outliers > 0 {
-		r.Warn("the fit leaves out %s with a gap and %d beyond --max-error", importer.Count(missing, "step"), outliers)
+	if missing > 0 {
+		r.Warn("the fit leaves out %s with a gap", importer.Count(missing, "step"))
+	}
+	if outliers > 0 {
+		r.Warn("the fit leaves out %s beyond --max-error", importer.Count(outliers, "step"))
 	}
 	return errorsMW, nil
 }

@@ -74,7 +74,8 @@ func (r *reader) chooseSteps() (grid, error) {
 		coarsest = max(coarsest, period)
 	}
 	if g.step = cmp.Or(r.Step, coarsest); g.step%coarsest != 0 || g.step > v1alpha1.MaxSeriesSteps*time.Hour {
-		return g, fmt.Errorf("%s: the file has a value every %s, which cannot be averaged to steps of %s: give a multiple as --step",
+		return g, fmt.Errorf("%s: the file has a value every %s, which cannot be averaged to steps of %s: give a multiple as --step, "+
+			"or where the times drift, the length of a row as --period, with --fill",
 			r.near(g.from).row.Place(), importer.Duration(coarsest), importer.Duration(g.step))
 	}
 	if next := r.near(g.from); next.start.Sub(g.from)%r.rowLength != 0 && next.start.Sub(g.from) < min(coarsest, r.rowLength) {
