@@ -30,7 +30,8 @@ image: ## Build the image IMAGE (localhost/walras:dev) with Docker, or else with
 	  docker build --tag $(IMAGE) .; \
 	elif command -v buildah >/dev/null; then \
 	  $(MAKE) image-binaries; \
-	  buildah $${BUILDAH_FLAGS:-} build --quiet --pull-never --isolation chroot --build-arg BINARIES=prebuilt --tag $(IMAGE) .; \
+	  buildah $${BUILDAH_FLAGS:-} build --quiet --pull-never --isolation chroot --build-arg BINARIES=prebuilt \
+	    --build-arg TARGETARCH="$$(go env GOARCH)" --tag $(IMAGE) .; \
 	else \
 	  echo "Building the image needs a running Docker engine, or Buildah." >&2; exit 1; \
 	fi

@@ -59,7 +59,8 @@ func (n namespace) in(t *testing.T) namespace { return namespace{t, n.name} }
 
 func (n namespace) describe() {
 	for _, argv := range [][]string{
-		{"kubectl", "-n", n.name, "get", "marketruns,deployments,pods,events", "-o", "wide"},
+		{"kubectl", "-n", n.name, "get", "marketruns,deployments,pods"},
+		{"kubectl", "-n", n.name, "get", "events", "--field-selector", "type=Warning,reason!=MissingClusterDNS"},
 		{"kubectl", "-n", n.name, "logs", "-l", madeByWalras, "--prefix", "--tail=5"},
 		{"kubectl", "-n", operatorNamespace, "logs", "-l", operatorSelector, "--prefix", "--tail=30"},
 	} {
@@ -212,8 +213,12 @@ func parseResult(t *testing.T, printed string) v1alpha1.Result {
 	return run.Status.Result
 }
 
+// asList leaves the namespace to kubectl's flag.
 func asList(t *testing.T, objects ...client.Object) string {
 	t.Helper()
+	for _, object := range objects {
+		object.SetNamespace("")
+	}
 	list, err := json.Marshal(map[string]any{"apiVersion": "v1", "kind": "List", "items": objects})
 	must(t, err)
 	return string(list)
