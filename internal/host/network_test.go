@@ -23,7 +23,8 @@ type dialer = func(ctx context.Context, network, address string) (net.Conn, erro
 
 // listen returns a new listener, and the way to it.
 func (n *network) listen() (net.Listener, dialer) {
-	listener, dial := net.Listener(nil), new(net.Dialer).DialContext
+	var listener net.Listener
+	dial := new(net.Dialer).DialContext
 	if n.roundTrip == 0 {
 		listener = must(net.Listen("tcp", "127.0.0.1:0"))
 	} else {

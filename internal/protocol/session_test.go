@@ -26,8 +26,8 @@ func filled[T any](vectorLength int) T {
 		case reflect.Bool:
 			v.SetBool(true)
 		case reflect.Struct:
-			for i := range v.NumField() {
-				fill(v.Field(i))
+			for _, field := range v.Fields() {
+				fill(field)
 			}
 		case reflect.Slice:
 			v.Set(reflect.MakeSlice(v.Type(), vectorLength, vectorLength))
