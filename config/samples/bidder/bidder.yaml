@@ -36,7 +36,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: bidder
-          image: docker.io/library/python:3.13-slim
+          image: python:3.13-slim
           command: [python3, /app/bidder.py]
           readinessProbe:
             tcpSocket: {port: 8080}
