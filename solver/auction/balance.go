@@ -2,6 +2,7 @@ package auction
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -64,9 +65,9 @@ func (b *balance) solve(priceStep, load, offsetMW []float64) error {
 		row := b.lower.Row(i)
 		y[i] = (load[index] - offsetMW[index] - floats.Dot(row[:i], y[:i])) * row[i]
 	}
-	for i := len(y) - 1; i >= 0; i-- {
+	for i, index := range slices.Backward(b.indices) {
 		row := b.lower.Row(i)
-		priceStep[b.indices[i]] = y[i] * row[i]
+		priceStep[index] = y[i] * row[i]
 		floats.AddScaled(y[:i], -y[i]*row[i], row[:i])
 	}
 	if !finite(priceStep...) {

@@ -43,7 +43,7 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 			return Result{}, err
 		}
 		gap := max(0, result.TotalCost-s.StepHours*bounds[0])
-		enough := provenGap * s.StepHours * (1e-2*s.leastStake + payment(prices, s.auction.load))
+		enough := provenGap * s.StepHours * (1e-2*s.leastStake + payment(prices, s.load))
 		if gap < result.DualityGap-enough {
 			result.Prices, result.DualityGap = prices, gap
 		}

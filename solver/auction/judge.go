@@ -39,7 +39,7 @@ func (w *watch) moved(move Move) {
 
 // judge decides whether the search is done, should go on, or has failed.
 func (s *search) judge() (done bool, err error) {
-	imbalanceMW, step := s.imbalance(s.goal.load, s.bid.SupplyMW)
+	imbalanceMW, step := s.imbalance(s.targetMW, s.bid.SupplyMW)
 	copy(s.lastSupplyMW, s.bid.SupplyMW)
 	gap, stake := s.gapAndStake()
 	excess := max(gap/(stake+s.leastStake)/gapTolerance, imbalanceMW/s.toleranceMW, s.bid.Breach/breachTolerance)
@@ -82,8 +82,8 @@ func (s *search) gapAndStake() (gap, stake float64) {
 	gap = s.bid.Gap()
 	for _, i := range s.indices {
 		price := min(math.Abs(s.prices[i]), s.highPrice)
-		gap += price * math.Abs(s.goal.load[i]-s.bid.SupplyMW[i])
-		stake += price * math.Abs(s.goal.load[i])
+		gap += price * math.Abs(s.targetMW[i]-s.bid.SupplyMW[i])
+		stake += price * math.Abs(s.targetMW[i])
 	}
 	for _, t := range s.resort.trades {
 		if price := math.Abs(s.prices[t.index]); t.distance < price/2 {

@@ -104,7 +104,7 @@ func (p *panel) goals(s scales, warm []float64) []goal {
 	}
 	var goals []goal
 	try := func(start Start, limits priceRange) {
-		goals = append(goals, goal{load: p.load, limits: limits, start: start, impatient: true, scales: s})
+		goals = append(goals, goal{targetMW: p.load, limits: limits, start: start, impatient: true, scales: s})
 	}
 	if len(warm) > 0 {
 		try(p.warmStart(s, warm, limits), limits)

@@ -48,7 +48,7 @@ func (s *search) pin(ctx context.Context, loose []int) (*search, error) {
 		sides[i] = less
 	}
 	for {
-		again, err := s.panel.firstToEnd(ctx, s.balance, s.nudged(sides, far))
+		again, err := s.firstToEnd(ctx, s.balance, s.nudged(sides, far))
 		if notConverged := (*NotConvergedError)(nil); errors.As(err, &notConverged) {
 			return nil, nil //nolint:nilnil // No better prices, and no failure.
 		} else if err != nil {
@@ -75,19 +75,19 @@ func (s *search) pin(ctx context.Context, loose []int) (*search, error) {
 func (s *search) nudged(sides []side, far float64) []goal {
 	const mostRounds = 60
 	nudgeMW := min(1e-5*s.peakMW, 1e-3*s.providerMW)
-	g := goal{load: slices.Clone(s.auction.load), limits: s.priceRange(), scales: s.scales}
+	g := goal{targetMW: slices.Clone(s.load), limits: s.priceRange(), scales: s.scales}
 	g.maxRounds = min(g.maxRounds, s.rounds+mostRounds)
 	g.start = Start{Prices: make([]float64, len(sides)), Barrier: far * s.peakMW, PriceScale: far, SizeMW: s.providerMW}
 	for _, i := range s.indices {
 		g.limits.low[i], g.limits.high[i] = max(g.limits.low[i], -far), min(g.limits.high[i], far)
 		switch sides[i] {
 		case more:
-			g.load[i] += nudgeMW
+			g.targetMW[i] += nudgeMW
 		case neither:
 			g.limits.low[i] = g.limits.clamp(i, s.typicalPrice, s.lowPrice/2)
 			fallthrough
 		case less:
-			g.load[i] -= nudgeMW
+			g.targetMW[i] -= nudgeMW
 		case asIs:
 		}
 		g.start.Prices[i] = (g.limits.low[i] + g.limits.high[i]) / 2

@@ -90,7 +90,7 @@ func (s *search) trueImbalance(ctx context.Context) (mw float64, step int, err e
 		floats.Add(supply, responses[i].SupplyMW)
 		floats.Sub(supply, e.promisedMW(make([]float64, len(supply))))
 	}
-	mw, step = s.imbalance(s.goal.load, supply)
+	mw, step = s.imbalance(s.targetMW, supply)
 	return mw, step, nil
 }
 

@@ -24,9 +24,9 @@ type search struct {
 
 // goal is what a search is for, and where it starts.
 type goal struct {
-	load   []float64
-	limits priceRange
-	start  Start
+	targetMW []float64 // the load, perhaps nudged
+	limits   priceRange
+	start    Start
 	// impatient lets the search give up, as there is a start further out to try.
 	impatient bool
 	warm      bool
@@ -47,14 +47,14 @@ func (g goal) recentring() (most int, shortStep float64) {
 var errGaveUp = errors.New("the search gave up")
 
 func (s *search) run(ctx context.Context) (err error) {
-	n := len(s.goal.load)
+	n := len(s.targetMW)
 	s.prices, s.priceStep, s.change, s.lastSupplyMW = slices.Clone(s.goal.start.Prices), make([]float64, n), make([]float64, n), make([]float64, n)
 	if s.bid, err = s.panel.start(ctx, s.goal.start, s.limits); err != nil {
 		return err
 	}
 	for {
 		s.factor(s.bid.Slope)
-		if err := s.solve(s.priceStep, s.goal.load, s.bid.OffsetMW); err != nil {
+		if err := s.solve(s.priceStep, s.targetMW, s.bid.OffsetMW); err != nil {
 			return err
 		}
 		if done, err := s.judge(); done || err != nil {
@@ -70,7 +70,7 @@ func (s *search) run(ctx context.Context) (err error) {
 			return err
 		}
 		s.moved(move)
-		imbalanceMW, _ := s.imbalance(s.goal.load, s.bid.SupplyMW)
+		imbalanceMW, _ := s.imbalance(s.targetMW, s.bid.SupplyMW)
 		s.countRound(imbalanceMW)
 	}
 }
@@ -113,7 +113,7 @@ func (s *search) chooseMove(ctx context.Context) (Move, error) {
 
 // correctFrom balances the prepared correction, which leads to offsetMW, and returns the longest move that it allows.
 func (s *search) correctFrom(ctx context.Context, offsetMW []float64, barrier float64) (Move, error) {
-	if err := s.solve(s.change, s.goal.load, offsetMW); err != nil {
+	if err := s.solve(s.change, s.targetMW, offsetMW); err != nil {
 		return Move{}, err
 	}
 	reach, err := s.correct(ctx, Correction{PriceStep: s.change, Barrier: barrier})
