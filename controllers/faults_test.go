@@ -37,7 +37,7 @@ func (w *world) halfway(study bool) (run *v1alpha1.MarketRun, whole int64) {
 	run = w.longRun("run", study)
 	w.create(run)
 	w.node.awaitShut()
-	w.awaitPassing(run, v1alpha1.ReasonClearing)
+	w.awaitClearing(run)
 	return run, whole
 }
 
@@ -76,12 +76,12 @@ func TestLongRunGoesOnAfterAFault(t *testing.T) {
 		"operator killed": {false, func(w *world, run *v1alpha1.MarketRun) {
 			// It goes on a write at a time until a checkpoint is due.
 			earlier := w.operator.writes.count("POST", "/configmaps")
-			w.eventually(func() error {
+			for started := time.Now(); w.operator.writes.count("POST", "/configmaps") == earlier; time.Sleep(25 * time.Millisecond) {
+				w.must(expect(time.Since(started) < patience, "there is no new checkpoint"))
 				w.node.valve.shutAfter(1)
-				return expect(w.operator.writes.count("POST", "/configmaps") > earlier, "there is no new checkpoint")
-			})
+			}
 			w.awaitCheckpoint()
-			w.awaitPassing(run, v1alpha1.ReasonClearing, "step ", " of 40")
+			w.awaitClearing(run, "step ", " of 40")
 			w.operator.kill()
 			w.operator = w.startOperator()
 		}},
@@ -165,7 +165,7 @@ func TestChangeMidRunStopsTheWork(t *testing.T) {
 	w.node.valve.shutAfter(whole / 4)
 	w.patch(run, `{"spec": {"recedingHorizon": {"seed": 2}}}`)
 	w.node.awaitShut()
-	w.awaitPassing(run, v1alpha1.ReasonClearing)
+	w.awaitClearing(run)
 	w.delete(run)
 	w.node.awaitNoConnections()
 }
@@ -233,8 +233,8 @@ func (f footprint) within(base footprint, goroutines, heapMiB int) error {
 
 // This test measures the process, so the parallel ones wait for it.
 func TestFiftyRunsBesideAStudy(t *testing.T) {
-	const runs = 50
-	w := newWorld(t, func(o *Options) { o.MaxConcurrentWindows = 2 })
+	const runs, windows = 50, 2
+	w := newWorld(t, func(o *Options) { o.MaxConcurrentWindows = windows })
 	study := w.longRun("study", true)
 	study.Spec.MonteCarlo.Trials = v1alpha1.MaxTrials
 	w.create(smallRun("warm-up", 3, 4, 60))
@@ -243,21 +243,24 @@ func TestFiftyRunsBesideAStudy(t *testing.T) {
 	idle := measure()
 
 	w.create(study)
-	w.awaitPassing(study, v1alpha1.ReasonClearing)
+	w.awaitClearing(study)
 	// The pods hang until every run has begun, so that all are under way at once.
 	w.node.valve.shutAfter(0)
+	hung := time.Now()
 	for i := range runs {
 		w.create(smallRun(fmt.Sprint("run-", i), 3, 4, 60+float64(i)))
 	}
 	w.eventually(func() error { return expect(w.operator.log.count(logClearing) == runs+2, "not all have begun") })
+	// A run that waits for its turn costs a goroutine. A window costs its connections too, and hands its turn on after 3 s of silence.
+	busy := measure()
+	begun := windows * (2 + int(time.Since(hung)/(3*time.Second)))
+	w.must(busy.within(idle, 2*runs+25*begun, 32))
 	w.node.valve.open()
 	for i := range runs {
-		if i%10 == 0 {
-			w.must(measure().within(idle, 30*runs, 64))
-		}
 		w.awaitResult(fmt.Sprint("run-", i))
 	}
 	w.awaitRun("study", v1alpha1.ReasonClearing, "trial ", " of 100000")
+	w.must(measure().within(idle, 2*runs+25*begun, 32))
 	w.delete(study)
 	w.eventually(func() error { return measure().within(idle, 10, 16) })
 }

@@ -77,14 +77,14 @@ func (h *history) of(name string) []*v1alpha1.MarketRun {
 	return slices.DeleteFunc(slices.Clone(h.runs), func(run *v1alpha1.MarketRun) bool { return run.Name != name })
 }
 
-// awaitPassing is awaitRun for a state that may be over by the time that a slow machine looks. It takes the generation from run.
-func (w *world) awaitPassing(run *v1alpha1.MarketRun, reason string, words ...string) {
+// awaitClearing waits until this generation of a run has been Clearing, which may be over by the time that a slow machine looks.
+func (w *world) awaitClearing(run *v1alpha1.MarketRun, words ...string) {
 	w.Helper()
 	w.eventually(func() error {
 		seen := slices.ContainsFunc(w.history.of(run.Name), func(past *v1alpha1.MarketRun) bool {
-			return past.UID == run.UID && matches(run, past.Status.Conditions, reason, words) == nil
+			return past.UID == run.UID && matches(run, past.Status.Conditions, v1alpha1.ReasonClearing, words) == nil
 		})
-		return expect(seen, "%s at generation %d has not been %s with %q", run.Name, run.Generation, reason, words)
+		return expect(seen, "%s at generation %d has not been Clearing with %q", run.Name, run.Generation, words)
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/equality"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/walras-dev/walras/internal/bundle"
@@ -29,6 +30,8 @@ import (
 type node struct {
 	w     *world
 	files string
+	// deployments is a cache, since polling the API server would cost more than the tests do.
+	deployments cache.Cache
 	// valve is on every server's replies.
 	valve valve
 
@@ -49,6 +52,10 @@ type pod struct {
 func startNode(w *world) *node {
 	n := &node{w: w, files: w.TempDir(), pods: map[string]*pod{}, broken: map[string]corev1.PodStatus{}, starts: map[string]int{}}
 	n.valve.open()
+	var err error
+	n.deployments, err = cache.New(cluster.Config, cache.Options{Mapper: cluster.Client.RESTMapper(), DefaultNamespaces: map[string]cache.Config{w.namespace: {}}})
+	w.must(err)
+	background(w.T, func(ctx context.Context) { _ = n.deployments.Start(ctx) })
 	background(w.T, func(ctx context.Context) {
 		for ctx.Err() == nil {
 			n.sync(ctx)
@@ -66,7 +73,7 @@ func (n *node) sync(ctx context.Context) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	var deployments appsv1.DeploymentList
-	if n.w.client.List(ctx, &deployments) != nil {
+	if n.deployments.List(ctx, &deployments) != nil {
 		return
 	}
 	gone := maps.Clone(n.pods)
@@ -113,6 +120,7 @@ func (n *node) start(ctx context.Context, deployment *appsv1.Deployment) error {
 	}
 	if err != nil {
 		p.stop()
+		_ = n.w.client.Delete(ctx, p.object)
 		return err
 	}
 	n.pods[deployment.Name] = p

@@ -111,7 +111,7 @@ func TestUsersOwnBidder(t *testing.T) {
 
 	w.create(&corev1.Service{ObjectMeta: named("alias"), Spec: corev1.ServiceSpec{Type: corev1.ServiceTypeExternalName, ExternalName: "localhost"}})
 	service(`"name": "alias", "port": %d, "plainHTTP": true, "caBundle": null, "serverName": null`, portOf(plain))
-	w.awaitRun("run", v1alpha1.ReasonWaitingForProviders, "Generator own", "ExternalName")
+	w.awaitRun("run", v1alpha1.ReasonProvidersMissing, "Generator own", "ExternalName")
 	service(`"name": "bidder"`)
 	awaitSamePrices("run")
 	w.delete(run)

@@ -69,15 +69,15 @@ func (w *world) must(err error) {
 	}
 }
 
-// eventually waits until check has no complaint.
+// eventually waits until check has no complaint. It asks less often as time passes, so as not to slow a slow machine further.
 func (w *world) eventually(check func() error) {
 	w.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(25 * time.Millisecond) {
+	for started := time.Now(); ; time.Sleep(min(20*time.Millisecond+time.Since(started)/10, time.Second)) {
 		err := check()
 		if err == nil {
 			return
 		}
-		if time.Now().After(deadline) {
+		if time.Since(started) > patience {
 			w.Fatal(err)
 		}
 	}
