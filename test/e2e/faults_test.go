@@ -68,9 +68,9 @@ func TestProviderEditedMidRound(t *testing.T) {
 	t.Parallel()
 	n := newMarket(t)
 	midRound(n)
-	n.patch("generator/plant-2", `{"spec": {"capacityMW": 450}}`)
+	n.patch("generator/plant-2", `{"spec": {"cost": {"polynomial": [0, 40, 0.3]}}}`)
 	if result := n.wantSameAsInProcess("paper"); *result.TotalCost <= 1.001*paperCost {
-		t.Errorf("totalCost is %v, as if plant-2 were still whole", *result.TotalCost)
+		t.Errorf("totalCost is %v, as if plant-2 were no dearer", *result.TotalCost)
 	}
 }
 
