@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -131,6 +133,16 @@ func TestGetPrintsWhatRunPrints(t *testing.T) {
 	s.get("-o", "json").expect(t, 0, `"kind": "MarketRun"`, "")
 	s.name = "night"
 	s.get("--wait").expect(t, 1, "", `"night" not found in namespace `+s.namespace)
+}
+
+func TestKubectlShowsALargeCostWithoutAnExponent(t *testing.T) {
+	s := newStage(t, strings.Replace(gasPlant, "[100,", "[2000000.25,", 1)+dayRun)
+	s.clear()
+	said, err := exec.CommandContext(t.Context(), filepath.Join(apiServer(t).Env.BinaryAssetsDirectory, "kubectl"),
+		"get", "marketruns", "--kubeconfig", s.kubeconfig, "-n", s.namespace, "--cache-dir", t.TempDir()).CombinedOutput()
+	if want := regexp.MustCompile(`READY +REASON +PROVIDERS +ROUNDS +COST +AGE\nday +True +Cleared +1 +\d+ +4001140 `); !want.Match(said) {
+		t.Errorf("got %v: %s", err, said)
+	}
 }
 
 func TestGetNeverAcceptsTheResultOfEarlierInputs(t *testing.T) {

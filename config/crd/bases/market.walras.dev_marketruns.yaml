@@ -31,7 +31,7 @@ spec:
       type: integer
     - jsonPath: .status.totalCost
       name: Cost
-      type: number
+      type: integer
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
