@@ -20,12 +20,14 @@ const grace = 500 * time.Millisecond
 const heapFloorBytes = 24 << 20
 
 func main() {
-	defer runtime.KeepAlive(make([]byte, heapFloorBytes))
+	heapFloor := make([]byte, heapFloorBytes)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() {
 		stop()
 		time.Sleep(grace)
 		os.Exit(cli.ExitInterrupted)
 	})
-	os.Exit(cli.Main(ctx, os.Args, os.Stdin, os.Stdout, os.Stderr))
+	status := cli.Main(ctx, os.Args, os.Stdin, os.Stdout, os.Stderr)
+	runtime.KeepAlive(heapFloor)
+	os.Exit(status)
 }

@@ -163,7 +163,7 @@ evening,2,2026-03-30T00:00:00+02:00,Battery/007,Battery,007,20,10,,0,0,9000,0.00
 // A saved status is not validated, so a name in it can be anything.
 func TestNamesStayText(t *testing.T) {
 	for name, want := range map[string]string{
-		`=SUM(1,"2")`: `'=SUM(1,"2")`, "+1": "'+1", " -1": "' -1", "@a": "'@a", "\t=1": "\ufffd=1", "a\nb": "a\nb", "a\x1b[2J": "a\ufffd[2J",
+		`=SUM(1,"2")`: `'=SUM(1,"2")`, "+1": "'+1", "\u00a0-1": "'\u00a0-1", "@a": "'@a", "\t=1": "\ufffd=1", "a\nb": "a\nb", "a\x1b[2J": "a\ufffd[2J",
 	} {
 		run := evening()
 		run.Name, run.Status.Dispatch[0].Name = name, name
