@@ -35,10 +35,10 @@ type Cluster struct {
 	certificates string
 }
 
-// Start takes the programs from KUBEBUILDER_ASSETS, or else builds them, once, with hack/tool.sh.
+// Start runs the programs in Assets.
 func Start() (*Cluster, error) {
 	log.SetLogger(logr.Discard())
-	assets, err := assets()
+	assets, err := Assets()
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +121,8 @@ func Path(relative string) string {
 	return filepath.Join(filepath.Dir(file), "..", "..", relative)
 }
 
-func assets() (string, error) {
+// Assets returns the folder of kube-apiserver, etcd and kubectl: KUBEBUILDER_ASSETS, or else where hack/tool.sh builds them, once.
+func Assets() (string, error) {
 	if folder := os.Getenv("KUBEBUILDER_ASSETS"); folder != "" {
 		return folder, nil
 	}
