@@ -57,6 +57,8 @@ func uninstallChart(t *testing.T) {
 	release.command = nil
 	execute(t, "helm", "uninstall", "walras", "-n", operatorNamespace, "--ignore-not-found")
 	operator(t).readyPods(operatorSelector, 0)
+	// The leader may have lost its Role before it could give up the lease, which the next one would wait out.
+	operator(t).kubectl("delete", "lease", "walras-leader", "--ignore-not-found")
 }
 
 func operator(t *testing.T) namespace { return namespace{t, operatorNamespace} }
