@@ -45,7 +45,7 @@ func (r *runner) begin() *study {
 // conclude adds the study's findings to the series that it shows.
 func (s *study) conclude(shown Result, first commitment, firstEffort Effort) Result {
 	shown.Effort = firstEffort
-	shown.Effort.add(s.Tally.Effort)
+	shown.add(s.Tally.Effort)
 	shown.Violations, shown.Study = s.Tally.violations(first.ids()), s.Tally.summary()
 	return shown
 }

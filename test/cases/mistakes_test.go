@@ -2,6 +2,7 @@ package cases
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"testing"
 	"time"
@@ -52,9 +53,7 @@ func TestExpectedCostUsesTheDistributionsMoments(t *testing.T) {
 
 func TestRiskIsPricedAtTheProfitGivenUp(t *testing.T) {
 	all := map[string]law{"Unknown": {spec: "{type: Unknown}", above: math.Sqrt(19), below: math.Sqrt(19)}}
-	for name, x := range laws {
-		all[name] = x
-	}
+	maps.Copy(all, laws)
 	stiff := generator("stiff", "capacityMW: 500, cost: {polynomial: [0, 40], deviation: {linear: 1000}}, riskBounds: {shortage: 1}")
 	for name, x := range all {
 		t.Run(name, func(t *testing.T) {
