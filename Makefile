@@ -71,7 +71,7 @@ verify: ## Fail if a generated file is stale or go.mod is untidy.
 	@sums() { git ls-files -z --cached --others --exclude-standard | xargs -0 cksum; }; \
 	before=$$(sums); $(MAKE) generate; \
 	diff <(echo "$$before") <(sums) || { echo "These files were stale, and are now regenerated: commit them." >&2; exit 1; }
-	go mod tidy -diff
+	@go mod tidy -diff || { echo "go.mod or go.sum is untidy: run go mod tidy." >&2; exit 1; }
 
 .PHONY: lint lint-go lint-scripts lint-config
 lint: lint-scripts lint-config lint-go ## Run every linter.

@@ -17,7 +17,7 @@ func TestPythonBidderInPlaceOfPlant3(t *testing.T) {
 	n.applyText(regexp.MustCompile(`image: .*`).ReplaceAllLiteralString(bidder, "image: "+pythonImage))
 	got := n.result("paper")
 	wantPrices(t, got, want.Prices)
-	wantCost(t, got, paperCost, 1e-6)
+	wantPaperCost(t, got, 1e-6)
 
 	// No pod and no spec in the cluster knows the plant's costs any more.
 	n.readyPods(madeByWalras, 4)

@@ -83,7 +83,7 @@ func TestProviderDeletedMidRound(t *testing.T) {
 		t.Errorf("four of five providers cleared, at %v", *run.Status.TotalCost)
 	}
 	n.apply(loadPaper(t).pooled().providers()...)
-	wantCost(t, n.wantSameAsInProcess("paper"), paperCost, 1e-4)
+	wantPaperCost(t, n.wantSameAsInProcess("paper"), 1e-4)
 }
 
 func TestRunDeletedMidRound(t *testing.T) {
@@ -93,7 +93,7 @@ func TestRunDeletedMidRound(t *testing.T) {
 	n.kubectl("delete", "marketrun/paper")
 	pool.thaw()
 	n.apply(loadPaper(t).run)
-	wantCost(t, n.wantSameAsInProcess("paper"), paperCost, 1e-6)
+	wantPaperCost(t, n.wantSameAsInProcess("paper"), 1e-6)
 }
 
 func TestChildrenDeletedByHand(t *testing.T) {

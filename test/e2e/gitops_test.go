@@ -143,7 +143,7 @@ func TestPipelineRecipe(t *testing.T) {
 	}
 	printed, err := recipe()
 	must(t, err)
-	wantCost(t, parseResult(t, printed), paperCost, 1e-6)
+	wantPaperCost(t, parseResult(t, printed), 1e-6)
 
 	// Only providers change, so for a moment the run still shows Ready for the earlier inputs.
 	for i := range paper.Generators {

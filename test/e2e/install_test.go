@@ -51,7 +51,7 @@ func TestNamespacedInstall(t *testing.T) {
 	for _, n := range []namespace{other, watched} {
 		n.apply(loadPaper(t).pooled().all()...)
 	}
-	wantCost(t, watched.result("paper"), paperCost, 1e-6)
+	wantPaperCost(t, watched.result("paper"), 1e-6)
 
 	var ignored v1alpha1.MarketRun
 	must(t, other.get("paper", &ignored))
@@ -87,7 +87,7 @@ func TestKustomizeInstall(t *testing.T) {
 
 	n := newNamespace(t, "restricted")
 	n.apply(loadPaper(t).pooled().all()...)
-	wantCost(t, n.result("paper"), paperCost, 1e-6)
+	wantPaperCost(t, n.result("paper"), 1e-6)
 	if image := n.providerPod("pool-paper").Spec.Containers[0].Image; image != repository+":next" {
 		t.Errorf("the overlay's image did not reach the provider, which runs %s", image)
 	}

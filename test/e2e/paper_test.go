@@ -35,7 +35,7 @@ func TestPaper(t *testing.T) {
 	n.readyPods(madeByWalras, 5)
 	status := n.kubectl("get", "marketrun", "paper", "-o", "json")
 	result := parseResult(t, status)
-	wantCost(t, result, paperCost, 1e-6)
+	wantPaperCost(t, result, 1e-6)
 	if result.Rounds > 20 {
 		t.Errorf("Newton took %d rounds, want at most 20", result.Rounds)
 	}
@@ -78,7 +78,7 @@ func clearBySubgradient(n namespace) {
 	run.Name = "subgradient"
 	run.Spec.Clearing.Method, run.Spec.Clearing.ToleranceMW = v1alpha1.MethodSubgradient, 0.01
 	n.apply(run)
-	wantCost(n.t, n.wantSameAsInProcess(run.Name), paperCost, 1e-4)
+	wantPaperCost(n.t, n.wantSameAsInProcess(run.Name), 1e-4)
 
 	// These steps sum to 0.5, far short of the prices.
 	n.patch("marketrun/subgradient", `{"spec": {"clearing": {"stepDecay": 0.9}}}`)
@@ -131,7 +131,7 @@ func TestRunBeforeItsProviders(t *testing.T) {
 	}
 
 	n.apply(paper.providers()...)
-	wantCost(t, n.result("paper"), paperCost, 1e-6)
+	wantPaperCost(t, n.result("paper"), 1e-6)
 }
 
 func TestInvalidManifestsAreRefusedAlike(t *testing.T) {
@@ -152,10 +152,10 @@ func TestInvalidManifestsAreRefusedAlike(t *testing.T) {
 	}
 }
 
-func wantCost(t *testing.T, result v1alpha1.Result, want, relativeTolerance float64) {
+func wantPaperCost(t *testing.T, result v1alpha1.Result, relativeTolerance float64) {
 	t.Helper()
-	if got := *result.TotalCost; math.Abs(got-want) > relativeTolerance*want {
-		t.Errorf("totalCost is %.2f, want %.2f to %g", got, want, relativeTolerance)
+	if got := *result.TotalCost; math.Abs(got-paperCost) > relativeTolerance*paperCost {
+		t.Errorf("totalCost is %.2f, want %.2f to %g", got, paperCost, relativeTolerance)
 	}
 }
 

@@ -2,7 +2,6 @@
 package scenarios
 
 import (
-	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -11,15 +10,19 @@ import (
 	"github.com/walras-dev/walras/internal/fleet"
 	"github.com/walras-dev/walras/internal/manifest"
 	"github.com/walras-dev/walras/internal/market"
+	"github.com/walras-dev/walras/internal/testenv"
 )
 
 // clearAll builds a folder with kustomize, and returns the result of each run by its scenario.
 func clearAll(t *testing.T, folder string) map[string]v1alpha1.MarketRunStatus {
 	t.Helper()
-	kubectl := filepath.Join(os.Getenv("KUBEBUILDER_ASSETS"), "kubectl")
-	built, err := exec.Command(kubectl, "kustomize", filepath.Join("../../config/samples/scenarios", folder)).CombinedOutput()
+	assets, err := testenv.Assets()
 	if err != nil {
-		t.Fatalf("%v (`make test` provides kubectl)\n%s", err, built)
+		t.Fatal(err)
+	}
+	built, err := exec.Command(filepath.Join(assets, "kubectl"), "kustomize", testenv.Path("config/samples/scenarios/"+folder)).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, built)
 	}
 	set, err := manifest.Parse(folder, built)
 	if err != nil {
