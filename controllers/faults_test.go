@@ -121,7 +121,7 @@ func TestLeaderChanges(t *testing.T) {
 func TestAPIServerRestarts(t *testing.T) {
 	w := newWorld(t)
 	w.halfway(false)
-	w.restarted = true
+	w.expectsRefusals = true // until it has read the roles again
 	w.must(cluster.Restart(func() {
 		w.node.valve.open()
 		w.eventually(func() error { return expect(w.operator.log.count("writing the status") > 0, "no write has failed") })

@@ -80,7 +80,7 @@ func (w *world) startOperator(configure ...func(*Options)) *operator {
 	w.must(err)
 	o.cache = mgr.GetCache()
 	w.Cleanup(func() {
-		if refused := o.forbidden.String(); refused != "" && !w.restarted {
+		if refused := o.forbidden.String(); refused != "" && !w.expectsRefusals {
 			w.Errorf("config/rbac/role.yaml does not allow:\n%s", refused)
 		}
 		if w.Failed() {

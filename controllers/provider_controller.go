@@ -7,6 +7,7 @@ import (
 
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/tools/events"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
@@ -127,6 +128,8 @@ func (r *providerReconciler) reconcilePod(ctx context.Context, memory *hostMemor
 	switch {
 	case errors.Is(err, errCacheBehind):
 		return reconcile.Result{RequeueAfter: time.Second}, nil
+	case apierrors.HasStatusCause(err, corev1.NamespaceTerminatingCause):
+		return reconcile.Result{}, nil // The children have merely gone before the members.
 	case err != nil:
 		return failed(err)
 	case held > 0:

@@ -90,6 +90,25 @@ func TestChildrenComeBack(t *testing.T) {
 	w.awaitResult("run")
 }
 
+func TestDeletingTheNamespaceRaisesNoAlarm(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	w.create(generator("plant", "", 10))
+	w.awaitGenerator("plant", v1alpha1.ReasonServing)
+
+	w.expectsRefusals = true
+	w.must(cluster.Client.Delete(t.Context(), &corev1.Namespace{ObjectMeta: named(w.namespace)}))
+	w.eventually(func() error {
+		return expect(w.client.Create(t.Context(), &corev1.ConfigMap{ObjectMeta: named("probe")}, client.DryRunAll) != nil, "it takes new objects")
+	})
+	w.delete(w.deployment("generator-plant"))
+	w.eventually(func() error { return expect(w.operator.forbidden.count("POST") > 0, "the operator has not tried") })
+	w.operator.stop()
+	if w.operator.log.count("Reconciler error", "terminated") > 0 {
+		t.Error("the operator reports an error")
+	}
+}
+
 func TestSomebodyElsesDeploymentIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)

@@ -43,8 +43,8 @@ type world struct {
 	node      *node
 	history   *history
 	operator  *operator
-	// restarted is set once the API server has been, after which it refuses all until it has read the roles.
-	restarted bool
+	// expectsRefusals is set where the API server may answer Forbidden, though the roles are right.
+	expectsRefusals bool
 }
 
 func newWorld(t *testing.T, configure ...func(*Options)) *world {

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bytes"
 	"flag"
 	"os"
+	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -45,6 +47,16 @@ func TestEveryFlagIsDocumented(t *testing.T) {
 			t.Errorf("docs/operations.md has no row for --%s", f.Name)
 		}
 	})
+}
+
+func TestOperatorHoldsNoModelOfCosts(t *testing.T) {
+	packages, err := exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output()
+	if err != nil || !bytes.Contains(packages, []byte("walras/solver/auction\n")) {
+		t.Fatalf("go list: %v\n%s", err, packages)
+	}
+	if bytes.Contains(packages, []byte("walras/solver/provider\n")) {
+		t.Error("the operator imports solver/provider")
+	}
 }
 
 func TestMistakesAreNamed(t *testing.T) {
