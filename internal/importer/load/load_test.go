@@ -123,7 +123,7 @@ func TestOperatorsLayouts(t *testing.T) {
 		"RTE's quarter hours with a value each half hour": {
 			"P\xe9rim\xe8tre\tDate\tHeures\tConsommation\tPr\xe9vision J-1\n" + rows(0, 8, func(i int) string {
 				return fmt.Sprintf("France\t2024-01-31\t%02[1]d:%02[2]d\t%[4]d\t9\t\nFrance\t2024-01-31\t%02[1]d:%02[3]d\t\t9\t", i/2, i%2*30, i%2*30+15, 100+i)
-			}) + "RTE ne pourra \xeatre tenu responsable, en aucun cas.\n", pick("consommation"), jan31, half, rising(100, 108), "",
+			}) + "Ces valeurs peuvent \xeatre revues, sans avis.\n", pick("consommation"), jan31, half, rising(100, 108), "",
 		},
 		"Elia's newest first": {
 			"Datetime;Resolution code;Total Load\n2024-10-27T02:00:00+01:00;PT15M;3.5\n2024-10-27T02:45:00+02:00;PT15M;3\n2024-10-27T02:30:00+02:00;PT15M;2.5\n",

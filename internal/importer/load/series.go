@@ -227,9 +227,8 @@ func (r *reader) gapError(c *column, from, to time.Time) error {
 func average(spans []span, g grid) []float64 {
 	mw, covered := make([]float64, g.count()), make([]time.Duration, g.count())
 	for _, s := range spans {
-		from, to := s.start.Sub(g.from), s.end().Sub(g.from)
-		for step := from / g.step; int(step) < len(mw) && step*g.step < to; step++ {
-			overlap := min(to, (step+1)*g.step) - max(from, step*g.step)
+		for step := int(s.start.Sub(g.from) / g.step); step < len(mw) && g.at(step).Before(s.end()); step++ {
+			overlap := min(g.step, s.end().Sub(g.at(step))) - max(0, s.start.Sub(g.at(step)))
 			mw[step] += s.mw * (float64(overlap) / float64(g.step))
 			covered[step] += overlap
 		}

@@ -74,7 +74,7 @@ func parse(text string) (map[string]*matrix, error) {
 		rows, isLiteral := literal(s[equals+1:])
 		isUsed := slices.Contains(used, name)
 		switch {
-		case equals == 1 && isLiteral && !(conditional && isUsed):
+		case equals == 1 && isLiteral && (!conditional || !isUsed):
 			tables[name] = &matrix{name: name, rows: rows, factors: map[int]float64{}}
 		case isUsed && (conditional || !tables[name].scale(s)),
 			s[0].text == "mpc" && tables["bus"] != nil:
@@ -102,7 +102,7 @@ func literal(tokens []token) ([]row, bool) {
 			}
 			current = row{}
 		case t.text == "," && depth == 0:
-		case current.cells != nil && (glue || depth > 0 || t.text == "(" || isOperator(t.text) || strings.Contains("*/^", t.text[:1])):
+		case current.cells != nil && (glue || depth > 0 || t.text == "(" || isOperator(t.text) || strings.ContainsAny(t.text[:1], "*/^")):
 			current.cells[len(current.cells)-1] += t.text // a formula is one cell
 		default:
 			current.cells, current.line = append(current.cells, t.text), t.line
@@ -115,7 +115,7 @@ func literal(tokens []token) ([]row, bool) {
 	return rows, true
 }
 
-func isOperator(text string) bool { return len(text) == 1 && strings.Contains("+-*/^", text) }
+func isOperator(text string) bool { return len(text) == 1 && strings.ContainsAny(text, "+-*/^") }
 
 // checkShapes finds a cell too many or too few, which would move the columns after it. Costs state their own length.
 func checkShapes(tables map[string]*matrix) error {

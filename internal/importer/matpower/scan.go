@@ -52,7 +52,7 @@ func tokenLength(text string) int {
 	}
 	n := strings.IndexAny(text, " \t[](){}=,;%#")
 	switch {
-	case n == 0 && len(text) > 1 && text[1] == '\'' && strings.Contains("])}", text[:1]):
+	case n == 0 && len(text) > 1 && text[1] == '\'' && strings.ContainsAny(text[:1], "])}"):
 		return 2
 	case n == 0:
 		return 1
