@@ -14,7 +14,7 @@ import (
 func TestLongRunsSurviveTheOperator(t *testing.T) {
 	receding, study := loadPaper(t), loadPaper(t).pooled()
 	receding.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{}
-	study.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{Steps: 2}
+	study.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{Steps: 3}
 	study.run.Spec.MonteCarlo = &v1alpha1.MonteCarlo{Trials: 100}
 
 	for _, test := range []struct {

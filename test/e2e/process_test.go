@@ -62,7 +62,7 @@ func (p process) creepUntil(enough func() bool) {
 		if elapsed > patience {
 			t.Fatalf("too little progress in %v", patience)
 		}
-		p.do("pulse", fmt.Sprint((5*time.Millisecond + elapsed/200).Seconds()))
+		p.do("pulse", fmt.Sprint((2*time.Millisecond + elapsed/400).Seconds()))
 	}
 }
 
