@@ -111,6 +111,10 @@ func TestInputsDigest(t *testing.T) {
 		return InputsDigest(run, selected)
 	}
 	base := digestAfter(func(*v1alpha1.MarketRun, []Provider) {})
+	// Stored results and checkpoints are filed under it, so a new field must add nothing to the JSON of a spec that lacks it.
+	if released := "7ab426c434f3906d4dbebcc2e065717f"; base != released {
+		t.Errorf("the digest is %s, and was released as %s", base, released)
+	}
 	for name, apply := range map[string]change{
 		"suspend":  func(r *v1alpha1.MarketRun, _ []Provider) { r.Spec.Suspend = true },
 		"timeout":  func(r *v1alpha1.MarketRun, _ []Provider) { r.Spec.Clearing.ProviderTimeout.Duration = time.Second },
