@@ -3,6 +3,7 @@ package market
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"k8s.io/utils/ptr"
 
@@ -24,19 +25,38 @@ const (
 	imbalanceShare = 2e-7
 	// The last digit of money is a cent, unless that is outside these shares of the sum at stake.
 	leastMoneyShare, mostMoneyShare = 1e-8, 3e-7
-	// The market sees a provider's average cost alone, and allows for a marginal cost this many times as high.
-	steepness = 30
+	// Where everything is free, this stands in for the highest price.
+	tokenPrice = 0.1
 )
 
 // precision is how a market's, or one provider's, numbers are rounded.
-type precision struct{ mw, stdDev, money decimals }
+type precision struct {
+	mw, stdDev, money decimals
+	// costlyMW is for the amounts that a provider's cost depends on, where mw would misstate that cost.
+	costlyMW decimals
+	// statedMW are the user's own numbers, which keep all their digits.
+	statedMW []float64
+}
+
+// roundCostly rounds an amount that a provider's cost depends on.
+func (p precision) roundCostly(mw float64) float64 {
+	digits := p.costlyMW
+	if p.mw.dropsOnlyNoise(mw) {
+		digits = p.mw
+	}
+	rounded := digits.round(mw)
+	if i := slices.IndexFunc(p.statedMW, func(stated float64) bool { return digits.round(stated) == rounded }); i >= 0 {
+		return p.statedMW[i]
+	}
+	return rounded
+}
 
 // choosePrecision returns the market's precision, and that of each account.
 // Small providers get more digits, and so does everyone where the rounding of thousands would add up.
 func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw horizon.Result) (precision, []precision) {
 	sizeMW := marketSizeMW(providers, raw)
 	allowedMW := min(auditMW, auditShare*sizeMW)
-	peakPrice := cmp.Or(peak(raw.EnergyPrices, raw.StdDevPrices), 1)
+	peakPrice := cmp.Or(peak(raw.EnergyPrices, raw.StdDevPrices), tokenPrice)
 	stake := max(math.Abs(raw.TotalCost), plan.StepHours*peakPrice*sizeMW/10)
 	market := precision{mw: decimalsFor(min(allowedMW/10, marketDigitShare*sizeMW)), money: moneyDecimals(stake)}
 
@@ -51,20 +71,22 @@ func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw h
 			mw:     max(least, decimalsFor(allowedMW/ofMW)),
 			stdDev: max(least, decimalsFor(allowedMW/2/ofStdDev)),
 			money:  max(market.money, moneyDecimals(stake*10*ownMW/sizeMW)),
-		}
-		// One whose cost is beyond every price is held at a limit, and what rounding adds there is dear.
-		typicalMW := max(peak(account.MeanMW), ownMW/100)
-		if perMWh := math.Abs(account.Cost) / (plan.StepHours * float64(len(account.MeanMW)) * typicalMW); perMWh > peakPrice {
-			own[i].mw = own[i].mw.within(account.MeanMW, mostMoneyShare*stake/(steepness*perMWh*plan.StepHours))
+
+			statedMW: p.statedMW(),
 		}
 	}
-	for roundingImbalanceMW(raw.Accounts, own) > min(allowedMW/4, imbalanceShare*sizeMW) {
-		market.mw++
-		for i := range own {
-			own[i].mw, own[i].stdDev = max(own[i].mw, market.mw), max(own[i].stdDev, market.mw)
+	// At a limit or at a corner of its cost, a provider's marginal cost is not the price. It may be any offer in the market.
+	costlyErrorMW := mostMoneyShare * stake / (max(raw.HighOffer, peakPrice) * plan.StepHours)
+	for least := market.mw; ; least++ {
+		for i, account := range raw.Accounts {
+			own[i].mw, own[i].stdDev = max(own[i].mw, least), max(own[i].stdDev, least)
+			costly := slices.DeleteFunc(slices.Concat(account.MeanMW, account.ChargeMW), own[i].mw.dropsOnlyNoise)
+			own[i].costlyMW = own[i].mw.within(costly, costlyErrorMW)
+		}
+		if roundingImbalanceMW(raw.Accounts, own) <= min(allowedMW/4, imbalanceShare*sizeMW) {
+			return market, own
 		}
 	}
-	return market, own
 }
 
 func moneyDecimals(stake float64) decimals {
@@ -92,7 +114,7 @@ func roundingImbalanceMW(accounts []horizon.Account, own []precision) float64 {
 	mean, stdDev := make([]float64, steps), make([]float64, steps)
 	for i, a := range accounts {
 		for k := range steps {
-			mean[k] += own[i].mw.round(a.MeanMW[k]) - a.MeanMW[k]
+			mean[k] += own[i].roundCostly(a.MeanMW[k]) - a.MeanMW[k]
 			stdDev[k] += own[i].stdDev.round(a.StdDevMW[k]) - a.StdDevMW[k]
 		}
 	}
@@ -105,6 +127,14 @@ func (p Provider) sizeMW() float64 {
 		return ptr.Deref(p.Generator.Spec.CapacityMW, 0)
 	}
 	return max(ptr.Deref(p.Battery.Spec.MaxChargeMW, 0), ptr.Deref(p.Battery.Spec.MaxDischargeMW, 0))
+}
+
+// statedMW returns the outputs that a generator's spec names as its limits.
+func (p Provider) statedMW() []float64 {
+	if p.Generator == nil {
+		return nil
+	}
+	return []float64{p.Generator.Spec.MinOutputMW, p.sizeMW()}
 }
 
 // leverage returns the most by which any of a provider's limits multiplies an error in its amounts, and in its standard deviation.

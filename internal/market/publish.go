@@ -49,8 +49,8 @@ func dispatch(a horizon.Account, p precision) v1alpha1.Dispatch {
 	revenue, cost := p.money.round(a.Revenue), p.money.round(a.Cost)
 	return v1alpha1.Dispatch{
 		Kind: a.Kind, Name: a.Name,
-		MeanMW: p.mw.roundAll(a.MeanMW), StdDevMW: p.stdDev.roundAll(a.StdDevMW), ActualMW: p.mw.roundAll(a.ActualMW),
-		ChargeMW: p.mw.roundAll(a.ChargeMW), EnergyMWh: p.mw.roundAll(a.EnergyMWh),
+		MeanMW: mapped(a.MeanMW, p.roundCostly), StdDevMW: p.stdDev.roundAll(a.StdDevMW), ActualMW: p.mw.roundAll(a.ActualMW),
+		ChargeMW: mapped(a.ChargeMW, p.roundCostly), EnergyMWh: p.mw.roundAll(a.EnergyMWh),
 		Revenue: revenue, Cost: cost, Profit: p.money.round(revenue - cost),
 	}
 }

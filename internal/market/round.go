@@ -39,6 +39,13 @@ func (d decimals) within(series []float64, allowed float64) decimals {
 	return d
 }
 
+// dropsOnlyNoise reports whether x is closer to its rounded value than it would be by chance, given how few digits that has.
+func (d decimals) dropsOnlyNoise(x float64) bool {
+	const chance = 1e-4
+	rounded := d.round(x)
+	return rounded == 0 || (d+1).round(x) == rounded && decimalsFor(math.Abs(x-rounded)/chance).round(rounded) == rounded
+}
+
 // roundUnlessGiven leaves a series that the user gave as it was given.
 func (d decimals) roundUnlessGiven(series, given []float64) []float64 {
 	if len(given) >= len(series) && slices.Equal(series, given[:len(series)]) {

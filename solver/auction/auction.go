@@ -59,6 +59,8 @@ type Result struct {
 	TotalCost                                float64
 	// DualityGap is TotalCost less the lower bound that the providers' best responses to Prices give.
 	DualityGap float64
+	// HighOffer is the greatest of any Opening: the most that an error of one MWh in Dispatch can cost. Subgradient leaves it 0.
+	HighOffer float64
 	// Rounds counts price updates, and Exchanges cycles of request and reply.
 	Rounds, Exchanges int
 }

@@ -24,6 +24,7 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 		}
 	}
 	result := s.tally(dispatch, resortMW)
+	result.HighOffer = s.opening.HighOffer
 
 	candidates := [][]float64{s.tidyPrices(), s.prices}
 	if loose := s.loosePrices(); len(loose) > 0 {

@@ -7,7 +7,7 @@ import (
 	"io"
 )
 
-// checkpointVersion must rise with any change to what trial or study hold or mean.
+// checkpointVersion must rise with any change to what trial or study hold or mean, but for a new field that may be 0.
 const checkpointVersion = 1
 
 // header opens a checkpoint, which is gzipped gob: a header, then a trial or a study.

@@ -14,7 +14,7 @@ type commitment struct {
 	steps                              int
 	energyPrices, stdDevPrices         []float64
 	unservedMW, surplusMW, uncoveredMW []float64
-	dualityGap                         float64
+	dualityGap, highOffer              float64
 	byParticipant                      [][]auction.Dispatch
 	providers                          []auction.Dispatch // byParticipant, joined
 }
@@ -38,7 +38,7 @@ func commit(market auction.Market, cleared auction.Result, steps int) commitment
 		}
 	}
 	return commitment{
-		market: market, steps: steps, dualityGap: cleared.DualityGap,
+		market: market, steps: steps, dualityGap: cleared.DualityGap, highOffer: cleared.HighOffer,
 		energyPrices: head(cleared.Prices), stdDevPrices: head(cleared.Prices[market.Steps():]),
 		unservedMW: orZeros(cleared.UnservedMW), surplusMW: orZeros(cleared.SurplusMW), uncoveredMW: orZeros(cleared.UncoveredStdDevMW),
 		byParticipant: byParticipant, providers: slices.Concat(byParticipant...),

@@ -15,8 +15,8 @@ type Result struct {
 	UnservedMW, SurplusMW, UncoveredStdDevMW []float64
 	// TotalCost is the expected cost of what was committed.
 	TotalCost float64
-	// DualityGap is the largest of any window in the series.
-	DualityGap float64
+	// DualityGap and HighOffer are the largest of any window in the series.
+	DualityGap, HighOffer float64
 	// Effort counts every window of every trial.
 	Effort
 
@@ -86,7 +86,7 @@ func (r *Result) addCommitment(c commitment) {
 	if r.Accounts == nil {
 		r.Accounts, r.DualityGap = make([]Account, len(c.providers)), c.dualityGap
 	}
-	r.DualityGap = max(r.DualityGap, c.dualityGap)
+	r.DualityGap, r.HighOffer = max(r.DualityGap, c.dualityGap), max(r.HighOffer, c.highOffer)
 	for i, sold := range c.providers {
 		a := &r.Accounts[i]
 		a.ID = sold.ID
