@@ -3,6 +3,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -35,6 +36,7 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addCompletionCommand(root)
 	switch err := root.ExecuteContext(ctx); {
 	case err == nil:
 		return exitOK
@@ -79,6 +81,16 @@ manifests. Clear it here with run, or apply it to a cluster and read it with get
 	return root
 }
 
+// addCompletionCommand adds Cobra's, which by itself would answer an unknown shell with its help and status 0.
+// It must follow SetOut, as it keeps the writer.
+func addCompletionCommand(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	completion, _, err := root.Find([]string{"completion"})
+	must(err)
+	completion.RunE = func(*cobra.Command, []string) error { return errors.New("name a shell: bash, zsh, fish or powershell") }
+	completion.Args = cobra.ArbitraryArgs
+}
+
 // actAsPlugin makes the help say "kubectl walras".
 func actAsPlugin(cmd *cobra.Command) {
 	if !cmd.HasParent() {
@@ -95,7 +107,7 @@ func warn(cmd *cobra.Command, format string, args ...any) {
 	fmt.Fprintln(cmd.ErrOrStderr(), "warning:", output.Printable(fmt.Sprintf(format, args...)))
 }
 
-// must is for setting up flags, which fails only on a misspelt name.
+// must is for setting up flags and commands, which fails only on a misspelt name.
 func must(err error) {
 	if err != nil {
 		panic(err)

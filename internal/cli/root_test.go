@@ -43,6 +43,7 @@ func TestSlipsOnTheCommandLine(t *testing.T) {
 		"run --file x":              "unknown flag: --file (see walras run --help)",
 		"run -f - -o xml":           "use one of table, wide, json, yaml, csv",
 		"run -f absent.yaml":        "absent.yaml: no such file",
+		"completion tcsh":           "name a shell: bash, zsh, fish or powershell",
 		"get":                       "give the name of one MarketRun",
 		"get day --timeout 1m":      "--timeout needs --wait",
 		"get day --kubeconfig none": "none: no such file",
