@@ -43,7 +43,8 @@ type BatterySpec struct {
 	// +kubebuilder:validation:Maximum=1e12
 	CapacityMWh *float64 `json:"capacityMWh,omitempty"`
 
-	// maxChargeMW is the most power that it draws from the grid, in MW. Required, unless provider.service is set.
+	// maxChargeMW is the most power that it draws from the grid, in MW. 0 is a reservoir that cannot pump.
+	// Required, unless provider.service is set.
 	// +optional
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=1e9
@@ -90,6 +91,22 @@ type BatterySpec struct {
 	// +kubebuilder:validation:Maximum=1
 	DischargeEfficiency float64 `json:"dischargeEfficiency,omitempty"`
 
+	// inflowMW is the power that arrives in the store in each step, in MW: a reservoir's river. What is not kept is spilt, at no cost.
+	// It must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=0
+	// +kubebuilder:validation:items:Maximum=1e9
+	InflowMW *[]float64 `json:"inflowMW,omitempty"`
+
+	// lossPerHour is the share of the stored energy that leaks away in an hour, from 0 to 1. Absent: 0.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1
+	LossPerHour float64 `json:"lossPerHour,omitempty"`
+
 	// cost is the cost of using the battery, in the market's currency. Absent: none.
 	// +optional
 	Cost BatteryCost `json:"cost,omitzero"`
@@ -124,6 +141,8 @@ type BatteryCost struct {
 }
 
 // BatteryRiskBounds adds the risk of running empty to the bounds on power.
+//
+// +kubebuilder:validation:XValidation:rule="!has(self.ramp)",message="a Battery has no ramp: remove it",fieldPath=".ramp",reason=FieldValueForbidden
 type BatteryRiskBounds struct {
 	RiskBounds `json:",inline"`
 

@@ -34,6 +34,15 @@ const (
 	ReasonProviderFailed   = "ProviderFailed"
 )
 
+// Reasons of a Warning.
+const (
+	WarningReducedAccuracy = "ReducedAccuracy"
+	WarningRampEased       = "RampEased"
+	WarningNoRoomBelow     = "NoRoomBelow"
+	WarningShedBeyondLoad  = "ShedBeyondLoad"
+	WarningAtPriceLimit    = "AtPriceLimit"
+)
+
 // Reasons of a Generator or Battery.
 const (
 	ReasonServing       = "Serving"

@@ -30,7 +30,7 @@ type Generator struct {
 // GeneratorSpec gives a plant's limits and costs.
 //
 // +kubebuilder:validation:XValidation:rule="has(self.capacityMW) || has(self.provider) && has(self.provider.service)",message="give the greatest output, in MW",fieldPath=".capacityMW",reason=FieldValueRequired
-// +kubebuilder:validation:XValidation:rule="has(self.cost) || has(self.provider) && has(self.provider.service)",message="give cost.polynomial or cost.points; free output is polynomial: [0]",fieldPath=".cost",reason=FieldValueRequired
+// +kubebuilder:validation:XValidation:rule="has(self.cost) || has(self.provider) && has(self.provider.service)",message="give cost.marginalCost, cost.polynomial or cost.points; free output is marginalCost: 0",fieldPath=".cost",reason=FieldValueRequired
 // +kubebuilder:validation:XValidation:rule="!has(self.capacityMW) || self.capacityMW < 0.0 || self.minOutputMW <= self.capacityMW",message="must not be above capacityMW: lower it, or raise capacityMW",fieldPath=".minOutputMW"
 type GeneratorSpec struct {
 	// capacityMW is the greatest output, in MW. It may be 0. Required, unless provider.service is set.
@@ -40,10 +40,10 @@ type GeneratorSpec struct {
 	CapacityMW *float64 `json:"capacityMW,omitempty"`
 
 	// minOutputMW is the least output, in MW. The plant is never switched off, but a lower availableMW takes the place of this minimum.
-	// Default: 0.
+	// Below 0 the plant buys, as a smelter or an export does, and its cost curve there is what the power is worth to it. Default: 0.
 	// +optional
 	// +kubebuilder:default=0
-	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Minimum=-1e9
 	// +kubebuilder:validation:Maximum=1e9
 	MinOutputMW float64 `json:"minOutputMW,omitempty"`
 
@@ -57,20 +57,34 @@ type GeneratorSpec struct {
 	// +kubebuilder:validation:items:Maximum=1e9
 	AvailableMW []float64 `json:"availableMW,omitempty"`
 
+	// requiredMW is a minimum output for each step, in MW, beside minOutputMW: run-of-river, or a plant led by heat.
+	// availableMW and capacityMW override it. It must be at least as long as the run's spec.netLoad.meanMW. Absent: none.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=-1e9
+	// +kubebuilder:validation:items:Maximum=1e9
+	RequiredMW []float64 `json:"requiredMW,omitempty"`
+
 	// initialOutputMW is the output just before step 1, in MW, from which the ramp counts.
 	// Absent: no ramp limits step 1.
 	// +optional
-	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Minimum=-1e9
 	// +kubebuilder:validation:Maximum=1e9
 	InitialOutputMW *float64 `json:"initialOutputMW,omitempty"`
 
-	// ramp limits how fast the mean output changes.
+	// ramp limits how fast the mean output changes. It gives way where a step's minimum or availability is out of its reach.
 	// +optional
 	Ramp Ramp `json:"ramp,omitzero"`
 
 	// cost is the cost of an hour's running, in the market's currency. Required, unless provider.service is set.
 	// +optional
 	Cost GeneratorCost `json:"cost,omitzero"`
+
+	// sellsStdDev is false for a plant that follows none of the forecast's error. Absent: true.
+	// +optional
+	SellsStdDev *bool `json:"sellsStdDev,omitempty"`
 
 	// riskBounds limits the chance, in each step, that the forecast's error drives the plant past a limit.
 	// +optional
@@ -99,9 +113,15 @@ type Ramp struct {
 
 // GeneratorCost is a cost curve, per hour, and the price of following the forecast's error.
 //
-// +kubebuilder:validation:XValidation:rule="has(self.polynomial) != has(self.points)",message="give exactly one of polynomial and points"
+// +kubebuilder:validation:XValidation:rule="(has(self.marginalCost) ? 1 : 0) + (has(self.polynomial) ? 1 : 0) + (has(self.points) ? 1 : 0) == 1",message="give exactly one of marginalCost, polynomial and points"
 // +kubebuilder:validation:XValidation:rule="!has(self.points) || has(self.deviation)",message="points needs it: give deviation.linear or deviation.quadratic, or deviation: {} for none",fieldPath=".deviation",reason=FieldValueRequired
 type GeneratorCost struct {
+	// marginalCost is one price for all output, per MWh. It is short for polynomial: [0, marginalCost].
+	// +optional
+	// +kubebuilder:validation:Minimum=-1e15
+	// +kubebuilder:validation:Maximum=1e15
+	MarginalCost *float64 `json:"marginalCost,omitempty"`
+
 	// polynomial lists the coefficients from the constant up, to degree four: [100, 10, 0.1] costs 100 + 10·G + 0.1·G² an hour at G MW.
 	// +optional
 	// +listType=atomic
@@ -119,6 +139,16 @@ type GeneratorCost struct {
 	// +kubebuilder:validation:MaxItems=1000
 	// +kubebuilder:validation:XValidation:rule="self.all(i, p, i == 0 || self[i-1].mw < p.mw)",message="mw must rise from each point to the next: sort the points, and give each mw once"
 	Points []CostPoint `json:"points,omitempty"`
+
+	// adderPerMWh is a price for each step, per MWh, that is added to the curve: fuel, carbon, or an import's price.
+	// It must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=-1e15
+	// +kubebuilder:validation:items:Maximum=1e15
+	AdderPerMWh []float64 `json:"adderPerMWh,omitempty"`
 
 	// deviation prices the standard deviation that the plant sells, on top of the curve at its mean output.
 	// Absent: the cost is the polynomial's expected value. A curve that is not convex needs it.

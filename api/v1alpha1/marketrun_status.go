@@ -113,6 +113,22 @@ type Result struct {
 	// monteCarlo sums up the trials of a study.
 	// +optional
 	MonteCarlo *MonteCarloResult `json:"monteCarlo,omitempty"`
+
+	// warnings lists what a careful reader would want to know of this result.
+	// +optional
+	// +listType=atomic
+	Warnings []Warning `json:"warnings,omitempty"`
+}
+
+// Warning is something to know about a result before relying on it.
+type Warning struct {
+	// reason is the kind of warning, in one word, such as RampEased or AtPriceLimit.
+	// +required
+	Reason string `json:"reason"`
+
+	// message says what happened, where, and what to do about it.
+	// +required
+	Message string `json:"message"`
 }
 
 // NetLoadResult is the load that a run faced.
@@ -144,6 +160,12 @@ type Prices struct {
 	// +optional
 	// +listType=atomic
 	StdDev []float64 `json:"stdDev,omitempty"`
+
+	// actualEnergy is the price, per MWh, of delivering more or less than was sold. Only with recedingHorizon.redispatch.
+	// It is that of the second clearing in a step that had one, and otherwise equals energy.
+	// +optional
+	// +listType=atomic
+	ActualEnergy []float64 `json:"actualEnergy,omitempty"`
 }
 
 // Dispatch is what one provider sold and earned.
@@ -156,7 +178,7 @@ type Dispatch struct {
 	// +required
 	Name string `json:"name"`
 
-	// meanMW is the mean output sold in each step, in MW. It is negative while a battery charges.
+	// meanMW is the mean output sold in each step, in MW. It is negative while a battery charges or a plant buys.
 	// +optional
 	// +listType=atomic
 	MeanMW []float64 `json:"meanMW,omitempty"`
@@ -192,6 +214,38 @@ type Dispatch struct {
 	// profit is revenue less cost.
 	// +required
 	Profit float64 `json:"profit"`
+
+	// actualRevenue is revenue, plus what was delivered beyond meanMW at the price of energy: prices.actualEnergy, or else prices.energy.
+	// Only in a receding horizon.
+	// +optional
+	ActualRevenue *float64 `json:"actualRevenue,omitempty"`
+
+	// actualCost is the cost of the realised output. Only in a receding horizon.
+	// +optional
+	ActualCost *float64 `json:"actualCost,omitempty"`
+
+	// actualProfit is actualRevenue less actualCost. Only in a receding horizon.
+	// +optional
+	ActualProfit *float64 `json:"actualProfit,omitempty"`
+
+	// trialProfit describes actualProfit over the trials that cleared. Only in a study.
+	// +optional
+	TrialProfit *TrialProfit `json:"trialProfit,omitempty"`
+}
+
+// TrialProfit describes a provider's actual profit over the trials of a study.
+type TrialProfit struct {
+	// mean is the mean of the trials.
+	// +required
+	Mean float64 `json:"mean"`
+
+	// p05 is the profit that 5% of the trials fall below.
+	// +required
+	P05 float64 `json:"p05"`
+
+	// p95 is the profit that 95% of the trials fall below.
+	// +required
+	P95 float64 `json:"p95"`
 }
 
 // Violation tells how often one provider was driven past one limit.
@@ -204,7 +258,7 @@ type Violation struct {
 	// +required
 	Name string `json:"name"`
 
-	// limit is Capacity, Minimum, Discharge, Charge, Empty or Full.
+	// limit is Capacity, Minimum, Discharge, Charge, Empty, Full or Ramp.
 	// +required
 	Limit string `json:"limit"`
 

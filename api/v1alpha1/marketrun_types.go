@@ -190,6 +190,7 @@ type Distribution struct {
 // +kubebuilder:validation:XValidation:rule="!has(self.energyCap) || !has(self.energyFloor) || self.energyFloor < self.energyCap",message="must be below energyCap: lower it, or raise energyCap",fieldPath=".energyFloor"
 type PriceLimits struct {
 	// energyCap is the highest energy price, per MWh. Load that would cost more goes unserved.
+	// No more is shed than there is, so the price can pass it in a step whose whole load is shed.
 	// +optional
 	// +kubebuilder:validation:Minimum=-1e12
 	// +kubebuilder:validation:Maximum=1e12
@@ -296,6 +297,11 @@ type RecedingHorizon struct {
 	// +kubebuilder:validation:items:Minimum=-1e9
 	// +kubebuilder:validation:items:Maximum=1e9
 	ActualMW []float64 `json:"actualMW,omitempty"`
+
+	// redispatch clears a step again, against the realised load, when the deliveries miss it. Spare capacity then serves what a
+	// provider could not, at the price in status.prices.actualEnergy. Absent: false, and the difference is unserved or surplus.
+	// +optional
+	Redispatch bool `json:"redispatch,omitempty"`
 }
 
 // MonteCarlo describes a study over drawn loads.

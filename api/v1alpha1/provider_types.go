@@ -83,6 +83,12 @@ type RiskBounds struct {
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:XValidation:rule="self > 0.0 && self <= 0.5 || self == 1.0",message="use a chance above 0 and up to 0.5, or 1 for no bound"
 	Surplus float64 `json:"surplus,omitempty"`
+
+	// ramp bounds the chance that a Generator is asked to move faster than its ramp allows. A Battery has no ramp, and refuses it.
+	// Above 0 and up to 0.5, or 1 for no bound. Absent: no bound.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="self > 0.0 && self <= 0.5 || self == 1.0",message="use a chance above 0 and up to 0.5, or 1 for no bound"
+	Ramp float64 `json:"ramp,omitempty"`
 }
 
 // ProviderStatus is the state of a Generator's or Battery's server.

@@ -21,10 +21,14 @@ func Model(p market.Provider) provider.Provider {
 func Generator(name string, spec *v1alpha1.GeneratorSpec) provider.Generator {
 	g := provider.Generator{
 		Name: name, CapacityMW: ptr.Deref(spec.CapacityMW, 0), MinOutputMW: spec.MinOutputMW,
-		AvailableMW: spec.AvailableMW, InitialOutputMW: spec.InitialOutputMW,
+		AvailableMW: spec.AvailableMW, RequiredMW: spec.RequiredMW, InitialOutputMW: spec.InitialOutputMW,
 		RampUpMWPerHour: spec.Ramp.UpMWPerHour, RampDownMWPerHour: spec.Ramp.DownMWPerHour,
-		Polynomial: spec.Cost.Polynomial, Deviation: (*provider.Deviation)(spec.Cost.Deviation),
-		RiskBounds: provider.RiskBounds{Shortage: spec.RiskBounds.Shortage, Surplus: spec.RiskBounds.Surplus},
+		Polynomial: spec.Cost.Polynomial, AdderPerMWh: spec.Cost.AdderPerMWh, Deviation: (*provider.Deviation)(spec.Cost.Deviation),
+		NoStdDev:   !ptr.Deref(spec.SellsStdDev, true),
+		RiskBounds: provider.RiskBounds{Shortage: spec.RiskBounds.Shortage, Surplus: spec.RiskBounds.Surplus, Ramp: spec.RiskBounds.Ramp},
+	}
+	if price := spec.Cost.MarginalCost; price != nil {
+		g.Polynomial = []float64{0, *price}
 	}
 	for _, point := range spec.Cost.Points {
 		g.Points = append(g.Points, provider.Point(point))
@@ -41,6 +45,7 @@ func Battery(name string, spec *v1alpha1.BatterySpec) provider.Battery {
 		FinalEnergyMWh:   ptr.Deref(spec.FinalEnergyMWh, 0),
 		MaxChargeMW:      ptr.Deref(spec.MaxChargeMW, 0), MaxDischargeMW: ptr.Deref(spec.MaxDischargeMW, 0),
 		ChargeEfficiency: spec.ChargeEfficiency, DischargeEfficiency: spec.DischargeEfficiency,
+		InflowMW: spec.InflowMW, LossPerHour: spec.LossPerHour,
 		Quadratic: spec.Cost.Quadratic, PerMWhDischarged: spec.Cost.PerMWhDischarged, Deviation: (*provider.Deviation)(spec.Cost.Deviation),
 		RiskBounds: provider.RiskBounds{Shortage: bounds.Shortage, Surplus: bounds.Surplus, Energy: bounds.Energy},
 	}

@@ -61,8 +61,22 @@ type Result struct {
 	DualityGap float64
 	// HighOffer is the greatest of any Opening: the most that an error of one MWh in Dispatch can cost. Subgradient leaves it 0.
 	HighOffer float64
+	// ShedBeyondLoad is true where no dispatch could keep UnservedMW within the load, so that the window was cleared without that bound.
+	ShedBeyondLoad bool
+	// Stall is set where the search stalled, and was accepted beyond the usual tolerances.
+	Stall *Stall
+	// TiesLeft is true where a search among equally good answers failed. The result is then of least cost, but may break the rule for ties.
+	TiesLeft bool
 	// Rounds counts price updates, and Exchanges cycles of request and reply.
 	Rounds, Exchanges int
+}
+
+// Stall says how close a stalled search came.
+type Stall struct {
+	// ImbalanceMW is the largest of any step.
+	ImbalanceMW float64
+	// Gap is the duality gap as a share of the money at stake, and Breach the most by which a limit is broken, as a share of its provider's size.
+	Gap, Breach float64
 }
 
 // Clear finds the prices at which supply meets the load's mean and standard deviation in every step.

@@ -21,8 +21,10 @@ type Window struct {
 	Distribution risk.Distribution
 	// Deterministic sets every risk margin to 0.
 	Deterministic bool
-	// Receding marks a window of a receding horizon. A provider then eases a ramp or a final energy that is out of reach.
+	// Receding marks a window of a receding horizon. A battery then eases a minimum or a final energy that is out of reach.
 	Receding bool
+	// Redispatch says that a step whose deliveries miss the load is cleared again. Settling then cuts each output to its ramp.
+	Redispatch bool
 }
 
 // Steps returns H, the length of the window.

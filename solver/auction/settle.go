@@ -5,7 +5,7 @@ import "context"
 // Limit is a set of physical limits.
 type Limit uint8
 
-// The limits at which settling cuts a delivery.
+// The limits that settling can find broken.
 const (
 	Capacity Limit = 1 << iota
 	Minimum
@@ -13,6 +13,7 @@ const (
 	Charge
 	Empty
 	Full
+	Ramp
 )
 
 // Delivery is what one provider really does in each committed step.
@@ -20,7 +21,7 @@ type Delivery struct {
 	OutputMW []float64
 	// EnergyMWh, at the end of each step, is a battery's alone.
 	EnergyMWh []float64
-	// Violated holds the limits that cut the output by more than the solver's rounding: 1e-5 of the provider's size.
+	// Violated holds the limits that the ask broke by more than the solver's rounding: 1e-5 of the provider's size.
 	Violated []Limit
 	// Cost is that of the realised output, without the cost of deviation, per hour and summed over the steps.
 	Cost float64

@@ -10,10 +10,13 @@ type Provider interface {
 
 // Generator is a plant that sells energy and standard deviation.
 type Generator struct {
-	Name                    string
+	Name string
+	// Below an output of 0 it buys.
 	CapacityMW, MinOutputMW float64
 	// AvailableMW caps the output in each step of the run's series. Nil is no cap.
 	AvailableMW []float64
+	// RequiredMW is a minimum output for each step, beside MinOutputMW. The cap overrides both.
+	RequiredMW []float64
 	// InitialOutputMW, where given, is the output that the first step ramps from.
 	InitialOutputMW *float64
 	// A nil ramp is no limit, and a ramp of 0 is a limit.
@@ -21,8 +24,12 @@ type Generator struct {
 	// The cost per hour is either Polynomial, in ascending order up to degree four, or Points joined by straight lines.
 	Polynomial []float64
 	Points     []Point
+	// AdderPerMWh is a price for each step, on top of that cost.
+	AdderPerMWh []float64
 	// Deviation prices the standard deviation. Without it, the cost is the expectation of Polynomial.
-	Deviation  *Deviation
+	Deviation *Deviation
+	// NoStdDev marks a plant that sells no standard deviation.
+	NoStdDev   bool
 	RiskBounds RiskBounds
 }
 
@@ -40,6 +47,8 @@ type RiskBounds struct {
 	Surplus float64
 	// Energy is for a battery running empty.
 	Energy float64
+	// Ramp is for a generator moving faster than its ramp.
+	Ramp float64
 }
 
 // Battery is a store of energy that sells energy and standard deviation.
@@ -51,6 +60,11 @@ type Battery struct {
 	MaxChargeMW, MaxDischargeMW float64
 	// An efficiency is up to 1; 0 stands for 1.
 	ChargeEfficiency, DischargeEfficiency float64
+	// InflowMW arrives in the store in each step of the run's series, and what is not kept is spilt.
+	// It is a pointer so that a Battery stays comparable.
+	InflowMW *[]float64
+	// LossPerHour is the share of the stored energy that leaks away in an hour.
+	LossPerHour float64
 	// The cost per hour of a net output m, of which d is discharge, is Quadratic·m² + PerMWhDischarged·d.
 	Quadratic, PerMWhDischarged float64
 	// Deviation prices the standard deviation s. Without it, that costs Quadratic·s².

@@ -101,7 +101,9 @@ type Window struct {
 	// True in a receding horizon.
 	Receding bool `protobuf:"varint,6,opt,name=receding,proto3" json:"receding,omitempty"`
 	// Sent to users' bidders, so that they need not work out quantiles.
-	Margins       *Margins `protobuf:"bytes,7,opt,name=margins,proto3" json:"margins,omitempty"`
+	Margins *Margins `protobuf:"bytes,7,opt,name=margins,proto3" json:"margins,omitempty"`
+	// True where a step whose deliveries miss the load is cleared again. Settling then cuts each output to its ramp.
+	Redispatch    bool `protobuf:"varint,8,opt,name=redispatch,proto3" json:"redispatch,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -183,6 +185,13 @@ func (x *Window) GetMargins() *Margins {
 		return x.Margins
 	}
 	return nil
+}
+
+func (x *Window) GetRedispatch() bool {
+	if x != nil {
+		return x.Redispatch
+	}
+	return false
 }
 
 // Distribution is the law of X, the load's error scaled to mean 0 and standard deviation 1.
@@ -274,7 +283,11 @@ type Margins struct {
 	// Keep mean − surplus·stdDev at or above the minimum output or charge rate.
 	Surplus float64 `protobuf:"fixed64,2,opt,name=surplus,proto3" json:"surplus,omitempty"`
 	// Keep this many standard deviations of stored energy in hand.
-	Energy        float64 `protobuf:"fixed64,3,opt,name=energy,proto3" json:"energy,omitempty"`
+	Energy float64 `protobuf:"fixed64,3,opt,name=energy,proto3" json:"energy,omitempty"`
+	// Keep mean + ramp·stdDev within the ramp up from the last step's mean.
+	Ramp float64 `protobuf:"fixed64,4,opt,name=ramp,proto3" json:"ramp,omitempty"`
+	// Keep mean − rampDown·stdDev within the ramp down. It is 0 where surplus is.
+	RampDown      float64 `protobuf:"fixed64,5,opt,name=ramp_down,json=rampDown,proto3" json:"ramp_down,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -326,6 +339,20 @@ func (x *Margins) GetSurplus() float64 {
 func (x *Margins) GetEnergy() float64 {
 	if x != nil {
 		return x.Energy
+	}
+	return 0
+}
+
+func (x *Margins) GetRamp() float64 {
+	if x != nil {
+		return x.Ramp
+	}
+	return 0
+}
+
+func (x *Margins) GetRampDown() float64 {
+	if x != nil {
+		return x.RampDown
 	}
 	return 0
 }
@@ -870,7 +897,7 @@ type Delivery struct {
 	// A battery's, at the end of each step.
 	EnergyMwh []float64 `protobuf:"fixed64,2,rep,packed,name=energy_mwh,json=energyMWh,proto3" json:"energy_mwh,omitempty"`
 	// The limits that cut the output in each step, as a sum of: 1 Capacity, 2 Minimum, 4 Discharge, 8 Charge,
-	// 16 Empty, 32 Full. Absent: none.
+	// 16 Empty, 32 Full, 64 Ramp. Absent: none.
 	Violated []uint32 `protobuf:"varint,3,rep,packed,name=violated,proto3" json:"violated,omitempty"`
 	// The cost per hour of the output, summed over the committed steps.
 	Cost          float64 `protobuf:"fixed64,4,opt,name=cost,proto3" json:"cost,omitempty"`
@@ -2323,7 +2350,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\bProvider\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +
-	"\x06digest\x18\x03 \x01(\tR\x06digest\"\x9a\x02\n" +
+	"\x06digest\x18\x03 \x01(\tR\x06digest\"\xba\x02\n" +
 	"\x06Window\x12\x14\n" +
 	"\x05start\x18\x01 \x01(\rR\x05start\x12\x1d\n" +
 	"\n" +
@@ -2333,7 +2360,10 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\fdistribution\x18\x04 \x01(\v2 .walras.provider.v1.DistributionR\fdistribution\x12$\n" +
 	"\rdeterministic\x18\x05 \x01(\bR\rdeterministic\x12\x1a\n" +
 	"\breceding\x18\x06 \x01(\bR\breceding\x125\n" +
-	"\amargins\x18\a \x01(\v2\x1b.walras.provider.v1.MarginsR\amargins\"\xdf\x01\n" +
+	"\amargins\x18\a \x01(\v2\x1b.walras.provider.v1.MarginsR\amargins\x12\x1e\n" +
+	"\n" +
+	"redispatch\x18\b \x01(\bR\n" +
+	"redispatch\"\xdf\x01\n" +
 	"\fDistribution\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\tR\x04type\x12,\n" +
 	"\x12degrees_of_freedom\x18\x02 \x01(\x01R\x10degreesOfFreedom\x12\x18\n" +
@@ -2341,11 +2371,13 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\fthird_moment\x18\x04 \x01(\x01H\x00R\vthirdMoment\x88\x01\x01\x12(\n" +
 	"\rfourth_moment\x18\x05 \x01(\x01H\x01R\ffourthMoment\x88\x01\x01B\x0f\n" +
 	"\r_third_momentB\x10\n" +
-	"\x0e_fourth_moment\"W\n" +
+	"\x0e_fourth_moment\"\x88\x01\n" +
 	"\aMargins\x12\x1a\n" +
 	"\bshortage\x18\x01 \x01(\x01R\bshortage\x12\x18\n" +
 	"\asurplus\x18\x02 \x01(\x01R\asurplus\x12\x16\n" +
-	"\x06energy\x18\x03 \x01(\x01R\x06energy\"9\n" +
+	"\x06energy\x18\x03 \x01(\x01R\x06energy\x12\x12\n" +
+	"\x04ramp\x18\x04 \x01(\x01R\x04ramp\x12\x1b\n" +
+	"\tramp_down\x18\x05 \x01(\x01R\brampDown\"9\n" +
 	"\x06Prices\x12\x16\n" +
 	"\x06energy\x18\x01 \x03(\x01R\x06energy\x12\x17\n" +
 	"\astd_dev\x18\x02 \x03(\x01R\x06stdDev\"\xc9\x01\n" +

@@ -128,15 +128,34 @@ spec:
                 maximum: 1000000000000
                 minimum: 0
                 type: number
+              inflowMW:
+                description: |-
+                  inflowMW is the power that arrives in the store in each step, in MW: a reservoir's river. What is not kept is spilt, at no cost.
+                  It must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+                items:
+                  maximum: 1000000000
+                  minimum: 0
+                  type: number
+                maxItems: 8784
+                minItems: 1
+                type: array
+                x-kubernetes-list-type: atomic
               initialEnergyMWh:
                 description: 'initialEnergyMWh is the level before step 1, in MWh.
                   Absent: halfway from minEnergyMWh to capacityMWh.'
                 maximum: 1000000000000
                 minimum: 0
                 type: number
+              lossPerHour:
+                description: 'lossPerHour is the share of the stored energy that leaks
+                  away in an hour, from 0 to 1. Absent: 0.'
+                maximum: 1
+                minimum: 0
+                type: number
               maxChargeMW:
-                description: maxChargeMW is the most power that it draws from the
-                  grid, in MW. Required, unless provider.service is set.
+                description: |-
+                  maxChargeMW is the most power that it draws from the grid, in MW. 0 is a reservoir that cannot pump.
+                  Required, unless provider.service is set.
                 maximum: 1000000000
                 minimum: 0
                 type: number
@@ -232,6 +251,14 @@ spec:
                     x-kubernetes-validations:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound
                       rule: self > 0.0 && self <= 0.5 || self == 1.0
+                  ramp:
+                    description: |-
+                      ramp bounds the chance that a Generator is asked to move faster than its ramp allows. A Battery has no ramp, and refuses it.
+                      Above 0 and up to 0.5, or 1 for no bound. Absent: no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
                   shortage:
                     default: 0.01
                     description: |-
@@ -251,6 +278,11 @@ spec:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound
                       rule: self > 0.0 && self <= 0.5 || self == 1.0
                 type: object
+                x-kubernetes-validations:
+                - fieldPath: .ramp
+                  message: 'a Battery has no ramp: remove it'
+                  reason: FieldValueForbidden
+                  rule: '!has(self.ramp)'
             type: object
             x-kubernetes-validations:
             - fieldPath: .capacityMWh

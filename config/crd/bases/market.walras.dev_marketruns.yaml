@@ -246,8 +246,9 @@ spec:
                   is Infeasible.
                 properties:
                   energyCap:
-                    description: energyCap is the highest energy price, per MWh. Load
-                      that would cost more goes unserved.
+                    description: |-
+                      energyCap is the highest energy price, per MWh. Load that would cost more goes unserved.
+                      No more is shed than there is, so the price can pass it in a step whose whole load is shed.
                     maximum: 1000000000000
                     minimum: -1000000000000
                     type: number
@@ -351,6 +352,11 @@ spec:
                     minItems: 1
                     type: array
                     x-kubernetes-list-type: atomic
+                  redispatch:
+                    description: |-
+                      redispatch clears a step again, against the realised load, when the deliveries miss it. Spare capacity then serves what a
+                      provider could not, at the price in status.prices.actualEnergy. Absent: false, and the difference is unserved or surplus.
+                    type: boolean
                   seed:
                     default: 1
                     description: 'seed fixes the drawn load. monteCarlo.seed replaces
@@ -509,6 +515,10 @@ spec:
                 items:
                   description: Dispatch is what one provider sold and earned.
                   properties:
+                    actualCost:
+                      description: actualCost is the cost of the realised output.
+                        Only in a receding horizon.
+                      type: number
                     actualMW:
                       description: actualMW is the realised output in each step, in
                         MW.
@@ -516,6 +526,15 @@ spec:
                         type: number
                       type: array
                       x-kubernetes-list-type: atomic
+                    actualProfit:
+                      description: actualProfit is actualRevenue less actualCost.
+                        Only in a receding horizon.
+                      type: number
+                    actualRevenue:
+                      description: |-
+                        actualRevenue is revenue, plus what was delivered beyond meanMW at the price of energy: prices.actualEnergy, or else prices.energy.
+                        Only in a receding horizon.
+                      type: number
                     chargeMW:
                       description: chargeMW is the power that a battery draws in each
                         step, in MW. It discharges meanMW + chargeMW.
@@ -538,7 +557,7 @@ spec:
                       type: string
                     meanMW:
                       description: meanMW is the mean output sold in each step, in
-                        MW. It is negative while a battery charges.
+                        MW. It is negative while a battery charges or a plant buys.
                       items:
                         type: number
                       type: array
@@ -560,6 +579,26 @@ spec:
                         type: number
                       type: array
                       x-kubernetes-list-type: atomic
+                    trialProfit:
+                      description: trialProfit describes actualProfit over the trials
+                        that cleared. Only in a study.
+                      properties:
+                        mean:
+                          description: mean is the mean of the trials.
+                          type: number
+                        p05:
+                          description: p05 is the profit that 5% of the trials fall
+                            below.
+                          type: number
+                        p95:
+                          description: p95 is the profit that 95% of the trials fall
+                            below.
+                          type: number
+                      required:
+                      - mean
+                      - p05
+                      - p95
+                      type: object
                   required:
                   - cost
                   - kind
@@ -662,6 +701,14 @@ spec:
               prices:
                 description: prices holds the two prices of each step.
                 properties:
+                  actualEnergy:
+                    description: |-
+                      actualEnergy is the price, per MWh, of delivering more or less than was sold. Only with recedingHorizon.redispatch.
+                      It is that of the second clearing in a step that had one, and otherwise equals energy.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
                   energy:
                     description: energy is the price of mean output, per MWh.
                     items:
@@ -752,7 +799,7 @@ spec:
                       type: string
                     limit:
                       description: limit is Capacity, Minimum, Discharge, Charge,
-                        Empty or Full.
+                        Empty, Full or Ramp.
                       type: string
                     meanStepRate:
                       description: |-
@@ -784,6 +831,27 @@ spec:
                   - trialRate
                   - worstStep
                   - worstStepRate
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              warnings:
+                description: warnings lists what a careful reader would want to know
+                  of this result.
+                items:
+                  description: Warning is something to know about a result before
+                    relying on it.
+                  properties:
+                    message:
+                      description: message says what happened, where, and what to
+                        do about it.
+                      type: string
+                    reason:
+                      description: reason is the kind of warning, in one word, such
+                        as RampEased or AtPriceLimit.
+                      type: string
+                  required:
+                  - message
+                  - reason
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic

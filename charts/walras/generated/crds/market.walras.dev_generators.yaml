@@ -84,6 +84,18 @@ spec:
                 description: cost is the cost of an hour's running, in the market's
                   currency. Required, unless provider.service is set.
                 properties:
+                  adderPerMWh:
+                    description: |-
+                      adderPerMWh is a price for each step, per MWh, that is added to the curve: fuel, carbon, or an import's price.
+                      It must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+                    items:
+                      maximum: 1000000000000000
+                      minimum: -1000000000000000
+                      type: number
+                    maxItems: 8784
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
                   deviation:
                     description: |-
                       deviation prices the standard deviation that the plant sells, on top of the curve at its mean output.
@@ -102,6 +114,12 @@ spec:
                         minimum: 0
                         type: number
                     type: object
+                  marginalCost:
+                    description: 'marginalCost is one price for all output, per MWh.
+                      It is short for polynomial: [0, marginalCost].'
+                    maximum: 1000000000000000
+                    minimum: -1000000000000000
+                    type: number
                   points:
                     description: |-
                       points lists the corners of a piecewise-linear curve, by rising mw.
@@ -146,8 +164,9 @@ spec:
                     x-kubernetes-list-type: atomic
                 type: object
                 x-kubernetes-validations:
-                - message: give exactly one of polynomial and points
-                  rule: has(self.polynomial) != has(self.points)
+                - message: give exactly one of marginalCost, polynomial and points
+                  rule: '(has(self.marginalCost) ? 1 : 0) + (has(self.polynomial)
+                    ? 1 : 0) + (has(self.points) ? 1 : 0) == 1'
                 - fieldPath: .deviation
                   message: 'points needs it: give deviation.linear or deviation.quadratic,
                     or deviation: {} for none'
@@ -158,15 +177,15 @@ spec:
                   initialOutputMW is the output just before step 1, in MW, from which the ramp counts.
                   Absent: no ramp limits step 1.
                 maximum: 1000000000
-                minimum: 0
+                minimum: -1000000000
                 type: number
               minOutputMW:
                 default: 0
                 description: |-
                   minOutputMW is the least output, in MW. The plant is never switched off, but a lower availableMW takes the place of this minimum.
-                  Default: 0.
+                  Below 0 the plant buys, as a smelter or an export does, and its cost curve there is what the power is worth to it. Default: 0.
                 maximum: 1000000000
-                minimum: 0
+                minimum: -1000000000
                 type: number
               provider:
                 description: 'provider says which server bids for the plant. Absent:
@@ -234,7 +253,8 @@ spec:
                   reason: FieldValueForbidden
                   rule: '!(has(self.pool) && has(self.service))'
               ramp:
-                description: ramp limits how fast the mean output changes.
+                description: ramp limits how fast the mean output changes. It gives
+                  way where a step's minimum or availability is out of its reach.
                 properties:
                   downMWPerHour:
                     description: 'downMWPerHour is the fastest fall, in MW an hour.
@@ -249,11 +269,31 @@ spec:
                     minimum: 0
                     type: number
                 type: object
+              requiredMW:
+                description: |-
+                  requiredMW is a minimum output for each step, in MW, beside minOutputMW: run-of-river, or a plant led by heat.
+                  availableMW and capacityMW override it. It must be at least as long as the run's spec.netLoad.meanMW. Absent: none.
+                items:
+                  maximum: 1000000000
+                  minimum: -1000000000
+                  type: number
+                maxItems: 8784
+                minItems: 1
+                type: array
+                x-kubernetes-list-type: atomic
               riskBounds:
                 default: {}
                 description: riskBounds limits the chance, in each step, that the
                   forecast's error drives the plant past a limit.
                 properties:
+                  ramp:
+                    description: |-
+                      ramp bounds the chance that a Generator is asked to move faster than its ramp allows. A Battery has no ramp, and refuses it.
+                      Above 0 and up to 0.5, or 1 for no bound. Absent: no bound.
+                    type: number
+                    x-kubernetes-validations:
+                    - message: use a chance above 0 and up to 0.5, or 1 for no bound
+                      rule: self > 0.0 && self <= 0.5 || self == 1.0
                   shortage:
                     default: 0.01
                     description: |-
@@ -273,6 +313,10 @@ spec:
                     - message: use a chance above 0 and up to 0.5, or 1 for no bound
                       rule: self > 0.0 && self <= 0.5 || self == 1.0
                 type: object
+              sellsStdDev:
+                description: 'sellsStdDev is false for a plant that follows none of
+                  the forecast''s error. Absent: true.'
+                type: boolean
             type: object
             x-kubernetes-validations:
             - fieldPath: .capacityMW
@@ -280,8 +324,8 @@ spec:
               reason: FieldValueRequired
               rule: has(self.capacityMW) || has(self.provider) && has(self.provider.service)
             - fieldPath: .cost
-              message: 'give cost.polynomial or cost.points; free output is polynomial:
-                [0]'
+              message: 'give cost.marginalCost, cost.polynomial or cost.points; free
+                output is marginalCost: 0'
               reason: FieldValueRequired
               rule: has(self.cost) || has(self.provider) && has(self.provider.service)
             - fieldPath: .minOutputMW
