@@ -63,7 +63,9 @@ func newLink(route Route, groups []market.Group, observe func(string, time.Durat
 func newPeer(options protocol.Options, providers []market.Provider) peer {
 	if first := providers[0]; first.Service() != nil {
 		bounds := first.RiskBounds()
-		return protocol.NewService(options, first.ID(), protocol.RiskBounds{Shortage: bounds.Shortage, Surplus: bounds.Surplus, Energy: bounds.Energy})
+		return protocol.NewService(options, first.ID(), protocol.RiskBounds{
+			Shortage: bounds.Shortage, Surplus: bounds.Surplus, Energy: bounds.Energy, Ramp: bounds.Ramp,
+		})
 	}
 	members := make([]protocol.Member, len(providers))
 	for i, provider := range providers {

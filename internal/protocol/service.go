@@ -27,7 +27,7 @@ import (
 const serviceCalls = 4
 
 // RiskBounds are those of a provider's spec. Each is up to 0.5; 0 or 1 is no bound.
-type RiskBounds struct{ Shortage, Surplus, Energy float64 }
+type RiskBounds struct{ Shortage, Surplus, Energy, Ramp float64 }
 
 // Service is a user's own bidder, as an auction.Responder and auction.Settler. It is safe for concurrent use.
 //
@@ -145,6 +145,10 @@ func (s *Service) describeRisk(window *pb.Window, d risk.Distribution) error {
 		Shortage: margin("shortage", s.bounds.Shortage, d.MarginAbove),
 		Surplus:  margin("surplus", s.bounds.Surplus, d.MarginBelow),
 		Energy:   margin("energy", s.bounds.Energy, d.MarginAbove),
+		Ramp:     margin("ramp", s.bounds.Ramp, d.MarginAbove),
+	}
+	if window.GetMargins().GetSurplus() > 0 {
+		window.Margins.RampDown = margin("ramp", s.bounds.Ramp, d.MarginBelow)
 	}
 	return refusal
 }

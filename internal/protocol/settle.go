@@ -82,7 +82,7 @@ func (c *checker) violated(sums []uint32, steps int) []auction.Limit {
 	}
 	c.count("violated", len(sums), steps)
 	return convert(sums, func(sum uint32) auction.Limit {
-		if sum >= 2*uint32(auction.Full) {
+		if sum >= 2*uint32(auction.Ramp) {
 			c.failf("violated has %d, which is no sum of limits", sum)
 		}
 		return auction.Limit(sum)

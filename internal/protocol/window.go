@@ -12,7 +12,7 @@ import (
 func encodeWindow(w auction.Window) *pb.Window {
 	return &pb.Window{
 		Start: uint32(w.Start), StepHours: w.StepHours, StdDevMw: w.StdDevMW,
-		Deterministic: w.Deterministic, Receding: w.Receding,
+		Deterministic: w.Deterministic, Receding: w.Receding, Redispatch: w.Redispatch,
 	}
 }
 
@@ -28,7 +28,7 @@ func (c *checker) window(w *pb.Window, distribution risk.Distribution) auction.W
 		Start:        int(w.GetStart()),
 		StepHours:    c.number("window.stepHours", w.GetStepHours()),
 		StdDevMW:     c.series("window.stdDevMW", w.GetStdDevMw(), steps),
-		Distribution: distribution, Deterministic: w.GetDeterministic(), Receding: w.GetReceding(),
+		Distribution: distribution, Deterministic: w.GetDeterministic(), Receding: w.GetReceding(), Redispatch: w.GetRedispatch(),
 	}
 }
 

@@ -1,7 +1,9 @@
 package provider
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/walras-dev/walras/solver/auction"
 )
@@ -10,14 +12,27 @@ import (
 type store struct {
 	Battery
 	deviation Deviation
+	inflowMW  []float64
+}
+
+// keptShare is what the leak leaves of the stored energy after a step.
+func (s *store) keptShare(stepHours float64) float64 { return math.Pow(1-s.LossPerHour, stepHours) }
+
+// inflowAt returns the inflow in a step of the series, in MW.
+func (s *store) inflowAt(step int) float64 {
+	if s.inflowMW == nil {
+		return 0
+	}
+	return s.inflowMW[step]
 }
 
 // The blocks of a store's variables. The last two depend on the others, and are in MW·steps.
+// With an inflow, one more follows them: the part of it that is taken in.
 const (
 	charge    = iota
 	discharge // the mean is discharge − charge
 	stdDev
-	stored  // the energy gained since the window began
+	stored  // the energy beyond what is left of the window's first
 	exposed // the energy held back against the standard deviation sold so far
 	storeBlocks
 )
@@ -25,33 +40,40 @@ const (
 // storeProgram is a store's problem.
 type storeProgram struct {
 	*store
-	shape      frame
-	window     *window
-	initialMWh float64
-	// In a step, stored grows by gain·charge − drain·discharge, and exposed by exposure·stdDev.
-	gain, drain, exposure float64
+	shape  frame
+	window *window
+	// leftMWh is what the leak leaves of the initial energy after each step.
+	leftMWh []float64
+	// In a step, stored shrinks to kept·stored and grows by gain·charge − drain·discharge + intake, and exposed grows by exposure·stdDev.
+	kept, gain, drain, exposure float64
+	// curvature is the cost's Hessian in the mean and the standard deviation.
+	curvature local
 
-	positive           [stored]family
-	rates              []rate
-	full, empty, final family
-	stages             []stage
+	positive                [stored]family
+	rates                   []rate
+	full, empty, final      family
+	leastIntake, mostIntake family
+	stages                  []stage
+	intakes                 []intake
 }
 
 // rate is a family of limits on charge, discharge and stdDev.
 type rate struct {
 	family
-	row [storeBlocks]float64
+	row stageRow
 }
 
 func (s *store) program(w *window, initialMWh float64) (program, error) {
-	z, err := w.margins(s.id(), s.RiskBounds)
-	if err != nil {
+	h, sizeMW, bounds := w.Steps(), s.sizeMW(), s.RiskBounds
+	bounds.Ramp = 0
+	z, err := w.margins(s.id(), bounds)
+	if err := cmp.Or(err, s.covers(w.Start+h)); err != nil {
 		return nil, err
 	}
-	h, sizeMW := w.Steps(), s.sizeMW()
 	b := &storeProgram{
-		store: s, window: w, initialMWh: initialMWh, shape: frame{steps: h, variables: storeBlocks * h}, stages: make([]stage, h),
-		gain: s.ChargeEfficiency, drain: 1 / s.DischargeEfficiency, exposure: z.store / s.DischargeEfficiency,
+		store: s, window: w, leftMWh: make([]float64, h), shape: frame{steps: h, variables: storeBlocks * h}, stages: make([]stage, h),
+		kept: s.keptShare(w.StepHours), gain: s.ChargeEfficiency, drain: 1 / s.DischargeEfficiency, exposure: z.store / s.DischargeEfficiency,
+		curvature: local{mm: 2 * s.Quadratic, ss: 2 * s.deviation.Quadratic},
 	}
 	b.shape.opening = opening(sizeMW, s.PerMWhDischarged+s.Quadratic*sizeMW, s.deviation.Linear)
 	b.shape.opening.Margin = max(z.up, z.down, b.exposure/b.gain)
@@ -77,9 +99,8 @@ func (s *store) program(w *window, initialMWh float64) (program, error) {
 	if z == (margins{}) {
 		b.addRate(w.spreadMW(sizeMW), 0, 0, 1)
 	}
-	b.full = l.add(h, (s.CapacityMWh-initialMWh)/w.StepHours, term{stored * h, 1})
-	b.empty = l.add(h, (initialMWh-s.MinEnergyMWh)/w.StepHours, term{stored * h, -1}, term{exposed * h, 1})
-	return b, b.addFinal()
+	b.addInflow()
+	return b, b.addLevels(initialMWh)
 }
 
 func (s *store) sizeMW() float64 { return max(s.MaxChargeMW, s.MaxDischargeMW) }
@@ -87,20 +108,45 @@ func (s *store) sizeMW() float64 { return max(s.MaxChargeMW, s.MaxDischargeMW) }
 func (b *storeProgram) addRate(bound, onCharge, onDischarge, onStdDev float64) {
 	h := b.shape.steps
 	f := b.shape.add(h, bound, term{charge * h, onCharge}, term{discharge * h, onDischarge}, term{stdDev * h, onStdDev})
-	b.rates = append(b.rates, rate{f, [storeBlocks]float64{onCharge, onDischarge, onStdDev}})
+	b.rates = append(b.rates, rate{f, stageRow{onCharge, onDischarge, onStdDev}})
 }
 
-func (b *storeProgram) addFinal() error {
+func (b *storeProgram) addInflow() {
+	h, l := b.shape.steps, &b.shape.limits
+	if b.inflowMW == nil || slices.Max(b.inflowMW[b.window.Start:][:h]) == 0 {
+		return
+	}
+	b.shape.variables += h
+	b.intakes = make([]intake, h)
+	b.leastIntake, b.mostIntake = l.add(h, 0, term{storeBlocks * h, -1}), l.add(h, 0, term{storeBlocks * h, 1})
+	copy(b.mostIntake.of(l.bounds), b.inflowMW[b.window.Start:])
+}
+
+// addLevels limits the stored energy. It follows the most that the store can hold, to find a minimum or a final level out of reach.
+func (b *storeProgram) addLevels(initialMWh float64) error {
+	const residue = 1 + 1e-9
+	h, w, l := b.shape.steps, b.window, &b.shape.limits
+	b.full, b.empty = l.add(h, 0, term{stored * h, 1}), l.add(h, 0, term{stored * h, -1}, term{exposed * h, 1})
+	leftMWh, mostMWh := initialMWh, initialMWh
+	for k := range h {
+		leftMWh *= b.kept
+		mostMWh = min(b.CapacityMWh, b.kept*mostMWh+w.StepHours*(b.gain*b.MaxChargeMW+b.inflowAt(w.Start+k)))
+		if b.MinEnergyMWh > mostMWh*residue && !w.Receding {
+			return contradiction(b.id(), "spec.minEnergyMWh is %.6g, but spec.lossPerHour leaves at most %.6g MWh in step %d: "+
+				"lower either, or raise spec.maxChargeMW", b.MinEnergyMWh, mostMWh, w.Start+k+1)
+		}
+		b.leftMWh[k] = leftMWh
+		l.bounds[b.full.first+k] = (b.CapacityMWh - leftMWh) / w.StepHours
+		l.bounds[b.empty.first+k] = (leftMWh - min(b.MinEnergyMWh, mostMWh)) / w.StepHours
+	}
 	if b.FinalEnergyMWh <= b.MinEnergyMWh {
 		return nil
 	}
-	h, hours := b.shape.steps, b.window.StepHours
-	withinReach := b.initialMWh + float64(h)*hours*b.gain*b.MaxChargeMW
-	if b.FinalEnergyMWh > withinReach*(1+1e-9) && !b.window.Receding {
+	if b.FinalEnergyMWh > mostMWh*residue && !w.Receding {
 		return contradiction(b.id(), "spec.finalEnergyMWh is %.6g, but charging at full rate reaches only %.6g MWh by step %d: "+
-			"lower it, or raise spec.initialEnergyMWh or spec.maxChargeMW", b.FinalEnergyMWh, withinReach, b.window.Start+h)
+			"lower it, or raise spec.initialEnergyMWh or spec.maxChargeMW", b.FinalEnergyMWh, mostMWh, w.Start+h)
 	}
-	b.final = b.shape.add(1, (b.initialMWh-min(b.FinalEnergyMWh, withinReach))/hours, term{stored*h + h - 1, -1})
+	b.final = l.add(1, (leftMWh-min(b.FinalEnergyMWh, mostMWh))/w.StepHours, term{stored*h + h - 1, -1})
 	return nil
 }
 
@@ -109,6 +155,9 @@ func (b *storeProgram) blocks(x []float64) (c, d, s, e, f []float64) {
 	h := b.shape.steps
 	return x[charge*h:][:h], x[discharge*h:][:h], x[stdDev*h:][:h], x[stored*h:][:h], x[exposed*h:][:h]
 }
+
+// intake returns the block of the inflow taken in, which is empty without an inflow.
+func (b *storeProgram) intake(x []float64) []float64 { return x[storeBlocks*b.shape.steps:] }
 
 func (b *storeProgram) frame() *frame { return &b.shape }
 
@@ -126,9 +175,13 @@ func (b *storeProgram) gradient(x, g []float64) {
 
 func (b *storeProgram) reduce(g []float64) {
 	c, d, s, e, f := b.blocks(g)
+	taken := b.intake(g)
 	var laterStored, laterExposed float64
 	for k := len(c) - 1; k >= 0; k-- {
-		laterStored, laterExposed = laterStored+e[k], laterExposed+f[k]
+		laterStored, laterExposed = b.kept*laterStored+e[k], laterExposed+f[k]
+		if len(taken) > 0 {
+			taken[k] += laterStored
+		}
 		c[k] += b.gain * laterStored
 		d[k] -= b.drain * laterStored
 		s[k] += b.exposure * laterExposed
@@ -148,29 +201,45 @@ func (b *storeProgram) addPrices(scale float64, prices, g []float64) {
 
 func (b *storeProgram) concavity(_, _, _ []float64) float64 { return 0 }
 
-// dispatch nets charge against discharge, as far as the store has room for the energy that they would waste together.
-// An interior point has some of both wherever that is free, but only a negative price makes it worth doing.
+// dispatch wastes no more energy than the plan needs to. As far as the store has room, it nets charge against discharge,
+// and then takes in what would be spilt. An interior point does some of each wherever that is free.
 func (b *storeProgram) dispatch(x []float64) auction.Dispatch {
-	h, hours := b.shape.steps, b.window.StepHours
+	h, w := b.shape.steps, b.window
 	c, d, s, e, _ := b.blocks(x)
+	taken := b.intake(x)
 	out := auction.Dispatch{ID: b.id()}
 	carve(h, &out.MeanMW, &out.StdDevMW, &out.ChargeMW, &out.EnergyMWh, &out.CostPerHour)
 
-	room := out.EnergyMWh // the least in this step and all later ones, until it is replaced
-	for k, least := h-1, math.Inf(1); k >= 0; k-- {
-		least = min(least, b.shape.bounds[b.full.first]-e[k])
-		room[k] = least
+	// room is how much more than x a step may end with, until it is replaced. Later steps can spill what they take in.
+	room := out.EnergyMWh
+	for k, later := h-1, math.Inf(1); k >= 0; k-- {
+		room[k] = min(later, b.shape.bounds[b.full.first+k]-e[k])
+		if later = room[k]; len(taken) > 0 {
+			later += taken[k]
+		}
+		if later /= b.kept; b.kept == 0 {
+			later = math.Inf(1)
+		}
 	}
 	var saved float64
 	for k, waste := 0, b.drain-b.gain; k < h; k++ {
+		var spilt float64
+		if saved *= b.kept; len(taken) > 0 {
+			saved, spilt = saved-taken[k], b.inflowAt(w.Start+k)
+		}
 		both := min(c[k], d[k])
 		if waste > 0 && both > 0 {
 			both = clamp((room[k]-saved)/waste, 0, both)
 		}
 		saved += waste * both
+		saved += clamp(room[k]-saved, 0, spilt)
 		m := clamp(d[k]-c[k], -b.MaxChargeMW, b.MaxDischargeMW)
-		out.MeanMW[k], out.StdDevMW[k], out.ChargeMW[k] = m, b.window.sold(k, s[k]), clamp(c[k]-both, max(0, -m), b.MaxChargeMW)
-		out.EnergyMWh[k] = clamp(b.initialMWh+hours*(e[k]+saved), b.MinEnergyMWh, b.CapacityMWh)
+		out.MeanMW[k], out.StdDevMW[k], out.ChargeMW[k] = m, w.sold(k, s[k]), clamp(c[k]-both, max(0, -m), b.MaxChargeMW)
+		leastMWh := b.MinEnergyMWh
+		if b.LossPerHour > 0 {
+			leastMWh = max(0, b.leftMWh[k]-w.StepHours*b.shape.bounds[b.empty.first+k]) // The minimum may have given way.
+		}
+		out.EnergyMWh[k] = clamp(b.leftMWh[k]+w.StepHours*(e[k]+saved), leastMWh, b.CapacityMWh)
 		out.CostPerHour[k] = b.cost(m, out.ChargeMW[k]) + b.deviation.cost(out.StdDevMW[k])
 	}
 	return out

@@ -6,33 +6,17 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 )
 
-// stage is one step of the factor of a store's K, which a Riccati recursion builds from the last step to the first.
-// It is U'DU, with U unit upper triangular, in the step's three choices and the two states that the step begins with.
-type stage struct {
-	d [storeBlocks]float64 // once the stage is finished, the choices' entries are inverted
-	u [storeBlocks - 1][storeBlocks]float64
-}
+// intake is the factor of a step's last choice, the inflow that it takes in, which is made once its other choices have moved the states.
+// The stored energy then ends at keep·stored − byExposed·exposed, plus variance times the force on it. keep + take is 1.
+type intake struct{ keep, take, byExposed, variance float64 }
 
-// add adds weight·row·row', whose entries from width on are 0, by Gentleman's rotations without square roots.
-// Unlike a Cholesky factoring of the sum, they keep their digits however far apart the weights are.
-func (s *stage) add(weight float64, row [storeBlocks]float64, width int) {
-	for i := range width {
-		pivot := row[i]
-		if pivot == 0 || weight == 0 {
-			continue
-		}
-		sum := s.d[i] + weight*pivot*pivot
-		if i == width-1 {
-			s.d[i] = sum
-			return
-		}
-		inverse := 1 / sum
-		keep, take := s.d[i]*inverse, weight*pivot*inverse
-		s.d[i], weight = sum, weight*keep
-		for j, u := i+1, &s.u[i]; j < width; j++ {
-			row[j], u[j] = row[j]-pivot*u[j], keep*u[j]+take*row[j]
-		}
-	}
+// eliminateIntake eliminates an intake of the given weight from what the later steps add to K.
+func eliminateIntake(later *stage, weight float64) intake {
+	variance := 1 / (weight + later.d[stored])
+	in := intake{keep: weight * variance, take: later.d[stored] * variance, variance: variance}
+	in.byExposed = in.take * later.u[stored][exposed]
+	later.d[stored] *= in.keep
+	return in
 }
 
 func (b *storeProgram) factor(_, weights []float64, damping float64) {
@@ -41,22 +25,25 @@ func (b *storeProgram) factor(_, weights []float64, damping float64) {
 		later.d[stored] = weights[b.final.first]
 	}
 	for k := len(b.stages) - 1; k >= 0; k-- {
-		later.add(weights[b.full.first+k], [storeBlocks]float64{stored: 1}, storeBlocks)
-		later.add(weights[b.empty.first+k], [storeBlocks]float64{stored: -1, exposed: 1}, storeBlocks)
+		later.add(weights[b.full.first+k], stageRow{stored: 1}, storeBlocks)
+		later.add(weights[b.empty.first+k], stageRow{stored: -1, exposed: 1}, storeBlocks)
+		if b.intakes != nil {
+			b.intakes[k] = eliminateIntake(&later, weights[b.leastIntake.first+k]+weights[b.mostIntake.first+k]+damping)
+		}
 
 		s := &b.stages[k]
 		*s = stage{}
 		for block, f := range b.positive {
 			s.d[block] = weights[f.first+k] + damping
 		}
-		s.d[stdDev] += 2 * b.deviation.Quadratic
-		s.add(2*b.Quadratic, [storeBlocks]float64{charge: -1, discharge: 1}, stored)
+		s.d[stdDev] += b.curvature.ss
+		s.add(b.curvature.mm, stageRow{charge: -1, discharge: 1}, stored)
 		for i := range b.rates {
 			s.add(weights[b.rates[i].first+k], b.rates[i].row, stored)
 		}
 		mix := later.u[stored][exposed]
-		s.add(later.d[stored], [storeBlocks]float64{b.gain, -b.drain, mix * b.exposure, 1, mix}, storeBlocks)
-		s.add(later.d[exposed], [storeBlocks]float64{stdDev: b.exposure, exposed: 1}, storeBlocks)
+		s.add(later.d[stored], stageRow{b.gain, -b.drain, mix * b.exposure, b.kept, mix}, storeBlocks)
+		s.add(later.d[exposed], stageRow{stdDev: b.exposure, exposed: 1}, storeBlocks)
 
 		later.d[stored], later.d[exposed], later.u[stored] = s.d[stored], s.d[exposed], s.u[stored]
 		for block := range stored {
@@ -76,22 +63,33 @@ func (s *stage) choose(yc, yd, ys, e, f float64) (c, d, sd float64) {
 
 func (b *storeProgram) solve(r []float64) {
 	c, d, s, e, f := b.blocks(r)
+	taken := b.intake(r)
 	var onStored, onExposed float64
 	for k := len(c) - 1; k >= 0; k-- {
 		st := &b.stages[k]
 		onStored, onExposed = onStored+e[k], onExposed+f[k]
+		if len(taken) > 0 {
+			in := &b.intakes[k]
+			force := taken[k] + onStored
+			onStored, onExposed = in.keep*onStored-in.take*taken[k], onExposed-in.byExposed*force
+			taken[k] = in.variance * force
+		}
 		yc := c[k] + b.gain*onStored
 		yd := d[k] - b.drain*onStored - st.u[charge][discharge]*yc
 		ys := s[k] + b.exposure*onExposed - st.u[charge][stdDev]*yc - st.u[discharge][stdDev]*yd
-		onStored -= st.u[charge][stored]*yc + st.u[discharge][stored]*yd + st.u[stdDev][stored]*ys
+		onStored = b.kept*onStored - (st.u[charge][stored]*yc + st.u[discharge][stored]*yd + st.u[stdDev][stored]*ys)
 		onExposed -= st.u[charge][exposed]*yc + st.u[discharge][exposed]*yd + st.u[stdDev][exposed]*ys
 		c[k], d[k], s[k] = yc*st.d[charge], yd*st.d[discharge], ys*st.d[stdDev]
 	}
 	var now effect
 	for k := range c {
 		c[k], d[k], s[k] = b.stages[k].choose(c[k], d[k], s[k], now.stored, now.exposed)
-		now.stored += b.gain*c[k] - b.drain*d[k]
+		now.stored = b.kept*now.stored + (b.gain*c[k] - b.drain*d[k])
 		now.exposed += b.exposure * s[k]
+		if len(taken) > 0 {
+			taken[k] -= b.intakes[k].take*now.stored + b.intakes[k].byExposed*now.exposed
+			now.stored += taken[k]
+		}
 		e[k], f[k] = now.stored, now.exposed
 	}
 }
@@ -99,12 +97,16 @@ func (b *storeProgram) solve(r []float64) {
 // effect is what a cause in one step does to the step's supply, and to the states that it ends with.
 type effect struct{ mean, stdDev, stored, exposed float64 }
 
-func (b *storeProgram) effect(s *stage, yc, yd, ys, e, f float64) effect {
-	c, d, sd := s.choose(yc, yd, ys, e, f)
-	return effect{d - c, sd, e + b.gain*c - b.drain*d, f + b.exposure*sd}
+func (b *storeProgram) effect(k int, yc, yd, ys, e, f float64) effect {
+	c, d, sd := b.stages[k].choose(yc, yd, ys, e, f)
+	e, f = b.kept*e+b.gain*c-b.drain*d, f+b.exposure*sd
+	if b.intakes != nil {
+		e = b.intakes[k].keep*e - b.intakes[k].byExposed*f
+	}
+	return effect{d - c, sd, e, f}
 }
 
-// addSlope reads K⁻¹ as the covariance of a Markov chain, in which each step answers the two states and adds three noises
+// addSlope reads K⁻¹ as the covariance of a Markov chain, in which each step answers the two states and adds noises
 // of its own. Carrying forward the covariance of the states with all earlier supply costs O(H²).
 func (b *storeProgram) addSlope(slope auction.Slope, scratch []float64) {
 	h := b.shape.steps
@@ -113,7 +115,7 @@ func (b *storeProgram) addSlope(slope auction.Slope, scratch []float64) {
 	first := 0             // earlier supply than this has been forgotten
 	for k := range h {
 		s := &b.stages[k]
-		byStored, byExposed := b.effect(s, 0, 0, 0, 1, 0), b.effect(s, 0, 0, 0, 0, 1)
+		byStored, byExposed := b.effect(k, 0, 0, 0, 1, 0), b.effect(k, 0, 0, 0, 0, 1)
 		mean, sd := slope.Row(2*k), slope.Row(2*k+1)
 		for i := first; i < 2*k; i++ {
 			e, f := withStored[i], withExposed[i]
@@ -121,7 +123,7 @@ func (b *storeProgram) addSlope(slope auction.Slope, scratch []float64) {
 			sd[i] += byStored.stdDev*e + byExposed.stdDev*f
 			withStored[i], withExposed[i] = byStored.stored*e+byExposed.stored*f, byStored.exposed*e+byExposed.exposed*f
 		}
-		for first < 2*k && math.Abs(withStored[first])+math.Abs(withExposed[first]) < 1e-100 {
+		for first < 2*k && forgotten(math.Abs(withStored[first])+math.Abs(withExposed[first])) {
 			first++
 		}
 
@@ -131,8 +133,8 @@ func (b *storeProgram) addSlope(slope auction.Slope, scratch []float64) {
 			lean = ef / ee
 		}
 		causes := [...]effect{
-			b.effect(s, 0, 0, 0, 1, lean), byExposed,
-			b.effect(s, 1, 0, 0, 0, 0), b.effect(s, 0, 1, 0, 0, 0), b.effect(s, 0, 0, 1, 0, 0),
+			b.effect(k, 0, 0, 0, 1, lean), byExposed,
+			b.effect(k, 1, 0, 0, 0, 0), b.effect(k, 0, 1, 0, 0, 0), b.effect(k, 0, 0, 1, 0, 0),
 		}
 		variances := [...]float64{ee, max(0, ff-lean*ef), s.d[charge], s.d[discharge], s.d[stdDev]}
 		ee, ef, ff = 0, 0, 0
@@ -147,6 +149,9 @@ func (b *storeProgram) addSlope(slope auction.Slope, scratch []float64) {
 			withExposed[2*k] += m * c.exposed
 			withExposed[2*k+1] += d * c.exposed
 			ee, ef, ff = ee+e*c.stored, ef+e*c.exposed, ff+variances[i]*c.exposed*c.exposed
+		}
+		if b.intakes != nil {
+			ee += b.intakes[k].variance
 		}
 	}
 }

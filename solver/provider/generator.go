@@ -1,8 +1,11 @@
 package provider
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/auction"
 )
@@ -26,9 +29,12 @@ type plantProgram struct {
 	excessPrice float64
 	lowMW       []float64
 	highMW      []float64
+	// adders holds AdderPerMWh in the window's steps, or nothing.
+	adders []float64
 
 	floor, ceiling, positive, spread family
-	ramps, firstRamps, pieces        []family
+	pieces                           []family
+	ramps                            []ramp
 	chain
 }
 
@@ -36,7 +42,7 @@ func (p *plant) program(w *window, carried float64) (program, error) {
 	h := w.Steps()
 	g := &plantProgram{plant: p, window: w, shape: frame{steps: h, variables: 2 * h}}
 	var err error
-	if g.margins, err = w.margins(p.id(), RiskBounds{Shortage: p.RiskBounds.Shortage, Surplus: p.RiskBounds.Surplus}); err != nil {
+	if g.margins, err = p.margins(w); err != nil {
 		return nil, err
 	}
 	if err := p.covers(w.Start + h); err != nil {
@@ -49,6 +55,9 @@ func (p *plant) program(w *window, carried float64) (program, error) {
 	for k := range h {
 		g.lowMW[k], g.highMW[k] = p.rangeMW(w.Start + k)
 	}
+	if p.AdderPerMWh != nil {
+		g.adders = p.AdderPerMWh[w.Start:][:h]
+	}
 	g.describe()
 
 	m, s, l := 0, h, &g.shape.limits
@@ -59,32 +68,74 @@ func (p *plant) program(w *window, carried float64) (program, error) {
 	addScaled(g.floor.of(l.bounds), -1, g.lowMW)
 	g.positive = l.add(h, 0, term{s, -1})
 	if g.margins.up+g.margins.down == 0 {
-		g.spread = l.add(h, w.spreadMW(g.shape.opening.SizeMW), term{s, 1})
+		g.spread = l.add(h, g.spreadMW(), term{s, 1})
 	}
 	g.addPieces()
-	return g, g.addRamps(carried)
+	g.addRamps(carried)
+	if slices.ContainsFunc(g.ramps, func(r ramp) bool { return r.margin > 0 }) {
+		return &rampRiskProgram{g, make([]stage, h)}, nil
+	}
+	return g, nil
+}
+
+// margins leaves out those that limit nothing.
+func (p *plant) margins(w *window) (margins, error) {
+	bounds := p.RiskBounds
+	bounds.Energy = 0
+	m, err := w.margins(p.id(), bounds)
+	if p.RampUpMWPerHour == nil {
+		m.rise = 0
+	}
+	if p.RampDownMWPerHour == nil {
+		m.fall = 0
+	}
+	if p.NoStdDev {
+		m = margins{}
+	}
+	return m, err
+}
+
+// spreadMW is the most standard deviation that the plant sells where no margin limits it.
+func (g *plantProgram) spreadMW() float64 {
+	if g.NoStdDev {
+		return 0
+	}
+	return g.window.spreadMW(g.shape.opening.SizeMW)
 }
 
 // rangeMW returns the least and the most output in a step of the series.
 func (p *plant) rangeMW(step int) (low, high float64) {
-	high = p.CapacityMW
+	low, high = p.MinOutputMW, p.CapacityMW
+	if p.RequiredMW != nil {
+		low = max(low, p.RequiredMW[step])
+	}
 	if p.AvailableMW != nil {
 		high = min(high, p.AvailableMW[step])
 	}
-	return min(p.MinOutputMW, high), high
+	return min(low, high), high
 }
 
 func (p *plant) covers(steps int) error {
-	if p.AvailableMW != nil && len(p.AvailableMW) < steps {
-		return invalid(p.id(), "spec.availableMW has %d values, but the run reaches step %d: give one for each step of the run's series",
-			len(p.AvailableMW), steps)
+	id := p.id()
+	return cmp.Or(
+		reaches(id, "availableMW", p.AvailableMW, steps),
+		reaches(id, "requiredMW", p.RequiredMW, steps),
+		reaches(id, "cost.adderPerMWh", p.AdderPerMWh, steps),
+	)
+}
+
+// adderCost is what AdderPerMWh adds to the cost of an output in a step of the series.
+func (p *plant) adderCost(step int, mw float64) float64 {
+	if p.AdderPerMWh == nil {
+		return 0
 	}
-	return nil
+	return p.AdderPerMWh[step] * mw
 }
 
 func (g *plantProgram) priceDeviation() error {
 	polynomial := g.curve.polynomial
 	switch {
+	case g.NoStdDev:
 	case g.Deviation != nil:
 		g.deviation = *g.Deviation
 	case !polynomial.aboveQuadratic():
@@ -107,8 +158,11 @@ func (g *plantProgram) describe() {
 	_, first, _ := c.envelope(c.low)
 	_, middle, _ := c.envelope((c.low + c.high) / 2)
 	_, last, _ := c.envelope(c.high)
-	g.shape.opening = opening(slices.Max(g.highMW), middle, first, last, g.deviation.Linear)
-	g.shape.opening.Margin = max(g.margins.up, g.margins.down)
+	if g.adders != nil {
+		first, middle, last = first+slices.Min(g.adders), middle+floats.Sum(g.adders)/float64(len(g.adders)), last+slices.Max(g.adders)
+	}
+	g.shape.opening = opening(max(slices.Max(g.highMW), -slices.Min(g.lowMW)), middle, first, last, g.deviation.Linear)
+	g.shape.opening.Margin = max(g.margins.up, g.margins.down, g.margins.rise, g.margins.fall)
 	g.shape.opening.Curved = g.deviation.Quadratic != 0 || c.polynomial[2] != 0 || c.polynomial.aboveQuadratic()
 }
 
@@ -149,7 +203,7 @@ func (g *plantProgram) guess(x []float64) {
 	}
 }
 
-// smooth returns the part of step k's cost that is not in t.
+// smooth returns the part of step k's cost that is neither in t nor in the adder.
 func (g *plantProgram) smooth(k int, m, s float64) local {
 	if g.expected != nil && g.window.trades(k) {
 		return g.expected.at(m, s)
@@ -184,6 +238,7 @@ func (g *plantProgram) gradient(x, out []float64) {
 			out[k], out[h+k] = l.m, l.s
 		}
 	}
+	addScaled(out[:len(g.adders)], 1, g.adders)
 	for k := 2 * h; k < len(out); k++ {
 		out[k] = g.excessPrice
 	}
@@ -203,12 +258,16 @@ func (g *plantProgram) dispatch(x []float64) auction.Dispatch {
 	carve(h, &d.MeanMW, &d.StdDevMW, &d.CostPerHour)
 	for k := range h {
 		m, s := clamp(x[k], g.lowMW[k], g.highMW[k]), g.window.sold(k, x[h+k])
+		if g.NoStdDev {
+			s = 0
+		}
 		d.MeanMW[k], d.StdDevMW[k] = m, s
 		if g.expected != nil {
 			d.CostPerHour[k] = g.expected.at(m, s).value
 		} else {
 			d.CostPerHour[k] = g.curve.cost(m) + g.deviation.cost(s)
 		}
+		d.CostPerHour[k] += g.adderCost(g.window.Start+k, m)
 	}
 	return d
 }
@@ -233,24 +292,24 @@ func (g *plantProgram) concavity(x, z, prices []float64) (missed float64) {
 // With the ramps priced at their multipliers, each step is a search of its own over (m, s).
 func (g *plantProgram) undercut(x, z, prices []float64) (missed float64) {
 	h, up, down := g.shape.steps, g.margins.up, g.margins.down
-	energy := slices.Clone(prices[:h])
-	for _, f := range slices.Concat(g.ramps, g.firstRamps) {
-		for _, t := range f.terms {
-			addScaled(energy[t.first:][:f.count], -t.coefficient, f.of(z))
-		}
+	prices = slices.Clone(prices)
+	addScaled(prices[:len(g.adders)], -1, g.adders)
+	for _, r := range g.ramps {
+		r.first.addTransposed(-1, z, prices)
+		r.later.addTransposed(-1, z, prices)
 	}
 	for k := range h {
 		if !g.window.trades(k) {
 			continue
 		}
 		low, high := g.lowMW[k], g.highMW[k]
-		top := g.window.spreadMW(g.shape.opening.SizeMW)
+		top := g.spreadMW()
 		if up+down > 0 {
 			top = (high - low) / (up + down)
 		}
 		left, right := corner{low + down*top, top}, corner{high - up*top, top}
-		price := corner{energy[k], prices[h+k]}
-		tolerance := 1e-10 * high * (math.Abs(price.m) + math.Abs(price.s) + g.shape.opening.HighOffer)
+		price := corner{prices[k], prices[h+k]}
+		tolerance := 1e-10 * max(high, -low) * (math.Abs(price.m) + math.Abs(price.s) + g.shape.opening.HighOffer)
 		missed += g.expected.undercut(price, corner{clamp(x[k], low, high), max(0, x[h+k])}, tolerance,
 			[3]corner{{low, 0}, {high, 0}, right}, [3]corner{{low, 0}, right, left})
 	}

@@ -17,27 +17,22 @@ type chain struct {
 }
 
 func (g *plantProgram) factor(x, weights []float64, damping float64) {
-	h, up, down := g.shape.steps, g.margins.up, g.margins.down
+	h := g.shape.steps
 	own := g.pivotInverse // each step's conductance to ground, until it is replaced
 	g.eliminatePieces(weights, own)
-	for _, f := range g.firstRamps {
-		own[0] += weights[f.first]
-	}
 	rungs := g.ratio
 	clear(rungs)
-	for _, f := range g.ramps {
-		addScaled(rungs[:h-1], 1, f.of(weights))
+	for i := range g.ramps {
+		r := &g.ramps[i]
+		own[0] += r.weight(0, weights)
+		addScaled(rungs[:r.later.count], 1, r.later.of(weights))
 	}
 
-	ceiling, floor, positive, spread := g.ceiling.of(weights), g.floor.of(weights), g.positive.of(weights), g.spread.of(weights)
-	cost, quadratic := g.quadratic()
+	cost, constant := g.curvature()
 	var passed float64
 	for k := range h {
-		b := block{up: up, down: down, ceiling: ceiling[k], floor: floor[k], mm: own[k] + damping, ss: positive[k] + damping}
-		if len(spread) > 0 {
-			b.ss += spread[k]
-		}
-		if !quadratic {
+		b := g.block(k, weights, own[k], damping)
+		if !constant {
 			cost = b.convexify(g.smooth(k, x[k], x[h+k]))
 		}
 		ss, ms, determinant := b.with(cost)
@@ -76,6 +71,18 @@ func (g *plantProgram) eliminatePieces(weights, variance []float64) {
 // block is what the limits of one step add to K in (m, s): diag(mm, ss), and the weights of its ceiling and floor.
 type block struct{ up, down, ceiling, floor, mm, ss float64 }
 
+// block returns step k's block, with mm added to m's own entry.
+func (g *plantProgram) block(k int, weights []float64, mm, damping float64) block {
+	b := block{g.margins.up, g.margins.down, weights[g.ceiling.first+k], weights[g.floor.first+k], mm + damping, weights[g.positive.first+k] + damping}
+	if g.spread.count > 0 {
+		b.ss += weights[g.spread.first+k]
+	}
+	return b
+}
+
+// curvature returns the cost's Hessian, if that is the same at every point.
+func (g *plantProgram) curvature() (local, bool) { return g.quadratic() }
+
 // with adds the cost's Hessian, and returns two entries and the determinant, expanded so that the weights never cancel.
 func (b *block) with(cost local) (ss, ms, determinant float64) {
 	mm, ss, ms := b.mm+cost.mm, b.ss+cost.ss, cost.ms
@@ -88,16 +95,23 @@ func (b *block) with(cost local) (ss, ms, determinant float64) {
 
 // convexify returns the cost's Hessian if the block stays well positive definite with it, and otherwise shifts it to be convex.
 func (b *block) convexify(cost local) local {
-	least := (cost.mm+cost.ss)/2 - math.Hypot((cost.mm-cost.ss)/2, cost.ms)
-	if least >= 0 {
+	shifted := convexified(cost)
+	if shifted == cost {
 		return cost
 	}
-	shifted := local{mm: cost.mm - 1.01*least, ms: cost.ms, ss: cost.ss - 1.01*least}
 	_, _, safe := b.with(shifted)
 	if ss, _, determinant := b.with(cost); ss > 0 && determinant > safe/100 {
 		return cost
 	}
 	return shifted
+}
+
+// convexified shifts a Hessian, if need be, until it is positive semidefinite.
+func convexified(cost local) local {
+	if least := (cost.mm+cost.ss)/2 - math.Hypot((cost.mm-cost.ss)/2, cost.ms); least < 0 {
+		cost.mm, cost.ss = cost.mm-1.01*least, cost.ss-1.01*least
+	}
+	return cost
 }
 
 func (g *plantProgram) solve(r []float64) {

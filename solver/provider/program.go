@@ -85,9 +85,12 @@ func (l *limits) addProduct(x, rows []float64) {
 // addTransposed adds scale·A'·rows to g.
 func (l *limits) addTransposed(scale float64, rows, g []float64) {
 	for i := range l.families {
-		f := &l.families[i]
-		for _, t := range f.terms {
-			addScaled(g[t.first:][:f.count], scale*t.coefficient, f.of(rows))
-		}
+		l.families[i].addTransposed(scale, rows, g)
+	}
+}
+
+func (f *family) addTransposed(scale float64, rows, g []float64) {
+	for _, t := range f.terms {
+		addScaled(g[t.first:][:f.count], scale*t.coefficient, f.of(rows))
 	}
 }

@@ -55,6 +55,32 @@ func TestBestResponses(t *testing.T) {
 			Generator{CapacityMW: 100, Polynomial: []float64{0, 10}, InitialOutputMW: new(0.0), RampUpMWPerHour: new(30.0)},
 			hourly(0, 0), []float64{8, 50, 0, 0}, []float64{30, 60, 0, 0},
 		},
+		"a ramp gives way to an outage, and to the minimum after it": {
+			Generator{
+				CapacityMW: 100, MinOutputMW: 70, AvailableMW: []float64{0, 100, 100}, Polynomial: []float64{0, 10},
+				InitialOutputMW: new(90.0), RampUpMWPerHour: new(10.0), RampDownMWPerHour: new(10.0),
+			},
+			hourly(0, 0, 0), []float64{50, 50, 50, 0, 0, 0}, []float64{0, 70, 80, 0, 0, 0},
+		},
+		"dear risk takes both ramps": {
+			Generator{
+				CapacityMW: 1000, Polynomial: []float64{0, 10}, InitialOutputMW: new(500.0), RampUpMWPerHour: new(30.0), RampDownMWPerHour: new(10.0),
+				RiskBounds: RiskBounds{Surplus: 0.01, Ramp: 0.01},
+			},
+			hourly(5), []float64{11, 50}, []float64{510, 20 / z},
+		},
+		"a buyer buys while the price is below its own, and no more than it may": {
+			Generator{MinOutputMW: -40, RequiredMW: []float64{-50, -10, -50}, Polynomial: []float64{0, 35}, AdderPerMWh: []float64{0, 0, -20}},
+			hourly(0, 0, 0), []float64{20, 20, 20, 0, 0, 0}, []float64{-40, -10, 0, 0, 0, 0},
+		},
+		"a plant may sell no risk at any price": {
+			Generator{CapacityMW: 100, Polynomial: []float64{0, 10}, NoStdDev: true, RiskBounds: RiskBounds{Shortage: 0.01}},
+			hourly(5), []float64{11, 500}, []float64{100, 0},
+		},
+		"a leak takes its share of the inflow that waits": {
+			Battery{CapacityMWh: 10, MaxDischargeMW: 15, InflowMW: &[]float64{30, 2}, LossPerHour: 0.2},
+			hourly(0, 0), []float64{20, 60, 0, 0}, []float64{15, 10, 0, 0},
+		},
 		"a dent in the cost is skipped": {
 			Generator{CapacityMW: 100, Points: []Point{{0, 0}, {50, 1500}, {100, 2000}}, Deviation: &Deviation{}},
 			hourly(0, 0), []float64{19, 21, 0, 0}, []float64{0, 100, 0, 0},
@@ -131,8 +157,12 @@ func TestRefusalsNameTheProviderAndTheField(t *testing.T) {
 		"cost.deviation":      Generator{Name: "p", CapacityMW: 9, Polynomial: []float64{0, 9, -1}},
 		"cost.polynomial":     Generator{Name: "p", CapacityMW: 9, Polynomial: []float64{0, 0, 0, 0, 1}},
 		"riskBounds.surplus":  Generator{Name: "p", CapacityMW: 1, RiskBounds: RiskBounds{Surplus: 0.7}},
-		"ramp.upMWPerHour":    Generator{Name: "p", CapacityMW: 9, MinOutputMW: 5, InitialOutputMW: new(0.0), RampUpMWPerHour: new(1.0)},
-		"ramp.downMWPerHour":  Generator{Name: "p", CapacityMW: 9, MinOutputMW: 9, AvailableMW: []float64{9, 0}, RampDownMWPerHour: new(1.0)},
+		"riskBounds.ramp":     Generator{Name: "p", CapacityMW: 1, RiskBounds: RiskBounds{Ramp: 0.7}},
+		"requiredMW":          Generator{Name: "p", CapacityMW: 1, RequiredMW: []float64{1}},
+		"cost.adderPerMWh":    Generator{Name: "p", CapacityMW: 1, AdderPerMWh: []float64{1}},
+		"inflowMW":            Battery{Name: "p", InflowMW: &[]float64{1}},
+		"lossPerHour":         Battery{Name: "p", LossPerHour: 2},
+		"minEnergyMWh":        Battery{Name: "p", CapacityMWh: 9, MinEnergyMWh: 5, InitialEnergyMWh: 6, LossPerHour: 0.1},
 		"initialEnergyMWh":    Battery{Name: "p", CapacityMWh: 1, InitialEnergyMWh: 2},
 		"dischargeEfficiency": Battery{Name: "p", DischargeEfficiency: 90},
 		"finalEnergyMWh":      Battery{Name: "p", CapacityMWh: 9, FinalEnergyMWh: 9, MaxChargeMW: 1},

@@ -5,50 +5,76 @@ import (
 	"slices"
 )
 
-// addRamps limits the change of the mean from step to step, beginning at previousMW unless that is NaN.
-// It follows the outputs within reach, to find where the ramps and the range contradict each other.
-func (g *plantProgram) addRamps(previousMW float64) error {
-	h, l := g.shape.steps, &g.shape.limits
-	up, down := perStep(g.RampUpMWPerHour, g.window.StepHours), perStep(g.RampDownMWPerHour, g.window.StepHours)
-	if math.IsInf(up, 1) && math.IsInf(down, 1) {
-		return nil
+// reach follows the outputs that a plant can get to, step by step.
+type reach struct {
+	upMW, downMW    float64 // the ramps over one step
+	leastMW, mostMW float64
+}
+
+// reachFrom begins at the last output, or anywhere if that is NaN.
+func (p *plant) reachFrom(previousMW, stepHours float64) reach {
+	r := reach{perStep(p.RampUpMWPerHour, stepHours), perStep(p.RampDownMWPerHour, stepHours), previousMW, previousMW}
+	if math.IsNaN(previousMW) {
+		r.leastMW, r.mostMW = -math.MaxFloat64, math.MaxFloat64
 	}
+	return r
+}
+
+// enter moves into a step, and returns how far output may rise and fall on the way.
+// A ramp gives way just as far as the step's range forces it to.
+func (r *reach) enter(lowMW, highMW float64) (riseMW, fallMW float64) {
+	riseMW, fallMW = max(r.upMW, lowMW-r.mostMW), max(r.downMW, r.leastMW-highMW)
+	r.leastMW, r.mostMW = clamp(r.leastMW-r.downMW, lowMW, highMW), clamp(r.mostMW+r.upMW, lowMW, highMW)
+	return riseMW, fallMW
+}
+
+// addRamps limits the change of the output from step to step, beginning at previousMW unless that is NaN.
+func (g *plantProgram) addRamps(previousMW float64) {
+	if g.RampUpMWPerHour == nil && g.RampDownMWPerHour == nil {
+		return
+	}
+	h, l := g.shape.steps, &g.shape.limits
 	var rises, falls []float64
 	carve(h, &rises, &falls)
-	least, most := previousMW, previousMW
-	if math.IsNaN(previousMW) {
-		least, most = g.lowMW[0], g.highMW[0]
-	}
+	within := g.reachFrom(previousMW, g.window.StepHours)
 	for k := range h {
-		low, high := g.lowMW[k], g.highMW[k]
-		rises[k], falls[k] = max(up, low-most), max(down, least-high)
-		if residue := 1e-9 * max(high, least); !g.window.Receding {
-			if rises[k] > up+residue {
-				return contradiction(g.id(), "spec.ramp.upMWPerHour reaches at most %.6g MW in step %d, below its minimum output of %.6g MW: "+
-					"raise the ramp or spec.initialOutputMW, or lower spec.minOutputMW", most+up, g.window.Start+k+1, low)
-			}
-			if falls[k] > down+residue {
-				return contradiction(g.id(), "spec.ramp.downMWPerHour leaves at least %.6g MW in step %d, above the %.6g MW available: "+
-					"raise the ramp or spec.availableMW, or lower spec.initialOutputMW", least-down, g.window.Start+k+1, high)
-			}
-		}
-		least, most = clamp(least-down, low, high), clamp(most+up, low, high)
+		rises[k], falls[k] = within.enter(g.lowMW[k], g.highMW[k])
 	}
 
+	// Without a margin, a ramp that spans the whole range cannot bind.
 	span := slices.Max(g.highMW) - slices.Min(g.lowMW)
-	add := func(sign float64, changes []float64, room float64) {
-		if h > 1 && slices.Min(changes[1:]) < span {
-			f := l.add(h-1, 0, term{1, sign}, term{0, -sign})
-			copy(f.of(l.bounds), changes[1:])
-			g.ramps = append(g.ramps, f)
+	add := func(sign, margin float64, changes []float64, room float64) {
+		r := ramp{sign: sign, margin: margin}
+		if h > 1 && (margin > 0 || slices.Min(changes[1:]) < span) {
+			r.later = l.add(h-1, 0, term{1, sign}, term{0, -sign}, term{h + 1, margin})
+			copy(r.later.of(l.bounds), changes[1:])
 		}
-		if changes[0] < room { // false without a previous output, as room is then NaN
-			g.firstRamps = append(g.firstRamps, l.add(1, changes[0]+sign*previousMW, term{0, sign}))
+		if !math.IsNaN(previousMW) && (margin > 0 || changes[0] < room) {
+			r.first = l.add(1, changes[0]+sign*previousMW, term{0, sign}, term{h, margin})
+		}
+		if r.first.count+r.later.count > 0 {
+			g.ramps = append(g.ramps, r)
 		}
 	}
-	add(1, rises, g.highMW[0]-previousMW)
-	add(-1, falls, previousMW-g.lowMW[0])
-	return nil
+	add(1, g.margins.rise, rises, g.highMW[0]-previousMW)
+	add(-1, g.margins.fall, falls, previousMW-g.lowMW[0])
+}
+
+// ramp is the limits sign·(m(k) − m(k−1)) + margin·s(k) ≤ change: in the first step, and in the later ones.
+type ramp struct {
+	sign, margin float64
+	first, later family
+}
+
+// weight returns the weight of step k's limit, or 0 if it has none.
+func (r *ramp) weight(k int, weights []float64) float64 {
+	switch {
+	case k == 0 && r.first.count > 0:
+		return weights[r.first.first]
+	case k > 0 && r.later.count > 0:
+		return weights[r.later.first+k-1]
+	}
+	return 0
 }
 
 func perStep(mwPerHour *float64, stepHours float64) float64 {

@@ -16,6 +16,11 @@ func started(t *testing.T, copies int) (auction.Session, auction.Bid) {
 		Generator{CapacityMW: 100, Polynomial: []float64{0, 10, 0.1, 1e-4}, RampUpMWPerHour: new(9.0), RiskBounds: bounds},
 		Generator{CapacityMW: 80, Points: []Point{{0, 0}, {40, 600}, {80, 1800}}, Deviation: &Deviation{Linear: 1}, RampDownMWPerHour: new(5.0)},
 		Battery{CapacityMWh: 40, InitialEnergyMWh: 20, FinalEnergyMWh: 15, MaxChargeMW: 15, MaxDischargeMW: 20, ChargeEfficiency: 0.9, RiskBounds: bounds},
+		Generator{
+			CapacityMW: 90, Polynomial: []float64{0, 12, 0.1, 1e-4}, InitialOutputMW: new(40.0), RampUpMWPerHour: new(9.0), RampDownMWPerHour: new(7.0),
+			RiskBounds: RiskBounds{Shortage: 0.01, Surplus: 0.05, Ramp: 0.02},
+		},
+		Battery{CapacityMWh: 30, InitialEnergyMWh: 9, MaxDischargeMW: 20, InflowMW: &[]float64{8, 0, 30}, LossPerHour: 0.1, RiskBounds: bounds},
 	}, copies)...)
 	session, _, err := pool.Open(t.Context(), hourly(3, 4, 5), nil)
 	if err != nil {
@@ -79,6 +84,6 @@ func TestProvidersAllocateNothingInARound(t *testing.T) {
 	}
 	// Handing each call to the pool's threads takes a few closures.
 	if few, many := allocations(1), allocations(50); many != few {
-		t.Errorf("a round allocates %g times with 3 providers, and %g times with 150", few, many)
+		t.Errorf("a round allocates %g times with 5 providers, and %g times with 250", few, many)
 	}
 }

@@ -47,8 +47,10 @@ func (p *Pool) checkCommitment(w auction.Window, commitment []auction.Dispatch, 
 	}
 	for i, d := range commitment {
 		steps := len(d.MeanMW)
-		if steps == 0 || steps > w.Steps() || len(d.StdDevMW) != steps || len(d.ChargeMW) != 0 && len(d.ChargeMW) != steps ||
-			!finite(d.MeanMW...) || !finite(d.StdDevMW...) || !finite(d.ChargeMW...) {
+		if steps == 0 || steps > w.Steps() || len(d.StdDevMW) != steps ||
+			slices.ContainsFunc([][]float64{d.MeanMW, d.StdDevMW, d.ChargeMW, d.EnergyMWh}, func(series []float64) bool {
+				return len(series) != 0 && len(series) != steps || !finite(series...)
+			}) {
 			return fmt.Errorf("the commitment of %s needs finite series of one length, from 1 to %d steps", p.members[i].id(), w.Steps())
 		}
 		if err := p.members[i].covers(w.Start + steps); err != nil {
@@ -72,14 +74,19 @@ func newDelivery(w auction.Window, steps int, sizeMW float64) delivery {
 	return delivery{auction.Delivery{OutputMW: make([]float64, steps), Violated: make([]auction.Limit, steps)}, residue * sizeMW}
 }
 
-// cut brings step k's output between low and high, and records the limit that took more than residue from it.
-func (d *delivery) cut(k int, low, high float64, below, above auction.Limit) {
+// check records the limit that step k's output passes by more than residue.
+func (d *delivery) check(k int, low, high float64, below, above auction.Limit) {
 	switch asked := d.OutputMW[k]; {
 	case asked > high+d.residueMW:
 		d.Violated[k] |= above
 	case asked < low-d.residueMW:
 		d.Violated[k] |= below
 	}
+}
+
+// cut checks step k's output, and brings it between low and high.
+func (d *delivery) cut(k int, low, high float64, below, above auction.Limit) {
+	d.check(k, low, high, below, above)
 	d.OutputMW[k] = clamp(d.OutputMW[k], low, high)
 }
 
@@ -90,33 +97,47 @@ func (p *plant) initial() float64 {
 	return *p.InitialOutputMW
 }
 
-func (p *plant) deliver(w auction.Window, outputMW float64, commitment auction.Dispatch, x float64) (auction.Delivery, float64) {
-	d := newDelivery(w, len(commitment.MeanMW), p.CapacityMW)
+// deliver holds the ask against both the ramp and the range, so that what is counted does not depend on what is cut.
+// The ramp counts from the carried output into the first step, and from the last mean into each later one.
+func (p *plant) deliver(w auction.Window, lastMW float64, commitment auction.Dispatch, x float64) (auction.Delivery, float64) {
+	d := newDelivery(w, len(commitment.MeanMW), max(p.CapacityMW, -p.MinOutputMW))
+	within, keepsRamp := p.reachFrom(lastMW, w.StepHours), w.Redispatch || p.RiskBounds.Ramp > 0 && p.RiskBounds.Ramp < 1
 	for k, m := range commitment.MeanMW {
-		d.OutputMW[k] = m + commitment.StdDevMW[k]*x
+		out := m + commitment.StdDevMW[k]*x
+		d.OutputMW[k] = out
 		low, high := p.rangeMW(w.Start + k)
-		d.cut(k, low, high, auction.Minimum, auction.Capacity)
-		outputMW = d.OutputMW[k]
-		d.Cost += p.curve.cost(outputMW)
+		d.check(k, low, high, auction.Minimum, auction.Capacity)
+		if rise, fall := within.enter(low, high); !math.IsNaN(lastMW) {
+			d.check(k, lastMW-fall, lastMW+rise, auction.Ramp, auction.Ramp)
+			if keepsRamp {
+				out = clamp(out, lastMW-fall, lastMW+rise)
+			}
+		}
+		out = clamp(out, low, high)
+		d.OutputMW[k], lastMW = out, m
+		d.Cost += p.curve.cost(out) + p.adderCost(w.Start+k, out)
 	}
-	return d.Delivery, outputMW
+	return d.Delivery, d.OutputMW[len(d.OutputMW)-1]
 }
 
 func (s *store) initial() float64 { return s.InitialEnergyMWh }
 
-func (s *store) covers(int) error { return nil }
+func (s *store) covers(steps int) error { return reaches(s.id(), "inflowMW", s.inflowMW, steps) }
 
 // deliver keeps what the commitment had of charging and discharging at once, so that X = 0 follows the plan exactly.
-// It gives that up before it runs empty.
+// It gives that up before it runs empty. It spills what does not fit, and where the plan spills, what would lift it above the plan.
 func (s *store) deliver(w auction.Window, energyMWh float64, commitment auction.Dispatch, x float64) (auction.Delivery, float64) {
 	d := newDelivery(w, len(commitment.MeanMW), s.sizeMW())
 	d.EnergyMWh = make([]float64, len(d.OutputMW))
-	gain, drain := s.ChargeEfficiency, 1/s.DischargeEfficiency
+	gain, drain, kept, plannedMWh := s.ChargeEfficiency, 1/s.DischargeEfficiency, s.keptShare(w.StepHours), energyMWh
 	for k, m := range commitment.MeanMW {
 		d.OutputMW[k] = m + commitment.StdDevMW[k]*x
 		d.cut(k, -s.MaxChargeMW, s.MaxDischargeMW, auction.Charge, auction.Discharge)
 
-		above, room := (energyMWh-s.MinEnergyMWh)/w.StepHours, (s.CapacityMWh-energyMWh)/w.StepHours
+		energyMWh *= kept
+		inflowMWh := w.StepHours * s.inflowAt(w.Start+k)
+		leastMWh := min(s.MinEnergyMWh, energyMWh+inflowMWh) // A leak can take it below its minimum.
+		above, room := (energyMWh+inflowMWh-leastMWh)/w.StepHours, (s.CapacityMWh-energyMWh)/w.StepHours
 		var both float64
 		if len(commitment.ChargeMW) > 0 && drain > gain {
 			out := d.OutputMW[k]
@@ -127,7 +148,15 @@ func (s *store) deliver(w auction.Window, energyMWh float64, commitment auction.
 		d.cut(k, -(room+wasted)/gain, above/drain, auction.Full, auction.Empty)
 
 		out := d.OutputMW[k]
-		energyMWh = clamp(energyMWh-w.StepHours*(max(gain*out, drain*out)+wasted), s.MinEnergyMWh, s.CapacityMWh)
+		energyMWh -= w.StepHours * (max(gain*out, drain*out) + wasted)
+		if len(commitment.ChargeMW) > 0 && len(commitment.EnergyMWh) > 0 {
+			in := commitment.ChargeMW[k]
+			unspiltMWh := kept*plannedMWh + inflowMWh + w.StepHours*(gain*in-drain*(m+in))
+			if plannedMWh = commitment.EnergyMWh[k]; unspiltMWh-plannedMWh > w.StepHours*d.residueMW {
+				inflowMWh = clamp(plannedMWh-energyMWh, 0, inflowMWh)
+			}
+		}
+		energyMWh = clamp(energyMWh+inflowMWh, leastMWh, s.CapacityMWh)
 		d.EnergyMWh[k] = energyMWh
 		d.Cost += s.cost(out, both+max(0, -out))
 	}

@@ -31,6 +31,22 @@ func amounts(id auction.ID, field string, values ...float64) error {
 	return nil
 }
 
+// numbers checks that a field's values are finite.
+func numbers(id auction.ID, field string, values ...float64) error {
+	if !finite(values...) {
+		return invalid(id, "spec.%s is not finite: give ordinary numbers", field)
+	}
+	return nil
+}
+
+// reaches checks that a series, where it is given, has so many steps.
+func reaches(id auction.ID, field string, series []float64, steps int) error {
+	if series != nil && len(series) < steps {
+		return invalid(id, "spec.%s has %d values, but the run reaches step %d: give one for each step of the run's series", field, len(series), steps)
+	}
+	return nil
+}
+
 func optional(id auction.ID, field string, value *float64) error {
 	if value == nil {
 		return nil
@@ -49,9 +65,11 @@ func (g Generator) prepare() (member, error) {
 	id := g.id()
 	if err := cmp.Or(
 		amounts(id, "capacityMW", g.CapacityMW),
-		amounts(id, "minOutputMW", g.MinOutputMW),
+		numbers(id, "minOutputMW", g.MinOutputMW),
 		amounts(id, "availableMW", g.AvailableMW...),
-		optional(id, "initialOutputMW", g.InitialOutputMW),
+		numbers(id, "requiredMW", g.RequiredMW...),
+		numbers(id, "cost.adderPerMWh", g.AdderPerMWh...),
+		numbers(id, "initialOutputMW", *cmp.Or(g.InitialOutputMW, new(0.0))),
 		optional(id, "ramp.upMWPerHour", g.RampUpMWPerHour),
 		optional(id, "ramp.downMWPerHour", g.RampDownMWPerHour),
 		g.Deviation.validate(id),
@@ -90,7 +108,10 @@ func (g Generator) validateCost() error {
 func (b Battery) prepare() (member, error) {
 	id := b.id()
 	b.ChargeEfficiency, b.DischargeEfficiency = orOne(b.ChargeEfficiency), orOne(b.DischargeEfficiency)
+	inflowMW := *cmp.Or(b.InflowMW, new([]float64))
 	if err := cmp.Or(
+		amounts(id, "inflowMW", inflowMW...),
+		amounts(id, "lossPerHour", b.LossPerHour),
 		amounts(id, "capacityMWh", b.CapacityMWh),
 		amounts(id, "minEnergyMWh", b.MinEnergyMWh),
 		amounts(id, "initialEnergyMWh", b.InitialEnergyMWh),
@@ -107,11 +128,13 @@ func (b Battery) prepare() (member, error) {
 	switch {
 	case max(b.ChargeEfficiency, b.DischargeEfficiency) > 1:
 		return nil, invalid(id, "spec.chargeEfficiency or spec.dischargeEfficiency is above 1: give a share, such as 0.9")
+	case b.LossPerHour > 1:
+		return nil, invalid(id, "spec.lossPerHour is %g: give a share from 0 to 1, such as 0.001", b.LossPerHour)
 	case b.InitialEnergyMWh < b.MinEnergyMWh || b.InitialEnergyMWh > b.CapacityMWh:
 		return nil, invalid(id, "spec.initialEnergyMWh is %g: give a level from spec.minEnergyMWh to spec.capacityMWh, %g to %g",
 			b.InitialEnergyMWh, b.MinEnergyMWh, b.CapacityMWh)
 	case b.FinalEnergyMWh > b.CapacityMWh:
 		return nil, invalid(id, "spec.finalEnergyMWh is %g: give at most spec.capacityMWh, %g", b.FinalEnergyMWh, b.CapacityMWh)
 	}
-	return &store{Battery: b, deviation: *cmp.Or(b.Deviation, &Deviation{Quadratic: b.Quadratic})}, nil
+	return &store{Battery: b, inflowMW: inflowMW, deviation: *cmp.Or(b.Deviation, &Deviation{Quadratic: b.Quadratic})}, nil
 }

@@ -14,8 +14,8 @@ type window struct {
 	known        map[RiskBounds]margins
 }
 
-// margins are risk bounds in standard deviations: of room above the output, below it, and in store.
-type margins struct{ up, down, store float64 }
+// margins are risk bounds in standard deviations: of room above the output and below it, in store, and in the ramps up and down.
+type margins struct{ up, down, store, rise, fall float64 }
 
 func newWindow(w auction.Window) *window {
 	return &window{Window: w, peakStdDevMW: slices.Max(w.StdDevMW), known: map[RiskBounds]margins{}}
@@ -35,6 +35,8 @@ func (w *window) margins(id auction.ID, bounds RiskBounds) (margins, error) {
 		{"shortage", bounds.Shortage, &m.up, w.Distribution.MarginAbove},
 		{"surplus", bounds.Surplus, &m.down, w.Distribution.MarginBelow},
 		{"energy", bounds.Energy, &m.store, w.Distribution.MarginAbove},
+		{"ramp", bounds.Ramp, &m.rise, w.Distribution.MarginAbove},
+		{"ramp", bounds.Ramp, &m.fall, w.Distribution.MarginBelow},
 	} {
 		if side.bound == 0 {
 			continue
@@ -43,6 +45,9 @@ func (w *window) margins(id auction.ID, bounds RiskBounds) (margins, error) {
 		if *side.margin, err = side.of(side.bound); err != nil {
 			return m, invalid(id, "spec.riskBounds.%s: %v", side.field, err)
 		}
+	}
+	if m.down == 0 {
+		m.fall = 0 // A plant that keeps no room below keeps none in its ramp down.
 	}
 	w.known[bounds] = m
 	return m, nil
