@@ -26,7 +26,7 @@ func newImportCommand() *cobra.Command {
 		Long: `Import prints manifests that clear as they are. What it read, and what it left out
 or assumed, goes to standard error. FILE may be - for standard input.`,
 		Example: `  # A MATPOWER case's fleet under an operator's load
-  walras import matpower case30.m --name grid --providers-only > fleet.yaml
+  walras import matpower case30.m --name grid --providers-only --surplus-bound 0.01 > fleet.yaml
   walras import load demand.csv --fleet grid --std-dev 3% > load.yaml
   walras run -f fleet.yaml -f load.yaml`,
 		Args: cobra.NoArgs,
@@ -46,9 +46,9 @@ of one step. The network is left out.`,
   walras import matpower case30.m | walras run -f -
 
   # Take its fleet alone, to be served by four pods
-  walras import matpower case2000.m --name grid --pools 4 --providers-only`,
+  walras import matpower case2000.m --name grid --pools 4 --providers-only --surplus-bound 0.01`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"m"}, cobra.ShellCompDirectiveFilterFileExt),
-	}, matpower.Read)
+	}, matpower.Read, matpower.ReadFleet)
 }
 
 func newImportPglibCommand() *cobra.Command {
@@ -60,9 +60,10 @@ func newImportPglibCommand() *cobra.Command {
 renewables' maximum a MarketRun. Start-up costs, minimum times and reserves are
 left out.`,
 		Example: `  # Clear a case whose net load is uncertain by 3%
-  walras import pglib-uc 2020-08-12.json --name rts --std-dev 3% | walras run -f -`,
+  walras import pglib-uc 2020-08-12.json --name rts --std-dev 3% --surplus-bound 0.01 |
+    walras run -f -`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
-	}, func(data []byte) (*importer.Market, error) { return pglibuc.Read(data, stdDev) })
+	}, func(data []byte) (*importer.Market, error) { return pglibuc.Read(data, stdDev) }, pglibuc.ReadFleet)
 	cmd.Flags().Var(&stdDev, "std-dev", "standard deviation of the net load, in MW or as a percentage of it")
 	cmd.MarkFlagsMutuallyExclusive("std-dev", "providers-only")
 	return cmd
@@ -70,13 +71,15 @@ left out.`,
 
 type readMarket func(data []byte) (*importer.Market, error)
 
-// withFleetFlags completes a command that imports generators and their run.
-func withFleetFlags(cmd *cobra.Command, read readMarket) *cobra.Command {
+// withFleetFlags completes a command that imports generators and their run, or the generators alone.
+func withFleetFlags(cmd *cobra.Command, readAll, readFleet readMarket) *cobra.Command {
 	var layout importer.Layout
 	var providersOnly bool
+	var surplusBound importer.Chance
 	cmd.Flags().StringVar(&layout.Name, "name", "", "name of the run, and the generators' market label and prefix (default: the file's name)")
 	cmd.Flags().IntVar(&layout.Pools, "pools", 1, "number of pods that serve the generators in a cluster; 0 gives each its own")
-	cmd.Flags().BoolVar(&providersOnly, "providers-only", false, "print the generators and no run")
+	cmd.Flags().BoolVar(&providersOnly, "providers-only", false, "print the generators alone, for use under another load")
+	cmd.Flags().Var(&surplusBound, "surplus-bound", "bound each generator's chance of being asked for less than its minimum, such as 0.01 (default: no bound)")
 	cmd.Args = oneFile
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if layout.Pools < 0 {
@@ -84,10 +87,14 @@ func withFleetFlags(cmd *cobra.Command, read readMarket) *cobra.Command {
 		}
 		layout.Name = cmp.Or(layout.Name, nameAfter(args[0], "fleet"))
 		layout.Fleet = layout.Name
+		read := readAll
+		if providersOnly {
+			read = readFleet
+		}
 		return importFile(cmd, args[0], layout, func(data []byte) (*importer.Market, error) {
 			market, err := read(data)
-			if err == nil && providersOnly {
-				market.Run = nil
+			if err == nil {
+				market.BoundSurplus(surplusBound)
 			}
 			return market, err
 		})

@@ -30,7 +30,7 @@ horizon.`,
 
   # Replay 2019, with the risk fitted to the forecast's errors of the years before
   walras import load history.csv --column forecast --actual-column demand \
-    --from 2019-01-01 --to 2020-01-01 --fill \
+    --from 2019-01-01 --to 2020-01-01 --fill --redispatch \
     --fit-from 2016-01-01 --fit-to 2019-01-01 --max-error 30%`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -51,6 +51,7 @@ horizon.`,
 	flags.Float64Var(&options.Scale, "scale", 1, "multiply the load by this")
 	flags.Var(&options.StdDev, "std-dev", "standard deviation of the load, in MW after --scale or as a percentage")
 	flags.IntVar(&options.Window, "window", 0, "clear in a receding horizon of this many `STEPS` (24 where the run needs one)")
+	flags.BoolVar(&options.Redispatch, "redispatch", false, "in a receding horizon, clear a step again when the deliveries miss the load")
 	flags.BoolVar(&options.Fill, "fill", false, "interpolate across gaps, and replace actual load beyond --max-error")
 	addReplayFlags(cmd, &options)
 	addReadingFlags(cmd, &options)

@@ -32,6 +32,8 @@ type Run struct {
 	LimitPrices bool
 	// WindowSteps is 0 to leave the window to the length of the series.
 	WindowSteps int
+	// Redispatch needs a receding horizon.
+	Redispatch bool
 }
 
 // Warn adds a warning.
@@ -42,6 +44,16 @@ func (m *Market) Warn(format string, args ...any) {
 // Note adds a note.
 func (m *Market) Note(format string, args ...any) {
 	m.Notes = append(m.Notes, fmt.Sprintf(format, args...))
+}
+
+// BoundSurplus gives every generator that bound on surplus or, where none was given, notes what that risks.
+func (m *Market) BoundSurplus(bound Chance) {
+	if bound == 0 {
+		m.Note("the generators have no bound on surplus, so in a run with a standard deviation idle ones sell what they cannot deliver; --surplus-bound 0.01 keeps room below their output")
+	}
+	for i := range m.Generators {
+		m.Generators[i].RiskBounds.Surplus = float64(bound)
+	}
 }
 
 // Window returns the steps in each window of a receding horizon, or 0 for a run that needs none.

@@ -101,3 +101,17 @@ func TestAmount(t *testing.T) {
 		}
 	}
 }
+
+func TestChance(t *testing.T) {
+	for text, want := range map[string]Chance{"0.01": 0.01, "1%": 0.01, "1e-4": 1e-4, "0.5": 0.5, "1": 1} {
+		var c Chance
+		if err := c.Set(text); err != nil || c != want {
+			t.Errorf("%q: got %v, %v; want %v", text, c, err, want)
+		}
+	}
+	for _, text := range []string{"", "0", "-0.01", "0.99", "99%", "5", "NaN", "0,01"} {
+		if new(Chance).Set(text) == nil {
+			t.Errorf("%q was accepted", text)
+		}
+	}
+}

@@ -68,13 +68,13 @@ func TestACaseClearsAsItIs(t *testing.T) {
 }
 
 func TestTheManualsWalkThrough(t *testing.T) {
-	fleet := walras(t, "", "import", "matpower", exampleCase, "--providers-only")
+	fleet := walras(t, "", "import", "matpower", exampleCase, "--providers-only", "--surplus-bound", "0.01")
 	day := walras(t, "", "import", "load", exampleLoad, "--fleet", "valley", "--name", "tuesday",
 		"--column", "forecast", "--from", "2024-10-22", "--to", "2024-10-23", "--std-dev", "3%")
 	if status := clearMarket(t, fleet+day); len(status.Dispatch) != 5 || len(status.Prices.Energy) != 24 || status.UnservedMW != nil {
 		t.Errorf("the day: got %+v", status)
 	}
-	week := walras(t, "", "import", "load", exampleLoad, "--fleet", "valley", "--name", "week", "--column", "forecast", "--actual-column", "actual", "--fill")
+	week := walras(t, "", "import", "load", exampleLoad, "--fleet", "valley", "--name", "week", "--column", "forecast", "--actual-column", "actual", "--fill", "--redispatch")
 	if status := clearMarket(t, fleet+week); len(status.NetLoad.ActualMW) != 7*24+1 || status.ActualCost == nil {
 		t.Errorf("the week: got %+v", status.NetLoad)
 	}
@@ -88,21 +88,24 @@ func TestTheManualsWalkThrough(t *testing.T) {
 func TestAFleetClearsUnderALoadThatItCannotFollow(t *testing.T) {
 	const slow = `{"demand": [1], "thermal_generators": {"a": {"must_run": 1, "power_output_minimum": 50, "power_output_maximum": 100,
 		"power_output_t0": 50, "ramp_up_limit": 10, "ramp_down_limit": 100, "piecewise_production": [{"mw": 50, "cost": 500}, {"mw": 100, "cost": 1000}]}}}`
-	status := clearMarket(t, walras(t, slow, "import", "pglib-uc", "-", "--providers-only")+walras(t, "time,MW\n0:00,90\n1:00,20\n", "import", "load", "-"))
-	near(t, "unserved load", status.UnservedMW[0], 30, 1e-4)
+	status := clearMarket(t, walras(t, slow, "import", "pglib-uc", "-", "--providers-only")+walras(t, "time,MW\n0:00,110\n1:00,20\n", "import", "load", "-"))
+	// From the case's own initial output, the unit would reach only 60 MW.
+	near(t, "unserved load", status.UnservedMW[0], 10, 1e-4)
 	near(t, "surplus", status.SurplusMW[1], 30, 1e-4)
 }
 
 func TestARefusalPrintsNoManifest(t *testing.T) {
 	for want, args := range map[string][]string{
-		"name a format":       {},
-		"give one FILE":       {"load"},
-		"no such file":        {"load", "absent.csv"},
-		`such as "my-grid"`:   {"matpower", exampleCase, "--name", "My Grid"},
-		"--pools is -1":       {"matpower", exampleCase, "--pools", "-1"},
-		"--fleet is":          {"load", exampleLoad, "--fleet", "a: b"},
-		"share of the load":   {"load", exampleLoad, "--std-dev", "lots"},
-		"line 87 has \"n/a\"": {"load", exampleLoad, "--column", "actual"},
+		"name a format":             {},
+		"give one FILE":             {"load"},
+		"no such file":              {"load", "absent.csv"},
+		`such as "my-grid"`:         {"matpower", exampleCase, "--name", "My Grid"},
+		"--pools is -1":             {"matpower", exampleCase, "--pools", "-1"},
+		"such as 0.01 or 1%":        {"matpower", exampleCase, "--surplus-bound", "5"},
+		"or --window and --std-dev": {"load", exampleLoad, "--column", "forecast", "--std-dev", "3%", "--redispatch"},
+		"--fleet is":                {"load", exampleLoad, "--fleet", "a: b"},
+		"share of the load":         {"load", exampleLoad, "--std-dev", "lots"},
+		"line 87 has \"n/a\"":       {"load", exampleLoad, "--column", "actual"},
 	} {
 		if stdout, stderr, status := try(t, "", append([]string{"import"}, args...)...); status == 0 || stdout != "" || !strings.Contains(stderr, want) {
 			t.Errorf("%q: status %d, printed %q and %q; want %q", args, status, stdout, stderr, want)

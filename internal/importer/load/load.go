@@ -6,6 +6,7 @@
 package load
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -61,7 +62,7 @@ func (r *reader) readText(text string) error {
 	if err := r.chooseTable(text); err != nil {
 		return err
 	}
-	for _, stage := range []func() error{r.filterRows, r.findTimeColumns, r.chooseColumns, r.readTimes, r.makeRun} {
+	for _, stage := range []func() error{r.filterRows, r.findTimeColumns, r.chooseColumns, r.readTimes, r.makeRun, r.chooseRedispatch} {
 		if err := stage(); err != nil {
 			return err
 		}
@@ -91,6 +92,22 @@ func (r *reader) makeRun() error {
 	if r.StdDev.Given() {
 		r.Run.StdDevMW = r.StdDev.Series(r.Run.MeanMW)
 	}
+	return nil
+}
+
+// chooseRedispatch comes last, since a long series or a fit can give the run what redispatch needs.
+func (r *reader) chooseRedispatch() error {
+	recedes, hasErrors := r.Run.Window() > 0, r.Run.ActualMW != nil || r.Run.StdDevMW != nil
+	switch {
+	case r.Redispatch && !recedes:
+		return errors.New("--redispatch needs a receding horizon, and this run is one window: " +
+			"give --actual-column to replay a measured load, or --window and --std-dev to draw one")
+	case r.Redispatch && !hasErrors:
+		r.Warn("the load never differs from its forecast, so --redispatch changes nothing; give --actual-column or --std-dev")
+	case !r.Redispatch && recedes && hasErrors:
+		r.Note("what a provider cannot deliver will be unserved or surplus, even beside spare capacity; --redispatch clears such a step again")
+	}
+	r.Run.Redispatch = r.Redispatch
 	return nil
 }
 

@@ -23,6 +23,7 @@ type Options struct {
 	Scale                    float64
 	Window                   int
 	StdDev                   importer.Amount
+	Redispatch               bool
 
 	Fill       bool
 	Duplicates string

@@ -34,6 +34,23 @@ type reader struct {
 
 // Read returns the case's market.
 func Read(data []byte) (*importer.Market, error) {
+	market, err := read(data)
+	if err == nil {
+		limitPricesIfShort(market)
+	}
+	return market, err
+}
+
+// ReadFleet returns the case's units, and no run.
+func ReadFleet(data []byte) (*importer.Market, error) {
+	market, err := read(data)
+	if err == nil {
+		market.Run = nil
+	}
+	return market, err
+}
+
+func read(data []byte) (*importer.Market, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
@@ -50,7 +67,6 @@ func Read(data []byte) (*importer.Market, error) {
 		return nil, err
 	}
 	r.warnOfOmissions()
-	r.limitPricesIfShort()
 	return &r.Market, nil
 }
 
@@ -139,14 +155,14 @@ func (r *reader) unitName(i int) string {
 }
 
 // limitPricesIfShort lets a case clear that balances only with what is left out, such as its losses.
-func (r *reader) limitPricesIfShort() {
+func limitPricesIfShort(m *importer.Market) {
 	var lowMW, highMW float64
-	for _, g := range r.Generators {
+	for _, g := range m.Generators {
 		lowMW, highMW = lowMW+g.MinOutputMW, highMW+g.CapacityMW
 	}
-	if loadMW := r.Run.MeanMW[0]; loadMW < lowMW || loadMW > highMW {
-		r.Run.LimitPrices = true
-		r.Warn("the units give %.6g to %.6g MW, which does not cover the load: the run has price limits, and will show the difference", lowMW, highMW)
+	if loadMW := m.Run.MeanMW[0]; loadMW < lowMW || loadMW > highMW {
+		m.Run.LimitPrices = true
+		m.Warn("the units give %.6g to %.6g MW, which does not cover the load: the run has price limits, and will show the difference", lowMW, highMW)
 	}
 }
 

@@ -16,16 +16,53 @@ import (
 // reader turns a case into a market, and counts what it leaves out.
 type reader struct {
 	importer.Market
+	*unitCommitment
 	relaxed, startUps, minimumTimes, movedStarts int
 }
 
 // Read returns the case's market: its thermal units, and its demand less all that the renewables can give.
 func Read(data []byte, stdDev importer.Amount) (*importer.Market, error) {
+	r, err := readUnits(data)
+	if err != nil {
+		return nil, err
+	}
+	for i := range r.Generators {
+		r.keepStartInReach(&r.Generators[i])
+	}
+	r.warnOf(r.movedStarts, "moved power_output_t0 of %s into the range in which the unit runs")
+	meanMW := values(r.Demand)
+	for _, unit := range r.Renewable {
+		floats.Sub(meanMW, values(unit.value.MaximumMW))
+	}
+	for i, mw := range meanMW {
+		meanMW[i] = importer.Round(mw, 10) // the difference of large sums keeps their noise
+	}
+	r.Run = &importer.Run{Step: time.Hour, MeanMW: meanMW, StdDevMW: stdDev.Series(meanMW), LimitPrices: true}
+	r.Note("%s and %s", importer.Count(len(r.Generators), "generator"), importer.Count(len(meanMW), "hourly step"))
+	r.warnOf(len(r.Renewable), "left out the minimum output of the renewables (%s): all their output can be curtailed, as surplus at a price of 0")
+	return &r.Market, nil
+}
+
+// ReadFleet returns the case's thermal units, and no run. They have no initial outputs, which belong to the case's own day.
+func ReadFleet(data []byte) (*importer.Market, error) {
+	r, err := readUnits(data)
+	if err != nil {
+		return nil, err
+	}
+	for i := range r.Generators {
+		r.Generators[i].InitialOutputMW = nil
+	}
+	r.Note("%s, without initial outputs: those belong to the case's own day", importer.Count(len(r.Generators), "generator"))
+	r.warnOf(len(r.Renewable), "left out the renewables (%s): give this fleet a load that is net of wind and sun")
+	return &r.Market, nil
+}
+
+func readUnits(data []byte) (*reader, error) {
 	c, err := parse(data)
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{}
+	r := &reader{unitCommitment: c}
 	for _, unit := range c.Thermal {
 		g, err := r.generator(unit.name, unit.value)
 		if err != nil {
@@ -36,16 +73,8 @@ func Read(data []byte, stdDev importer.Amount) (*importer.Market, error) {
 	// By name, so that the order of the file's keys changes no pool and no sum.
 	slices.SortStableFunc(r.Generators, func(a, b provider.Generator) int { return cmp.Compare(a.Name, b.Name) })
 	slices.SortStableFunc(c.Renewable, func(a, b member[renewable]) int { return cmp.Compare(a.name, b.name) })
-	meanMW := values(c.Demand)
-	for _, unit := range c.Renewable {
-		floats.Sub(meanMW, values(unit.value.MaximumMW))
-	}
-	for i, mw := range meanMW {
-		meanMW[i] = importer.Round(mw, 10) // the difference of large sums keeps their noise
-	}
-	r.Run = &importer.Run{Step: time.Hour, MeanMW: meanMW, StdDevMW: stdDev.Series(meanMW), LimitPrices: true}
-	r.warnOfOmissions(c)
-	return &r.Market, nil
+	r.warnOfOmissions()
+	return r, nil
 }
 
 func (r *reader) generator(name string, u thermal) (provider.Generator, error) {
@@ -65,7 +94,6 @@ func (r *reader) generator(name string, u thermal) (provider.Generator, error) {
 		g.Points = lowerHull(append(g.Points, provider.Point{}))
 		r.relaxed++
 	}
-	r.keepStartInReach(&g)
 	if slices.ContainsFunc(u.StartUp, func(s startUp) bool { return s.Cost != 0 }) {
 		r.startUps++
 	}
@@ -107,23 +135,17 @@ func lowerHull(points []provider.Point) []provider.Point {
 	return hull
 }
 
-func (r *reader) warnOfOmissions(c *unitCommitment) {
-	r.Note("%s and %s", importer.Count(len(r.Generators), "generator"), importer.Count(len(c.Demand), "hourly step"))
-	for _, omission := range []struct {
-		count int
-		text  string
-	}{
-		{r.relaxed, "left out the choice of on or off, and so the minimum output, of %s: each bids the convex hull of being off and its points"},
-		{r.startUps, "left out the start-up costs of %s"},
-		{r.minimumTimes, "left out the minimum up and down times of %s"},
-		{r.movedStarts, "moved power_output_t0 of %s into the range in which the unit runs"},
-		{len(c.Renewable), "left out the minimum output of the renewables (%s): all their output can be curtailed, as surplus at a price of 0"},
-	} {
-		if omission.count > 0 {
-			r.Warn(omission.text, importer.Count(omission.count, "unit"))
-		}
-	}
-	if slices.ContainsFunc(c.Reserves, func(mw float64) bool { return mw != 0 }) {
+func (r *reader) warnOfOmissions() {
+	r.warnOf(r.relaxed, "left out the choice of on or off, and so the minimum output, of %s: each bids the convex hull of being off and its points")
+	r.warnOf(r.startUps, "left out the start-up costs of %s")
+	r.warnOf(r.minimumTimes, "left out the minimum up and down times of %s")
+	if slices.ContainsFunc(r.Reserves, func(mw float64) bool { return mw != 0 }) {
 		r.Warn("left out the reserves: here --std-dev is what holds capacity back")
+	}
+}
+
+func (r *reader) warnOf(units int, format string) {
+	if units > 0 {
+		r.Warn(format, importer.Count(units, "unit"))
 	}
 }

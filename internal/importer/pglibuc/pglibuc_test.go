@@ -49,6 +49,19 @@ func TestRead(t *testing.T) {
 	}
 }
 
+func TestAFleetAloneHasNothingOfTheCasesDay(t *testing.T) {
+	market, err := ReadFleet(edit())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if base, peak := market.Generators[0], market.Generators[1]; market.Run != nil || base.InitialOutputMW != nil || peak.InitialOutputMW != nil || *base.RampUpMWPerHour != 15 {
+		t.Errorf("want ramps, no initial output and no run: got %+v", market)
+	}
+	if warnings := strings.Join(market.Warnings, "\n"); strings.Contains(warnings, "power_output_t0") || !strings.Contains(warnings, "left out the renewables (2 units)") {
+		t.Errorf("got the warnings %q", market.Warnings)
+	}
+}
+
 func TestUnitsOfOneNameAreBothKept(t *testing.T) {
 	if market, err := Read(edit(`"base"`, `"peak"`), importer.Amount{}); err != nil || len(market.Generators) != 2 {
 		t.Errorf("got %+v, %v", market, err)
