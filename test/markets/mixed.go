@@ -174,15 +174,6 @@ func (m *mixer) battery(name string) provider.Battery {
 	return b
 }
 
-// RangeMW returns the least and the most that a generator may produce in a step.
-func RangeMW(g provider.Generator, step int) (low, high float64) {
-	high = g.CapacityMW
-	if g.AvailableMW != nil {
-		high = min(high, g.AvailableMW[step])
-	}
-	return min(g.MinOutputMW, high), high
-}
-
 func (m *mixer) drawLoad() {
 	edgy, uncertain, share := m.chance(0.25), m.chance(0.75), m.between(0.2, 0.8)
 	for k := range m.steps {

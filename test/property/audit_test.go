@@ -27,52 +27,55 @@ func (a *auditor) atMost(what string, step int, value, bound, size float64) {
 	}
 }
 
-func (a *auditor) margins(b provider.RiskBounds) (up, down, store float64) {
-	if a.Deterministic {
-		return 0, 0, 0
-	}
-	up, _ = a.Distribution.MarginAbove(b.Shortage)
-	down, _ = a.Distribution.MarginBelow(b.Surplus)
-	store, _ = a.Distribution.MarginAbove(b.Energy)
-	return up, down, store
-}
-
 func (a *auditor) generator(g provider.Generator, d auction.Dispatch) {
-	up, down, _ := a.margins(g.RiskBounds)
-	previous, size := g.InitialOutputMW, max(g.CapacityMW, 0.05)
+	z, size := marginsOf(a.Case, g.RiskBounds), max(g.CapacityMW, -g.MinOutputMW, 0.05)
+	rises, falls := easedRampsMW(a.Case, g)
+	previous := g.InitialOutputMW
 	for k, m := range d.MeanMW {
 		low, high := markets.RangeMW(g, k)
-		a.atMost(g.Name+"'s capacity", k, m+up*d.StdDevMW[k], high, size)
-		a.atMost(g.Name+"'s minimum", k, low+down*d.StdDevMW[k], m, size)
-		if previous != nil && g.RampUpMWPerHour != nil {
-			a.atMost(g.Name+"'s ramp up", k, m-*previous, *g.RampUpMWPerHour*a.StepHours, size)
+		s := d.StdDevMW[k]
+		a.atMost(g.Name+"'s capacity", k, m+z.up*s, high, size)
+		a.atMost(g.Name+"'s minimum", k, low+z.down*s, m, size)
+		if g.NoStdDev {
+			a.atMost(g.Name+"'s standard deviation", k, s, 0, 0)
 		}
-		if previous != nil && g.RampDownMWPerHour != nil {
-			a.atMost(g.Name+"'s ramp down", k, *previous-m, *g.RampDownMWPerHour*a.StepHours, size)
+		if previous != nil {
+			a.atMost(g.Name+"'s ramp up", k, m+z.rise*s-*previous, rises[k], size)
+			a.atMost(g.Name+"'s ramp down", k, *previous-m+z.fall*s, falls[k], size)
 		}
 		previous = &m
 	}
 }
 
 func (a *auditor) battery(b provider.Battery, d auction.Dispatch) {
-	up, down, store := a.margins(b.RiskBounds)
-	energy, exposed, size := b.InitialEnergyMWh, 0.0, b.MaxDischargeMW
+	z, size := marginsOf(a.Case, b.RiskBounds), b.MaxDischargeMW
+	// The least and the most that can be in store: they differ by the inflow that may have been spilt.
+	least, most, exposed := b.InitialEnergyMWh, b.InitialEnergyMWh, 0.0
 	for k, m := range d.MeanMW {
-		charge, discharge, s := d.ChargeMW[k], m+d.ChargeMW[k], d.StdDevMW[k]
-		energy += a.StepHours * (b.ChargeEfficiency*charge - discharge/b.DischargeEfficiency)
+		charge, discharge, s, energy := d.ChargeMW[k], m+d.ChargeMW[k], d.StdDevMW[k], d.EnergyMWh[k]
+		kept, gain := markets.Kept(b, a.StepHours), a.StepHours*(b.ChargeEfficiency*charge-discharge/b.DischargeEfficiency)
+		least, most = kept*least+gain, kept*most+gain+a.StepHours*markets.InflowMW(b, k)
 		exposed += a.StepHours * s / b.DischargeEfficiency
 		a.atMost(b.Name+"'s sign", k, -min(charge, discharge), 0, 0)
-		a.atMost(b.Name+"'s rates", k, charge/b.MaxChargeMW+discharge/b.MaxDischargeMW, 1, 1)
-		a.atMost(b.Name+"'s discharge", k, m+up*s, b.MaxDischargeMW, size)
-		a.atMost(b.Name+"'s charge", k, down*s-m, b.MaxChargeMW, size)
+		if b.MaxChargeMW > 0 {
+			a.atMost(b.Name+"'s rates", k, charge/b.MaxChargeMW+discharge/b.MaxDischargeMW, 1, 1)
+		} else {
+			a.atMost(b.Name+"'s pumping", k, charge, 0, 0)
+		}
+		a.atMost(b.Name+"'s discharge", k, m+z.up*s, b.MaxDischargeMW, size)
+		a.atMost(b.Name+"'s charge", k, z.down*s-m, b.MaxChargeMW, size)
 		a.atMost(b.Name+"'s capacity", k, energy, b.CapacityMWh, size)
-		a.atMost(b.Name+"'s minimum", k, b.MinEnergyMWh+store*exposed, energy, size)
-		a.atMost(b.Name+"'s stated energy", k, math.Abs(energy-d.EnergyMWh[k]), 0, size)
+		a.atMost(b.Name+"'s minimum", k, b.MinEnergyMWh+z.store*exposed, energy, size)
+		a.atMost(b.Name+"'s stated energy", k, energy, most, size)
+		a.atMost(b.Name+"'s energy without inflow", k, least, energy, size)
 		if b.ChargeEfficiency*b.DischargeEfficiency == 1 {
 			a.atMost(b.Name+"'s charge while discharging", k, min(charge, discharge), 0, 1e-6*size)
 		}
+		if b.InflowMW != nil {
+			least, most = energy, energy
+		}
 	}
-	a.atMost(b.Name+"'s final energy", a.Steps()-1, b.FinalEnergyMWh, energy, size)
+	a.atMost(b.Name+"'s final energy", a.Steps()-1, b.FinalEnergyMWh, d.EnergyMWh[a.Steps()-1], size)
 }
 
 // stake is what a relative duality gap divides by. Where cost and payment are both next to nothing,
@@ -113,7 +116,14 @@ func audit(c markets.Case, r auction.Result) error {
 		}
 		a.atMost("the imbalance", k, math.Abs(energy-c.MeanMW[k]), 0, size)
 		a.atMost("the imbalance of standard deviation", k, math.Abs(stdDev-c.StdDevMW[k]), 0, size)
-		a.lastResort("unserved load", k, r.UnservedMW[k], r.Prices[k], c.Limits.EnergyCap, 1)
+		price := r.Prices[k]
+		if loadMW := max(c.MeanMW[k], 0); c.Limits.EnergyCap != nil && !r.ShedBeyondLoad {
+			a.atMost("unserved load", k, r.UnservedMW[k], loadMW, size)
+			if r.UnservedMW[k] >= loadMW-1e-6*size { // Only where the whole load is shed may the price pass the cap.
+				price = min(price, *c.Limits.EnergyCap)
+			}
+		}
+		a.lastResort("unserved load", k, r.UnservedMW[k], price, c.Limits.EnergyCap, 1)
 		a.lastResort("surplus", k, r.SurplusMW[k], r.Prices[k], c.Limits.EnergyFloor, -1)
 		if c.StdDevMW[k] == 0 {
 			a.atMost("the price of no standard deviation", k, math.Abs(r.Prices[h+k]), 0, 0)
