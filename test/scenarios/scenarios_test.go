@@ -28,6 +28,12 @@ func clearAll(t *testing.T, folder string) map[string]v1alpha1.MarketRunStatus {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// An overlay that patches one bound must keep the others.
+	for _, g := range set.Generators {
+		if g.Spec.RiskBounds.Surplus != 0.01 {
+			t.Errorf("%s has the bounds %+v, want 0.01 on surplus", g.Name, g.Spec.RiskBounds)
+		}
+	}
 	results := map[string]v1alpha1.MarketRunStatus{}
 	for _, run := range set.Runs {
 		if err := fleet.Run(t.Context(), &run, market.Providers(set.Generators, set.Batteries), market.Options{}); err != nil {

@@ -8,7 +8,7 @@ spec:
   capacityMW: 120
   availableMW: [88, 92, 95, 90, 84, 76, 70, 61, 55, 48, 44, 41, 40, 38, 35, 31, 26, 20, 16, 15, 19, 28, 41, 56]
   cost:
-    polynomial: [0, -8]
+    marginalCost: -8
     deviation: {linear: 6, quadratic: 0.5}
   riskBounds: {surplus: 0.05}
   provider: {pool: island-renewables}
@@ -23,7 +23,7 @@ spec:
   capacityMW: 80
   availableMW: [0, 0, 0, 0, 0, 0, 4, 18, 38, 56, 69, 77, 79, 76, 67, 52, 33, 13, 2, 0, 0, 0, 0, 0]
   cost:
-    polynomial: [0]
+    marginalCost: 0
     deviation: {linear: 6, quadratic: 0.5}
   riskBounds: {surplus: 0.05}
   provider: {pool: island-renewables}

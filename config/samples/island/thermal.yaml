@@ -60,7 +60,7 @@ metadata:
 spec:
   capacityMW: 50
   cost:
-    polynomial: [0, 210]
+    marginalCost: 210
     deviation: {linear: 25}
   riskBounds: {shortage: 0.005, surplus: 0.05}
   provider: {pool: island-thermal}

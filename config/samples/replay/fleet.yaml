@@ -9,8 +9,9 @@ metadata:
 spec:
   capacityMW: 500
   cost:
-    polynomial: [0, 12]
+    marginalCost: 12
     deviation: {quadratic: 0.2}
+  riskBounds: {surplus: 0.01}
 ---
 apiVersion: market.walras.dev/v1alpha1
 kind: Generator
@@ -22,6 +23,7 @@ spec:
   cost:
     polynomial: [0, 22, 0.01]
     deviation: {quadratic: 6}
+  riskBounds: {surplus: 0.01}
 ---
 apiVersion: market.walras.dev/v1alpha1
 kind: Generator

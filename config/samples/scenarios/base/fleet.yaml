@@ -10,6 +10,7 @@ spec:
   cost:
     polynomial: [0, 24, 0.01]
     deviation: {linear: 9, quadratic: 0.2}
+  riskBounds: {surplus: 0.01}
   provider: {pool: fleet}
 ---
 apiVersion: market.walras.dev/v1alpha1
@@ -22,6 +23,7 @@ spec:
   cost:
     polynomial: [0, 42, 0.02]
     deviation: {linear: 4, quadratic: 0.1}
+  riskBounds: {surplus: 0.01}
   provider: {pool: fleet}
 ---
 apiVersion: market.walras.dev/v1alpha1
@@ -33,6 +35,7 @@ spec:
   cost:
     polynomial: [0, 95, 0.05]
     deviation: {linear: 20, quadratic: 0.1}
+  riskBounds: {surplus: 0.01}
   provider: {pool: fleet}
 ---
 apiVersion: market.walras.dev/v1alpha1
@@ -43,8 +46,9 @@ spec:
   capacityMW: 250
   availableMW: [190, 200, 205, 200, 190, 170, 150, 125, 100, 85, 70, 60, 55, 55, 60, 65, 70, 80, 90, 110, 130, 150, 170, 180]
   cost:
-    polynomial: [0, 1]
+    marginalCost: 1
     deviation: {linear: 30}
+  riskBounds: {surplus: 0.01}
   provider: {pool: fleet}
 ---
 apiVersion: market.walras.dev/v1alpha1
@@ -59,4 +63,5 @@ spec:
   chargeEfficiency: 0.94
   dischargeEfficiency: 0.94
   cost: {quadratic: 0.01, perMWhDischarged: 3}
+  riskBounds: {surplus: 0.01}
   provider: {pool: fleet}

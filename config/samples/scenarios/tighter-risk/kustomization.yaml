@@ -10,7 +10,8 @@ resources:
 patches:
   - target: {kind: Generator}
     patch: |
-      - {op: add, path: /spec/riskBounds, value: {shortage: 0.0001}}
+      - {op: add, path: /spec/riskBounds/shortage, value: 0.0001}
   - target: {kind: Battery}
     patch: |
-      - {op: add, path: /spec/riskBounds, value: {shortage: 0.0001, energy: 0.0001}}
+      - {op: add, path: /spec/riskBounds/shortage, value: 0.0001}
+      - {op: add, path: /spec/riskBounds/energy, value: 0.0001}
