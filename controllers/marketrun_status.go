@@ -64,7 +64,7 @@ func (r *runReconciler) prune(ctx context.Context, memory *runMemory, run *v1alp
 	return errors.Join(r.store.PruneResults(ctx, run), r.store.PruneCheckpoints(ctx, run, resumable))
 }
 
-// announce tells of a new outcome, a suspension or a provider's failure, in an Event, the log and the metrics.
+// announce tells of a new outcome and its warnings, a suspension or a provider's failure, in Events, the log and the metrics.
 func (r *runReconciler) announce(ctx context.Context, memory *runMemory, run *v1alpha1.MarketRun) {
 	ready := readiness(run)
 	var state clearing.State
@@ -80,6 +80,11 @@ func (r *runReconciler) announce(ctx context.Context, memory *runMemory, run *v1
 		return
 	}
 	r.events.Eventf(run, nil, kind, ready.Reason, "Clear", "%s", market.Clip(ready.Message, maxNoteBytes))
+	if ready.Status == metav1.ConditionTrue { // Otherwise they are an earlier result's.
+		for _, warning := range run.Status.Warnings {
+			r.events.Eventf(run, nil, corev1.EventTypeWarning, warning.Reason, "Clear", "%s", market.Clip(warning.Message, maxNoteBytes))
+		}
+	}
 	log.FromContext(ctx).Info("The run's state has changed", "reason", ready.Reason, "message", ready.Message)
 	if finished {
 		observeOutcome(ready.Reason, state.Outcome)

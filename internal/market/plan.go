@@ -33,7 +33,9 @@ func Plan(spec *v1alpha1.MarketRunSpec) (horizon.Plan, error) {
 	}
 	remedy := "set spec.recedingHorizon.actualMW"
 	if receding := spec.RecedingHorizon; receding != nil {
-		plan.Receding = &horizon.Receding{WindowSteps: int(receding.WindowSteps), Steps: int(receding.Steps), ActualMW: receding.ActualMW}
+		plan.Receding = &horizon.Receding{
+			WindowSteps: int(receding.WindowSteps), Steps: int(receding.Steps), ActualMW: receding.ActualMW, Redispatch: receding.Redispatch,
+		}
 		plan.Seed = ptr.Deref(receding.Seed, 1)
 	}
 	if study := spec.MonteCarlo; study != nil {

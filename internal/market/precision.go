@@ -34,17 +34,28 @@ type precision struct {
 	mw, stdDev, money decimals
 	// costlyMW is for the amounts that a provider's cost depends on, where mw would misstate that cost.
 	costlyMW decimals
-	// statedMW are the user's own numbers, which keep all their digits.
-	statedMW []float64
+	// statedMW, and requiredMW in its own step, are the user's own numbers, which keep all their digits.
+	statedMW, requiredMW []float64
 }
 
-// roundCostly rounds an amount that a provider's cost depends on.
-func (p precision) roundCostly(mw float64) float64 {
+// roundCostly rounds amounts that a provider's cost depends on.
+func (p precision) roundCostly(series []float64) []float64 {
+	series = slices.Clone(series)
+	for k, mw := range series {
+		series[k] = p.roundCostlyAt(k, mw)
+	}
+	return series
+}
+
+func (p precision) roundCostlyAt(k int, mw float64) float64 {
 	digits := p.costlyMW
 	if p.mw.dropsOnlyNoise(mw) {
 		digits = p.mw
 	}
 	rounded := digits.round(mw)
+	if k < len(p.requiredMW) && digits.round(p.requiredMW[k]) == rounded {
+		return withoutSign(p.requiredMW[k])
+	}
 	if i := slices.IndexFunc(p.statedMW, func(stated float64) bool { return digits.round(stated) == rounded }); i >= 0 {
 		return p.statedMW[i]
 	}
@@ -71,9 +82,8 @@ func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw h
 			mw:     max(least, decimalsFor(allowedMW/ofMW)),
 			stdDev: max(least, decimalsFor(allowedMW/2/ofStdDev)),
 			money:  max(market.money, moneyDecimals(stake*10*ownMW/sizeMW)),
-
-			statedMW: p.statedMW(),
 		}
+		own[i].statedMW, own[i].requiredMW = p.statedMW()
 	}
 	// At a limit or at a corner of its cost, a provider's marginal cost is not the price. It may be any offer in the market.
 	costlyErrorMW := mostMoneyShare * stake / (max(raw.HighOffer, peakPrice) * plan.StepHours)
@@ -94,12 +104,12 @@ func moneyDecimals(stake float64) decimals {
 	return max(decimalsFor(mostMoneyShare*stake), min(cents, decimalsFor(leastMoneyShare*stake)))
 }
 
-// marketSizeMW is the peak load, or a tenth of the largest plant where that is more.
+// marketSizeMW is the peak load, or a tenth of the largest capacity where that is more.
 func marketSizeMW(providers map[auction.ID]Provider, raw horizon.Result) float64 {
 	size := peak(raw.MeanMW, raw.StdDevMW)
 	for _, p := range providers {
 		if p.Generator != nil {
-			size = max(size, p.sizeMW()/10)
+			size = max(size, ptr.Deref(p.Generator.Spec.CapacityMW, 0)/10)
 		}
 	}
 	return cmp.Or(size, 1)
@@ -114,33 +124,34 @@ func roundingImbalanceMW(accounts []horizon.Account, own []precision) float64 {
 	mean, stdDev := make([]float64, steps), make([]float64, steps)
 	for i, a := range accounts {
 		for k := range steps {
-			mean[k] += own[i].roundCostly(a.MeanMW[k]) - a.MeanMW[k]
+			mean[k] += own[i].roundCostlyAt(k, a.MeanMW[k]) - a.MeanMW[k]
 			stdDev[k] += own[i].stdDev.round(a.StdDevMW[k]) - a.StdDevMW[k]
 		}
 	}
 	return peak(mean, stdDev)
 }
 
-// sizeMW is 0 where the spec does not tell.
+// sizeMW is the most that a provider can sell or buy, and 0 where the spec does not tell.
 func (p Provider) sizeMW() float64 {
 	if p.Generator != nil {
-		return ptr.Deref(p.Generator.Spec.CapacityMW, 0)
+		return max(ptr.Deref(p.Generator.Spec.CapacityMW, 0), -p.Generator.Spec.MinOutputMW)
 	}
 	return max(ptr.Deref(p.Battery.Spec.MaxChargeMW, 0), ptr.Deref(p.Battery.Spec.MaxDischargeMW, 0))
 }
 
-// statedMW returns the outputs that a generator's spec names as its limits.
-func (p Provider) statedMW() []float64 {
+// statedMW returns the outputs that a generator's spec names as its limits: in every step, and step by step.
+func (p Provider) statedMW() (always, byStep []float64) {
 	if p.Generator == nil {
-		return nil
+		return nil, nil
 	}
-	return []float64{p.Generator.Spec.MinOutputMW, p.sizeMW()}
+	spec := &p.Generator.Spec
+	return []float64{spec.MinOutputMW, ptr.Deref(spec.CapacityMW, 0)}, spec.RequiredMW
 }
 
 // leverage returns the most by which any of a provider's limits multiplies an error in its amounts, and in its standard deviation.
 func (p Provider) leverage(plan horizon.Plan, margin func(bound float64) float64) (ofMW, ofStdDev float64) {
 	bounds := p.RiskBounds()
-	ofMW, ofStdDev = 2, max(1, margin(bounds.Shortage), margin(bounds.Surplus))
+	ofMW, ofStdDev = 2, max(1, margin(bounds.Shortage), margin(bounds.Surplus), margin(bounds.Ramp))
 	if p.Battery == nil {
 		return ofMW, ofStdDev
 	}

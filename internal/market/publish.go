@@ -1,6 +1,7 @@
 package market
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -23,7 +24,9 @@ func publish(plan horizon.Plan, selected []Provider, raw horizon.Result) v1alpha
 			MeanMW:   market.mw.roundUnlessGiven(raw.MeanMW, plan.MeanMW),
 			StdDevMW: market.mw.roundUnlessGiven(raw.StdDevMW, plan.StdDevMW),
 		},
-		Prices:            v1alpha1.Prices{Energy: unsigned(raw.EnergyPrices), StdDev: unsigned(raw.StdDevPrices)},
+		Prices: v1alpha1.Prices{
+			Energy: unsigned(raw.EnergyPrices), StdDev: unsigned(raw.StdDevPrices), ActualEnergy: unsigned(raw.ActualEnergyPrices),
+		},
 		TotalCost:         new(market.money.round(raw.TotalCost)),
 		DualityGap:        new(market.money.round(raw.DualityGap)),
 		UnservedMW:        unlessZero(market.mw.roundAll(raw.UnservedMW)),
@@ -31,27 +34,58 @@ func publish(plan horizon.Plan, selected []Provider, raw horizon.Result) v1alpha
 		UncoveredStdDevMW: unlessZero(market.mw.roundAll(raw.UncoveredStdDevMW)),
 		Violations:        violations(raw.Violations, providers),
 		MonteCarlo:        study(raw.Study, market),
+		Warnings:          warnings(plan, providers, raw),
 	}
 	if plan.Receding != nil {
 		result.NetLoad.ActualMW = market.mw.roundUnlessGiven(raw.ActualMW, plan.Receding.ActualMW)
 		result.ActualCost = new(market.money.round(raw.ActualCost))
 	}
+	keepWholeLoads(result.UnservedMW, result.NetLoad, market.mw)
 	payment := 0.0
 	for i, account := range raw.Accounts {
-		result.Dispatch = append(result.Dispatch, dispatch(account, own[i]))
-		payment += result.Dispatch[i].Revenue
+		d := dispatch(account, own[i])
+		addActualMoney(&d, plan, account, own[i].money, raw.Caveats.Untotalled)
+		result.Dispatch = append(result.Dispatch, d)
+		payment += d.Revenue
 	}
 	result.TotalPayment = new(market.money.round(payment))
 	return result
+}
+
+// keepWholeLoads gives a load that is shed whole its own digits, so that rounding never sheds more than there is.
+func keepWholeLoads(unservedMW []float64, load v1alpha1.NetLoadResult, mw decimals) {
+	loadMW := load.MeanMW
+	if load.ActualMW != nil {
+		loadMW = load.ActualMW
+	}
+	for k, unserved := range unservedMW {
+		if unserved > 0 && unserved == mw.round(loadMW[k]) {
+			unservedMW[k] = loadMW[k]
+		}
+	}
 }
 
 func dispatch(a horizon.Account, p precision) v1alpha1.Dispatch {
 	revenue, cost := p.money.round(a.Revenue), p.money.round(a.Cost)
 	return v1alpha1.Dispatch{
 		Kind: a.Kind, Name: a.Name,
-		MeanMW: mapped(a.MeanMW, p.roundCostly), StdDevMW: p.stdDev.roundAll(a.StdDevMW), ActualMW: p.mw.roundAll(a.ActualMW),
-		ChargeMW: mapped(a.ChargeMW, p.roundCostly), EnergyMWh: p.mw.roundAll(a.EnergyMWh),
+		MeanMW: p.roundCostly(a.MeanMW), StdDevMW: p.stdDev.roundAll(a.StdDevMW), ActualMW: p.mw.roundAll(a.ActualMW),
+		ChargeMW: p.roundCostly(a.ChargeMW), EnergyMWh: p.mw.roundAll(a.EnergyMWh),
 		Revenue: revenue, Cost: cost, Profit: p.money.round(revenue - cost),
+	}
+}
+
+// addActualMoney adds what the form of the run has, less what an early checkpoint left untotalled.
+func addActualMoney(d *v1alpha1.Dispatch, plan horizon.Plan, a horizon.Account, money decimals, untotalled bool) {
+	if plan.Receding != nil {
+		revenue, cost := money.round(a.ActualRevenue), money.round(a.ActualCost)
+		d.ActualRevenue = &revenue
+		if plan.Trials > 0 || !untotalled {
+			d.ActualCost, d.ActualProfit = &cost, new(money.round(revenue-cost))
+		}
+	}
+	if profit := a.TrialProfit; plan.Trials > 0 && !untotalled {
+		d.TrialProfit = &v1alpha1.TrialProfit{Mean: money.round(profit.Mean), P05: money.round(profit.P05), P95: money.round(profit.P95)}
 	}
 }
 
@@ -81,6 +115,8 @@ func describe(limit auction.Limit, bounds v1alpha1.BatteryRiskBounds) (name stri
 		return "Charge", bounds.Surplus
 	case auction.Empty:
 		return "Empty", bounds.Energy
+	case auction.Ramp:
+		return "Ramp", cmp.Or(bounds.Ramp, 1)
 	}
 	return "Full", 1
 }

@@ -49,6 +49,14 @@ func (c commitment) revenue(sold auction.Dispatch) float64 {
 	return c.market.StepHours * (floats.Dot(c.energyPrices, sold.MeanMW) + floats.Dot(c.stdDevPrices, sold.StdDevMW))
 }
 
+// deviationRevenue pays for what was delivered beyond the mean, and charges for what fell short of it.
+func deviationRevenue(stepHours float64, prices, actualMW, meanMW []float64) (revenue float64) {
+	for k, price := range prices {
+		revenue += stepHours * price * (actualMW[k] - meanMW[k])
+	}
+	return revenue
+}
+
 func (c commitment) cost(sold auction.Dispatch) float64 {
 	return c.market.StepHours * floats.Sum(sold.CostPerHour)
 }

@@ -52,7 +52,7 @@ func Run(ctx context.Context, plan Plan, participants []auction.Responder, setti
 	if err := plan.Validate(); err != nil {
 		return Result{}, err
 	}
-	r := runner{Plan: plan, Settings: settings.withDefaults(), participants: participants, peakMW: plan.peakMW()}
+	r := runner{Plan: plan, Settings: settings.withDefaults(), participants: participants, noiseMW: max(noiseShare*plan.peakMW(), leastMW)}
 	switch {
 	case plan.Trials > 0 && plan.Receding != nil:
 		return r.studySeries(ctx)
@@ -70,7 +70,7 @@ type runner struct {
 	Plan
 	Settings
 	participants []auction.Responder
-	peakMW       float64
+	noiseMW      float64
 }
 
 func (s Settings) withDefaults() Settings {
@@ -124,6 +124,8 @@ func (r *runner) loneWindow(ctx context.Context) (commitment, Result, error) {
 	}
 	whole := commit(r.market(0, 0), cleared, len(r.MeanMW))
 	result.addCommitment(whole)
+	result.Caveats.noteWindow(whole.market, cleared, r.noiseMW)
+	result.Caveats.Planned.note(whole, r.noiseMW)
 	result.TotalCost = cleared.TotalCost // the very number that DualityGap was measured from
 	return whole, result, nil
 }

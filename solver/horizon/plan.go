@@ -40,6 +40,8 @@ type Receding struct {
 	Steps int
 	// ActualMW, where given, is the load of each committed step, in place of draws.
 	ActualMW []float64
+	// Redispatch clears a step again, against the realised load, where the deliveries miss it.
+	Redispatch bool
 }
 
 // Validate says why a plan cannot be run.
@@ -99,7 +101,8 @@ func (p Plan) market(start int, shiftMW float64) auction.Market {
 	}
 	window := auction.Window{
 		Start: start, StepHours: p.StepHours, StdDevMW: stdDev,
-		Distribution: p.Distribution, Deterministic: p.Deterministic, Receding: p.Receding != nil,
+		Distribution: p.Distribution, Deterministic: p.Deterministic,
+		Receding: p.Receding != nil, Redispatch: p.Receding != nil && p.Receding.Redispatch,
 	}
 	return auction.Market{Window: window, MeanMW: mean, Limits: p.Limits}
 }

@@ -19,9 +19,12 @@ type Result struct {
 	DualityGap, HighOffer float64
 	// Effort counts every window of every trial.
 	Effort
+	Caveats Caveats
 
 	// ActualMW is the realised load of a receding horizon.
 	ActualMW []float64
+	// ActualEnergyPrices, with Redispatch, are those of each step's second clearing, or of its first where that stands.
+	ActualEnergyPrices []float64
 	// ActualCost is that of the realised outputs, and of unserved load at the energy cap.
 	ActualCost float64
 	// Violations lists each limit that was broken at least once.
@@ -40,16 +43,20 @@ type Account struct {
 	ActualMW []float64
 	// Revenue and Cost are those of what was committed.
 	Revenue, Cost float64
+	// ActualRevenue and ActualCost are those of the realised output of a receding horizon.
+	ActualRevenue, ActualCost float64
+	// TrialProfit is a study's.
+	TrialProfit TrialProfit
 }
 
-// Violation says how often settling cut a provider at one limit.
+// Violation says how often a provider was asked to pass one limit.
 type Violation struct {
 	Provider auction.ID
 	Limit    auction.Limit
 	// WorstStep, counted from 1, is the first with the highest rate. A risk bound is a promise about WorstStepRate.
 	WorstStep     int
 	WorstStepRate float64
-	// MeanStepRate is the share of all settled steps, and TrialRate the share of trials, with a cut.
+	// MeanStepRate is the share of all settled steps, and TrialRate the share of trials, that broke it.
 	MeanStepRate, TrialRate float64
 }
 
@@ -101,17 +108,33 @@ func (r *Result) addCommitment(c commitment) {
 }
 
 // addOutcome puts what happened in the steps last committed beside, or in place of, what was planned.
-func (r *Result) addOutcome(o outcome) {
+func (r *Result) addOutcome(c commitment, o outcome) {
 	start := len(r.ActualMW)
 	r.ActualMW = append(r.ActualMW, o.loadMW...)
 	r.ActualCost += o.cost
+	if c.market.Redispatch {
+		r.ActualEnergyPrices = append(r.ActualEnergyPrices, o.energyPrices...)
+	}
 	copy(r.UnservedMW[start:], o.unservedMW)
 	copy(r.SurplusMW[start:], o.surplusMW)
 	for i, delivery := range o.deliveries {
 		a := &r.Accounts[i]
 		a.ActualMW = append(a.ActualMW, delivery.OutputMW...)
+		a.ActualCost += c.market.StepHours * delivery.Cost
 		if len(a.EnergyMWh) > start {
 			copy(a.EnergyMWh[start:], delivery.EnergyMWh)
 		}
+	}
+}
+
+// payDeliveries finds each ActualRevenue from the finished series, which every checkpoint has held.
+func (r *Result) payDeliveries(stepHours float64) {
+	prices := r.EnergyPrices
+	if len(r.ActualEnergyPrices) > 0 {
+		prices = r.ActualEnergyPrices
+	}
+	for i := range r.Accounts {
+		a := &r.Accounts[i]
+		a.ActualRevenue = a.Revenue + deviationRevenue(stepHours, prices, a.ActualMW, a.MeanMW)
 	}
 }

@@ -33,6 +33,8 @@ type outcome struct {
 	next                  []auction.State
 	unservedMW, surplusMW []float64
 	cost                  float64
+	// energyPrices are paid for what is delivered beyond the mean.
+	energyPrices []float64
 }
 
 // settle asks all participants at once what they deliver, and returns an outcome for each realization.
@@ -40,7 +42,7 @@ func (r *runner) settle(ctx context.Context, c commitment, states []auction.Stat
 	draws, outcomes := make([]float64, len(realizations)), make([]outcome, len(realizations))
 	for n, realized := range realizations {
 		draws[n] = realized.x
-		outcomes[n] = outcome{realization: realized, deliveries: make([]auction.Delivery, 0, len(c.providers))}
+		outcomes[n] = outcome{realization: realized, energyPrices: c.energyPrices, deliveries: make([]auction.Delivery, 0, len(c.providers))}
 	}
 	ask := func(ctx context.Context, i int) ([]auction.Settlement, error) {
 		var state auction.State
@@ -59,7 +61,7 @@ func (r *runner) settle(ctx context.Context, c commitment, states []auction.Stat
 		return nil, err
 	}
 	for n := range outcomes {
-		outcomes[n].balance(c, max(noiseShare*r.peakMW, leastMW))
+		outcomes[n].balance(c, r.noiseMW)
 	}
 	return outcomes, nil
 }

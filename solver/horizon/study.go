@@ -42,11 +42,20 @@ func (r *runner) begin() *study {
 	return &s
 }
 
-// conclude adds the study's findings to the series that it shows.
+// conclude adds the study's findings to the series that it shows, whose caveats are those of the first window.
 func (s *study) conclude(shown Result, first commitment, firstEffort Effort) Result {
 	shown.Effort = firstEffort
 	shown.add(s.Tally.Effort)
 	shown.Violations, shown.Study = s.Tally.violations(first.ids()), s.Tally.summary()
+	caveats := s.Tally.Caveats
+	caveats.Planned.average(s.Tally.Totalled)
+	caveats.Redispatched.average(s.Tally.Totalled)
+	shown.Caveats.add(caveats)
+	if shown.Caveats.Untotalled = s.Tally.untotalled(); !shown.Caveats.Untotalled {
+		for i := range shown.Accounts {
+			shown.Accounts[i].TrialProfit = s.Tally.Profits[i].summary()
+		}
+	}
 	return shown
 }
 
@@ -87,6 +96,7 @@ func (r *runner) settleTrials(ctx context.Context, c commitment, from, n int) ([
 	trials[0].Effort.Exchanges = 1
 	for i, o := range outcomes {
 		trials[i].Index = from + i
+		trials[i].addCuts(o)
 		trials[i].record(c, o)
 	}
 	return trials, nil
@@ -111,13 +121,15 @@ func (r *runner) studySeries(ctx context.Context) (Result, error) {
 		effort.add(s.Tally.Effort)
 		return Result{Effort: effort}, err
 	}
+	shown.payDeliveries(r.StepHours)
+	shown.Caveats.noteWindow(r.FirstWindow(), first, r.noiseMW)
 	return s.conclude(shown, commit(r.FirstWindow(), first, 1), effortOf(first)), nil
 }
 
 // shownSeries returns the series of the first trial that cleared.
-// Only the very first keeps its series as it goes, so any other is run again.
+// Only the very first keeps its series as it goes, so any other is run again. So is one that was kept without its actual costs.
 func (r *runner) shownSeries(ctx context.Context, s *study, first *auction.Result) (Result, error) {
-	if s.Shown != nil {
+	if s.Shown != nil && !s.Tally.untotalled() {
 		return *s.Shown, nil
 	}
 	t, err := r.runTrial(ctx, s.Tally.FirstCleared, true, first)

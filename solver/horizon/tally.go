@@ -22,6 +22,10 @@ type tally struct {
 	// Reached counts the trials that settled each step.
 	Reached []int
 	Breaks  map[limitOf]*breaks
+	// Profits, by provider, and Caveats cover the last Totalled trials that cleared. The earliest checkpoints hold none.
+	Totalled int
+	Profits  []profits
+	Caveats  Caveats
 }
 
 // limitOf is one limit of one provider, numbered as in a cut.
@@ -50,7 +54,18 @@ func (y *tally) add(t trial) {
 	distance := t.Cost - y.MeanCost
 	y.MeanCost += distance / float64(y.Cleared)
 	y.CostSquares += distance * (t.Cost - y.MeanCost)
+
+	if y.Totalled++; y.Profits == nil {
+		y.Profits = make([]profits, len(t.Profits))
+	}
+	kept := keptFor(len(t.Profits))
+	for i, profit := range t.Profits {
+		y.Profits[i].add(profit, kept)
+	}
+	y.Caveats.add(t.Caveats)
 }
+
+func (y *tally) untotalled() bool { return y.Totalled < y.Cleared }
 
 func (y *tally) addCuts(t trial) {
 	y.Reached = append(y.Reached, make([]int, max(0, t.Step-len(y.Reached)))...)

@@ -24,6 +24,10 @@ type trial struct {
 	Effort            Effort
 	Cost, UnservedMWh float64
 	Cuts              []cut
+	// Profits, by provider, and Caveats cover the last Totalled steps. The earliest checkpoints hold none.
+	Totalled int
+	Profits  []float64
+	Caveats  Caveats
 	// Shown holds the series, where they are wanted.
 	Shown *Result
 
@@ -45,22 +49,29 @@ func (r *runner) series(ctx context.Context) (Result, error) {
 		r.Checkpoint(func() []byte { return encode(r, t) })
 	}
 	r.Progress(Progress{Done: t.Step, Total: t.Step, Unit: Steps})
-	var counts tally
-	counts.add(t)
+	counts := tally{Trials: 1}
+	counts.addCuts(t)
 	result := *t.Shown
+	result.payDeliveries(r.StepHours)
+	result.Caveats = t.Caveats
+	result.Caveats.Untotalled = t.Totalled < t.Step
 	ids := make([]auction.ID, len(result.Accounts))
 	for i, account := range result.Accounts {
 		ids[i] = account.ID
+		if result.Caveats.Untotalled {
+			result.Accounts[i].ActualCost = 0
+		}
 	}
 	result.Effort, result.Violations = t.Effort, counts.violations(ids)
 	return result, nil
 }
 
-// advance takes a trial one step on: it clears the window, commits its first step and settles that.
+// advance takes a trial one step on: it clears the window, commits its first step, settles that, and may redispatch it.
 // first, where given, is the first window, already cleared.
 func (r *runner) advance(ctx context.Context, t *trial, first *auction.Result) error {
 	market, settings := r.market(t.Step, t.ShiftMW), r.Auction
 	settings.StartPrices = shifted(t.StartPrices, market.Steps())
+	shared := t.Step == 0 && first != nil
 	var (
 		cleared  auction.Result
 		effort   Effort
@@ -68,7 +79,7 @@ func (r *runner) advance(ctx context.Context, t *trial, first *auction.Result) e
 		outcomes []outcome
 	)
 	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
-		if t.Step == 0 && first != nil {
+		if shared {
 			cleared = *first
 		} else {
 			cleared, err = r.clear(ctx, market, t.States, settings)
@@ -87,8 +98,24 @@ func (r *runner) advance(ctx context.Context, t *trial, first *auction.Result) e
 		return err // It may pass, and must leave no trace in a checkpoint.
 	}
 	o := outcomes[0]
+	var again *redispatch
+	if needsRedispatch(market, o) {
+		if again, err = r.redispatch(ctx, market, t.States, cleared.Prices, o.loadMW); err != nil {
+			return err
+		}
+	}
+
+	// Nothing fails from here on, so the trial may change.
 	effort.Exchanges++
 	t.Effort.add(effort)
+	if !shared {
+		t.Caveats.noteWindow(market, cleared, r.noiseMW)
+	}
+	t.Caveats.Planned.note(c, r.noiseMW)
+	t.addCuts(o)
+	if again != nil {
+		o = t.addRedispatch(again, o, r.noiseMW)
+	}
 	t.States, t.StartPrices = o.next, cleared.Prices
 	if r.StdDevGrowthMW > 0 {
 		t.ShiftMW = o.loadMW[0] - r.MeanMW[t.Step]
@@ -122,10 +149,8 @@ func shifted(prices []float64, steps int) []float64 {
 	return next
 }
 
-// record adds settled steps to the trial's history.
-func (t *trial) record(c commitment, o outcome) {
-	t.Cost += o.cost
-	t.UnservedMWh += c.market.StepHours * floats.Sum(o.unservedMW)
+// addCuts adds the violations of the steps that are about to be recorded.
+func (t *trial) addCuts(o outcome) {
 	for i, delivery := range o.deliveries {
 		for k, limits := range delivery.Violated {
 			for rest := uint8(limits); rest != 0; rest &= rest - 1 {
@@ -133,10 +158,25 @@ func (t *trial) record(c commitment, o outcome) {
 			}
 		}
 	}
+}
+
+// record adds settled steps to the trial's history.
+func (t *trial) record(c commitment, o outcome) {
+	hours := c.market.StepHours
+	t.Cost += o.cost
+	t.UnservedMWh += hours * floats.Sum(o.unservedMW)
+	if t.Profits == nil {
+		t.Profits = make([]float64, len(c.providers))
+	}
+	for i, sold := range c.providers {
+		delivery := o.deliveries[i]
+		t.Profits[i] += c.revenue(sold) + deviationRevenue(hours, o.energyPrices, delivery.OutputMW, sold.MeanMW) - hours*delivery.Cost
+	}
 	t.Step += c.steps
+	t.Totalled += c.steps
 	if t.Shown != nil {
 		t.Shown.addCommitment(c)
-		t.Shown.addOutcome(o)
+		t.Shown.addOutcome(c, o)
 	}
 }
 

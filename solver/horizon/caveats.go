@@ -1,0 +1,124 @@
+package horizon
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/auction"
+)
+
+// Caveats are what the series of a Result do not show. In a study they cover every trial that cleared.
+type Caveats struct {
+	// Stalled, TiesLeft and ShedBeyondLoad count the clearings whose auction.Result says so.
+	Stalled, TiesLeft, ShedBeyondLoad Incidence
+	// WorstStall has the largest of each figure.
+	WorstStall auction.Stall
+	// Buyers draw power in the first step of ShedBeyondLoad.
+	Buyers []auction.ID
+	// NotRedispatched counts the second clearings that had no solution.
+	NotRedispatched Incidence
+	// Planned are the market's own trades in the committed steps, and Redispatched those of their second clearings.
+	Planned, Redispatched Trades
+	// Untotalled is true where the run went on from a checkpoint that held neither caveats nor the providers' actual costs.
+	// The accounts then lack their TrialProfit in a study, and otherwise their ActualCost.
+	Untotalled bool
+}
+
+// Incidence says how often something happened, and the earliest step, counted from 1, in which it did.
+type Incidence struct{ Count, FirstStep int }
+
+// Trades are what the market bought from itself, or sold, at its price limits. In a study of a receding horizon they are means of the trials.
+type Trades struct {
+	UnservedMWh, SurplusMWh, UncoveredMWh float64
+	// Incidence counts the steps with any.
+	Incidence
+}
+
+// note takes a step that is counted from 0.
+func (i *Incidence) note(step int) { i.add(Incidence{Count: 1, FirstStep: step + 1}) }
+
+// add reports whether more begins earlier.
+func (i *Incidence) add(more Incidence) (earlier bool) {
+	if earlier = more.Count > 0 && (i.Count == 0 || more.FirstStep < i.FirstStep); earlier {
+		i.FirstStep = more.FirstStep
+	}
+	i.Count += more.Count
+	return earlier
+}
+
+func (t *Trades) note(c commitment, noiseMW float64) {
+	energy := func(mw float64) float64 {
+		if mw <= noiseMW {
+			return 0
+		}
+		return c.market.StepHours * mw
+	}
+	for k := range c.steps {
+		step := Trades{UnservedMWh: energy(c.unservedMW[k]), SurplusMWh: energy(c.surplusMW[k]), UncoveredMWh: energy(c.uncoveredMW[k])}
+		if step != (Trades{}) {
+			step.Incidence.note(c.market.Start + k)
+			t.add(step)
+		}
+	}
+}
+
+func (t *Trades) add(more Trades) {
+	t.UnservedMWh += more.UnservedMWh
+	t.SurplusMWh += more.SurplusMWh
+	t.UncoveredMWh += more.UncoveredMWh
+	t.Incidence.add(more.Incidence)
+}
+
+func (t *Trades) average(trials int) {
+	n := float64(max(1, trials))
+	t.UnservedMWh, t.SurplusMWh, t.UncoveredMWh = t.UnservedMWh/n, t.SurplusMWh/n, t.UncoveredMWh/n
+}
+
+// noteWindow adds what an auction says of its own result.
+func (c *Caveats) noteWindow(market auction.Market, cleared auction.Result, noiseMW float64) {
+	var window Caveats
+	if cleared.Stall != nil {
+		window.Stalled.note(market.Start)
+		window.WorstStall = *cleared.Stall
+	}
+	if cleared.TiesLeft {
+		window.TiesLeft.note(market.Start)
+	}
+	if cleared.ShedBeyondLoad {
+		k := stepShedBeyondLoad(market, cleared, noiseMW)
+		window.ShedBeyondLoad.note(market.Start + k)
+		for _, sold := range slices.Concat(cleared.Dispatch...) {
+			if sold.MeanMW[k] < -noiseMW {
+				window.Buyers = append(window.Buyers, sold.ID)
+			}
+		}
+	}
+	c.add(window)
+}
+
+// stepShedBeyondLoad returns the window's first step that sheds more than its load, or else the one that comes nearest.
+func stepShedBeyondLoad(market auction.Market, cleared auction.Result, noiseMW float64) int {
+	beyondMW := make([]float64, market.Steps())
+	for k, mw := range cleared.UnservedMW {
+		if beyondMW[k] = mw - max(0, market.MeanMW[k]); beyondMW[k] > noiseMW {
+			return k
+		}
+	}
+	return floats.MaxIdx(beyondMW)
+}
+
+func (c *Caveats) add(more Caveats) {
+	c.Stalled.add(more.Stalled)
+	c.TiesLeft.add(more.TiesLeft)
+	if c.ShedBeyondLoad.add(more.ShedBeyondLoad) {
+		c.Buyers = more.Buyers
+	}
+	worst, other := c.WorstStall, more.WorstStall
+	c.WorstStall = auction.Stall{
+		ImbalanceMW: max(worst.ImbalanceMW, other.ImbalanceMW), Gap: max(worst.Gap, other.Gap), Breach: max(worst.Breach, other.Breach),
+	}
+	c.NotRedispatched.add(more.NotRedispatched)
+	c.Planned.add(more.Planned)
+	c.Redispatched.add(more.Redispatched)
+}
