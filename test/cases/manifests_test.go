@@ -45,10 +45,16 @@ func runOf(c markets.Case) v1alpha1.MarketRunSpec {
 
 func generatorOf(g provider.Generator) v1alpha1.GeneratorSpec {
 	spec := v1alpha1.GeneratorSpec{
-		CapacityMW: &g.CapacityMW, MinOutputMW: g.MinOutputMW, AvailableMW: g.AvailableMW, InitialOutputMW: g.InitialOutputMW,
+		CapacityMW: &g.CapacityMW, MinOutputMW: g.MinOutputMW, AvailableMW: g.AvailableMW, RequiredMW: g.RequiredMW, InitialOutputMW: g.InitialOutputMW,
 		Ramp:       v1alpha1.Ramp{UpMWPerHour: g.RampUpMWPerHour, DownMWPerHour: g.RampDownMWPerHour},
-		Cost:       v1alpha1.GeneratorCost{Polynomial: g.Polynomial, Deviation: (*v1alpha1.DeviationCost)(g.Deviation)},
-		RiskBounds: v1alpha1.RiskBounds{Shortage: g.RiskBounds.Shortage, Surplus: g.RiskBounds.Surplus},
+		Cost:       v1alpha1.GeneratorCost{Polynomial: g.Polynomial, AdderPerMWh: g.AdderPerMWh, Deviation: (*v1alpha1.DeviationCost)(g.Deviation)},
+		RiskBounds: v1alpha1.RiskBounds{Shortage: g.RiskBounds.Shortage, Surplus: g.RiskBounds.Surplus, Ramp: g.RiskBounds.Ramp},
+	}
+	if g.NoStdDev {
+		spec.SellsStdDev = new(false)
+	}
+	if len(g.Polynomial) == 2 && g.Polynomial[0] == 0 && g.AdderPerMWh != nil {
+		spec.Cost.Polynomial, spec.Cost.MarginalCost = nil, &g.Polynomial[1]
 	}
 	for _, point := range g.Points {
 		spec.Cost.Points = append(spec.Cost.Points, v1alpha1.CostPoint(point))
@@ -59,7 +65,7 @@ func generatorOf(g provider.Generator) v1alpha1.GeneratorSpec {
 func batteryOf(b provider.Battery) v1alpha1.BatterySpec {
 	return v1alpha1.BatterySpec{
 		CapacityMWh: &b.CapacityMWh, MinEnergyMWh: b.MinEnergyMWh, InitialEnergyMWh: &b.InitialEnergyMWh, FinalEnergyMWh: &b.FinalEnergyMWh,
-		MaxChargeMW: &b.MaxChargeMW, MaxDischargeMW: &b.MaxDischargeMW,
+		MaxChargeMW: &b.MaxChargeMW, MaxDischargeMW: &b.MaxDischargeMW, InflowMW: b.InflowMW, LossPerHour: b.LossPerHour,
 		ChargeEfficiency: b.ChargeEfficiency, DischargeEfficiency: b.DischargeEfficiency,
 		Cost: v1alpha1.BatteryCost{Quadratic: b.Quadratic, PerMWhDischarged: b.PerMWhDischarged, Deviation: (*v1alpha1.DeviationCost)(b.Deviation)},
 		RiskBounds: v1alpha1.BatteryRiskBounds{

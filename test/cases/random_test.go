@@ -54,10 +54,31 @@ func runJSON(t *testing.T, path string) (outcome, string) {
 }
 
 func TestRandomMarketsPassTheAudit(t *testing.T) {
+	right, undecided := audit(t, func(test func(*testing.T, markets.Case)) { eachMarket(t, quadratic, test) })
+	if undecided > 1+right/50 {
+		t.Error("too many are undecided")
+	}
+}
+
+func TestHardMarketsPassTheAudit(t *testing.T) {
+	seeds := []uint64{2076, 5938}
+	right, _ := audit(t, func(test func(*testing.T, markets.Case)) {
+		for _, seed := range seeds {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, markets.Plain(seed)) })
+		}
+	})
+	if right != len(seeds) {
+		t.Errorf("%d of %d are confirmed", right, len(seeds))
+	}
+}
+
+// audit clears each market in a subtest that is named after its seed, and counts the verdicts of the reference checker.
+func audit(t *testing.T, each func(test func(*testing.T, markets.Case))) (right, undecided int) {
+	t.Helper()
 	checker, root := shared(t, "reference/check"), t.ArtifactDir()
 	var folders []string
 	infeasible, free := 0, map[string]bool{}
-	eachMarket(t, quadratic, func(t *testing.T, c markets.Case) {
+	each(func(t *testing.T, c markets.Case) {
 		folder := filepath.Join(root, filepath.Base(t.Name()))
 		write(t, filepath.Join(folder, "market.yaml"), manifestsOf(c, runOf(c)))
 		o, result := runJSON(t, folder)
@@ -72,12 +93,11 @@ func TestRandomMarketsPassTheAudit(t *testing.T) {
 	})
 
 	// The checker's own interpreter, which has its libraries.
-	audit := exec.CommandContext(t.Context(), "/usr/bin/python3", append([]string{"-B", "testdata/audit.py", checker}, folders...)...)
-	audit.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1") // Its matrices are small, and idle threads spin.
-	if log, err := audit.CombinedOutput(); err != nil {
+	script := exec.CommandContext(t.Context(), "/usr/bin/python3", append([]string{"-B", "testdata/audit.py", checker}, folders...)...)
+	script.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1") // Its matrices are small, and idle threads spin.
+	if log, err := script.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, log)
 	}
-	right, undecided := 0, 0
 	for _, folder := range folders {
 		text, err := os.ReadFile(filepath.Join(folder, "verdict.txt"))
 		must(t, err)
@@ -93,9 +113,7 @@ func TestRandomMarketsPassTheAudit(t *testing.T) {
 		}
 	}
 	t.Logf("of %d markets that cleared, %d are right and %d undecided; %d more are infeasible", len(folders), right, undecided, infeasible)
-	if undecided > 1+right/50 {
-		t.Error("too many are undecided")
-	}
+	return right, undecided
 }
 
 // TestRandomMarketsRunThroughTime gives each market all three price limits. Every window must then clear, whatever the draws leave behind.
@@ -129,14 +147,15 @@ func (o outcome) isPhysical(c markets.Case) {
 	for _, g := range c.Generators {
 		d, before := o.of(g.Name), g.InitialOutputMW
 		floats.Add(supplyMW, d.ActualMW)
-		sizeMW += g.CapacityMW
+		plantMW := max(g.CapacityMW, -g.MinOutputMW)
+		sizeMW += plantMW
 		for k, mw := range d.ActualMW {
 			low, high := markets.RangeMW(g, k)
-			between(g.Name+"'s output", k, mw, low, high, g.CapacityMW)
+			between(g.Name+"'s output", k, mw, low, high, plantMW)
 			if before != nil { // The range overrides a ramp.
 				least := *before - c.StepHours*ptr.Deref(g.RampDownMWPerHour, math.Inf(1))
 				most := *before + c.StepHours*ptr.Deref(g.RampUpMWPerHour, math.Inf(1))
-				between(g.Name+"'s ramp", k, d.MeanMW[k], min(least, high), max(most, low), g.CapacityMW)
+				between(g.Name+"'s ramp", k, d.MeanMW[k], min(least, high), max(most, low), plantMW)
 			}
 			before = &mw
 		}
@@ -147,8 +166,10 @@ func (o outcome) isPhysical(c markets.Case) {
 		sizeMW += b.MaxDischargeMW
 		for k, mw := range d.ActualMW {
 			between(b.Name+"'s output", k, mw, -b.MaxChargeMW, b.MaxDischargeMW, b.MaxDischargeMW)
-			leftMWh := beforeMWh - c.StepHours*max(mw*b.ChargeEfficiency, mw/b.DischargeEfficiency)
-			between(b.Name+"'s level", k, d.EnergyMWh[k], b.MinEnergyMWh, min(b.CapacityMWh, leftMWh), b.MaxDischargeMW)
+			idleMWh := markets.Kept(b, c.StepHours)*beforeMWh + c.StepHours*markets.InflowMW(b, k)
+			leftMWh := idleMWh - c.StepHours*max(mw*b.ChargeEfficiency, mw/b.DischargeEfficiency)
+			// Only a leak takes it below its minimum.
+			between(b.Name+"'s level", k, d.EnergyMWh[k], min(b.MinEnergyMWh, idleMWh), min(b.CapacityMWh, leftMWh), b.MaxDischargeMW)
 			beforeMWh = d.EnergyMWh[k]
 		}
 	}

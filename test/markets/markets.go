@@ -46,7 +46,10 @@ func Pools(providers []provider.Provider, n int) ([]auction.Participant, error) 
 // dice draws the numbers of one case.
 type dice struct{ *rand.Rand }
 
-func newDice(seed uint64) dice { return dice{rand.New(rand.NewPCG(seed, 0))} } //nolint:gosec // Test data.
+func newDice(seed uint64) dice { return newStream(seed, 0) }
+
+// newStream returns dice that leave the numbers of the seed's other streams as they are.
+func newStream(seed, stream uint64) dice { return dice{rand.New(rand.NewPCG(seed, stream))} } //nolint:gosec // Test data.
 
 func (d dice) chance(p float64) bool { return d.Float64() < p }
 

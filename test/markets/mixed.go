@@ -17,9 +17,10 @@ type mixer struct {
 	linear, higher, hasMoments bool
 }
 
-// Mixed draws a small market that mixes every feature and edge of the model: 1 to 30 providers, 1 to 48 steps of 5 minutes to
+// Plain draws a small market that mixes the basic features and edges of the model: 1 to 30 providers, 1 to 48 steps of 5 minutes to
 // an hour, sizes from 0.05 to 800 MW, and prices from cents to 500,000. It may be infeasible.
-func Mixed(seed uint64) Case {
+// Tests name some of its seeds, so a new feature belongs in Mixed.
+func Plain(seed uint64) Case {
 	m := &mixer{dice: newDice(seed)}
 	m.Convex, m.linear, m.higher = true, m.chance(0.3), m.chance(0.25)
 	m.steps = int(m.across(1, 49))

@@ -56,11 +56,7 @@ func (r *rounder) series(p float64, choices ...float64) []float64 {
 	if !r.chance(p) {
 		return nil
 	}
-	values := make([]float64, r.steps)
-	for k := range values {
-		values[k] = pick(r.dice, choices...)
-	}
-	return values
+	return series(r.steps, func() float64 { return pick(r.dice, choices...) })
 }
 
 func (r *rounder) drawLimits() {

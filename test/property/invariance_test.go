@@ -26,7 +26,7 @@ func sameCost(t *testing.T, vary func(random *rand.Rand, c markets.Case, first a
 		}
 		first, firstErr := clearCase(t, c)
 		second, factor, err := vary(rand.New(rand.NewPCG(seed, 1)), c, first)
-		if reflect.TypeOf(firstErr) != reflect.TypeOf(err) {
+		if reflect.TypeOf(firstErr) != reflect.TypeOf(err) || err != nil && !refuses(err) {
 			return "failed", second.Rounds, fmt.Errorf("first %w, then %w", firstErr, err)
 		}
 		if err != nil {
@@ -97,6 +97,7 @@ func scaled(c markets.Case, mw, price float64) markets.Case {
 		g := &c.Generators[i]
 		g.CapacityMW, g.MinOutputMW, g.AvailableMW = mw*g.CapacityMW, mw*g.MinOutputMW, all(mw, g.AvailableMW)
 		g.InitialOutputMW, g.RampUpMWPerHour, g.RampDownMWPerHour = one(mw, g.InitialOutputMW), one(mw, g.RampUpMWPerHour), one(mw, g.RampDownMWPerHour)
+		g.RequiredMW, g.AdderPerMWh = all(mw, g.RequiredMW), all(price, g.AdderPerMWh)
 		g.Polynomial, g.Points, g.Deviation = all(price, g.Polynomial), slices.Clone(g.Points), deviation(g.Deviation)
 		for degree := range g.Polynomial {
 			g.Polynomial[degree] *= math.Pow(mw, float64(1-degree))
@@ -110,6 +111,9 @@ func scaled(c markets.Case, mw, price float64) markets.Case {
 		for _, amount := range []*float64{&b.CapacityMWh, &b.MinEnergyMWh, &b.InitialEnergyMWh, &b.FinalEnergyMWh, &b.MaxChargeMW, &b.MaxDischargeMW} {
 			*amount *= mw
 		}
+		if b.InflowMW != nil {
+			b.InflowMW = new(all(mw, *b.InflowMW))
+		}
 		b.Quadratic, b.PerMWhDischarged, b.Deviation = b.Quadratic*price/mw, b.PerMWhDischarged*price, deviation(b.Deviation)
 	}
 	return c
@@ -120,8 +124,10 @@ func TestTwinsGetTheSameDispatch(t *testing.T) {
 		twin := c.Generators[0]
 		twin.Name = "twin"
 		result, err := clearIn(t, c.Market, append(c.Providers(), twin), 3, auction.Settings{})
-		if err != nil {
+		if refuses(err) {
 			return "refused", result.Rounds, nil
+		} else if err != nil {
+			return "failed", result.Rounds, err
 		}
 		dispatch := slices.Concat(result.Dispatch...)
 		if first, last := dispatch[0], dispatch[len(dispatch)-1]; !slices.Equal(first.MeanMW, last.MeanMW) || !slices.Equal(first.StdDevMW, last.StdDevMW) {

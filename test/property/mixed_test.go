@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/test/markets"
@@ -68,7 +70,14 @@ func TestMixedMarketsClearOrSayWhyNot(t *testing.T) {
 	})
 }
 
-// checkReason clears the market with free providers and a last resort at about 1 a MW where a limit was missing.
+// refuses reports whether an error says that a market has no answer, and not that the search for one failed.
+func refuses(err error) bool {
+	var infeasible *auction.InfeasibleError
+	var refusal *auction.ProviderError
+	return errors.As(err, &infeasible) || errors.As(err, &refusal) && refusal.Contradiction
+}
+
+// checkReason clears the market with free providers and a last resort at 1 a MW where a limit was missing.
 // The cost is then the shortage, and the dual bound proves that it cannot be 0.
 func checkReason(t *testing.T, c markets.Case, reason *auction.InfeasibleError) error {
 	t.Helper()
@@ -76,69 +85,55 @@ func checkReason(t *testing.T, c markets.Case, reason *auction.InfeasibleError) 
 		return fmt.Errorf("%w, but the price limit that mends that is set", reason)
 	}
 	c.Generators, c.Batteries, c.Convex = slices.Clone(c.Generators), slices.Clone(c.Batteries), true
+	demandMW := max(0, floats.Max(c.MeanMW))
 	for i := range c.Generators {
 		g := &c.Generators[i]
-		g.Polynomial, g.Points, g.Deviation = nil, nil, nil
+		g.Polynomial, g.Points, g.AdderPerMWh, g.Deviation = nil, nil, nil, nil
+		demandMW -= min(0, g.MinOutputMW)
 	}
 	for i := range c.Batteries {
 		b := &c.Batteries[i]
 		b.Quadratic, b.PerMWhDischarged, b.Deviation = 0, 0, nil
+		demandMW += b.MaxChargeMW
 	}
-	const free = 1e-12
-	price := func(limit *float64, hidden, set float64) *float64 {
+	// A market with a cap is infeasible only if it is so without the bound on shedding. A free plant sheds without that bound.
+	if c.Limits.EnergyCap != nil {
+		c.Generators = append(c.Generators, provider.Generator{Name: "shedding", CapacityMW: demandMW, NoStdDev: true})
+	}
+	price := func(limit *float64, hidden float64) *float64 {
 		if limit != nil {
-			return &set
+			return new(0.0)
 		}
 		return &hidden
 	}
-	l := c.Limits
-	c.Limits = auction.PriceLimits{EnergyCap: price(l.EnergyCap, 1, 1e-6), EnergyFloor: price(l.EnergyFloor, -1, 0), StdDevCap: price(l.StdDevCap, 1, 0)}
+	c.Limits = auction.PriceLimits{EnergyCap: new(1.0), EnergyFloor: price(c.Limits.EnergyFloor, -1), StdDevCap: price(c.Limits.StdDevCap, 1)}
 	result, err := clearCase(t, c)
 	if err != nil {
 		return fmt.Errorf("%w; with a last resort: %w", reason, err)
 	}
-	allowed := 0.0
-	if l.EnergyCap != nil {
-		allowed = 1e-6 * sum(result.UnservedMW)
-	}
 	// The stated step lacks reason.MW. Other trade-offs between steps and products may lack less in all, but not nothing.
-	if least := (result.TotalCost-result.DualityGap)/c.StepHours - allowed; least < reason.MW/1000+free {
+	if least := (result.TotalCost - result.DualityGap) / c.StepHours; least < reason.MW/1000+1e-12 {
 		return fmt.Errorf("%w, but only a shortage of %g MW in all is proved", reason, least)
 	}
 	return audit(c, result)
 }
 
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}
-
-// checkContradiction looks for two steps, or the initial output and a step, that no ramp can join.
+// checkContradiction looks for a level that the battery cannot hold, even if it charges all the time.
 func checkContradiction(c markets.Case, refusal *auction.ProviderError) error {
-	i := slices.IndexFunc(c.Generators, func(g provider.Generator) bool { return g.Name == refusal.Provider.Name })
-	if i < 0 || !refusal.Contradiction || !strings.Contains(refusal.Message, "spec.ramp") {
+	i := slices.IndexFunc(c.Batteries, func(b provider.Battery) bool { return b.Name == refusal.Provider.Name })
+	if i < 0 || !refusal.Contradiction {
 		return refusal
 	}
-	g := c.Generators[i]
-	for from := -1; from < c.Steps(); from++ {
-		var low, high float64
-		switch {
-		case from >= 0:
-			low, high = markets.RangeMW(g, from)
-		case g.InitialOutputMW != nil:
-			low, high = *g.InitialOutputMW, *g.InitialOutputMW
-		default:
-			continue
-		}
-		for to := from + 1; to < c.Steps(); to++ {
-			hours := float64(to-from) * c.StepHours
-			least, most := markets.RangeMW(g, to)
-			if g.RampUpMWPerHour != nil && high+hours**g.RampUpMWPerHour < least || g.RampDownMWPerHour != nil && low-hours**g.RampDownMWPerHour > most {
-				return nil
-			}
+	b := c.Batteries[i]
+	fullestMWh := b.InitialEnergyMWh
+	for k := range c.Steps() {
+		fullestMWh = markets.FullestMWh(b, k, c.StepHours, fullestMWh)
+		if fullestMWh < b.MinEnergyMWh && strings.Contains(refusal.Message, "spec.minEnergyMWh") {
+			return nil
 		}
 	}
-	return fmt.Errorf("%w, but its ramps join every two steps", refusal)
+	if fullestMWh < b.FinalEnergyMWh && strings.Contains(refusal.Message, "spec.finalEnergyMWh") {
+		return nil
+	}
+	return fmt.Errorf("%w, but that level is within reach", refusal)
 }

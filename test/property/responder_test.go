@@ -1,7 +1,6 @@
 package property
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,34 +19,50 @@ func TestABidderThatOnlyRespondsGetsTheSameResult(t *testing.T) {
 		if !c.Convex || c.Steps() > 6 {
 			return "left out", 0, nil
 		}
-		// Strictly convex costs make its supply continuous in price.
-		g := &c.Generators[0]
-		offer, sizeMW := 30.0, max(g.CapacityMW, 1)
-		if len(g.Polynomial) > 1 && g.Polynomial[1] > 0 {
-			offer = g.Polynomial[1]
-		}
-		g.Points, g.Polynomial, g.Deviation = nil, []float64{0, offer, offer / sizeMW}, &provider.Deviation{Quadratic: offer / sizeMW}
-		want, wantErr := clearCase(t, c)
-
-		own, err := markets.Pools(c.Providers()[:1], 1)
-		if err != nil {
-			t.Fatal(err)
-		}
-		others, err := markets.Pools(c.Providers()[1:], 2)
-		if err != nil {
-			t.Fatal(err)
-		}
-		own[0].Responder = respondOnly{own[0].Responder}
-		got, err := auction.Clear(t.Context(), c.Market, slices.Concat(own, others), auction.Settings{})
-		var notConverged *auction.NotConvergedError
-		switch {
-		case errors.As(err, &notConverged) || (err == nil) != (wantErr == nil):
-			return "failed", got.Rounds, fmt.Errorf("got %v, want %v", err, wantErr) //nolint:errorlint // Either may be nil.
-		case err != nil:
-			return "refused", got.Rounds, nil
-		case math.Abs(got.TotalCost-want.TotalCost) > 1e-6*stake(c, want):
-			return "wrong", got.Rounds, fmt.Errorf("the cost is %.12g, want %.12g", got.TotalCost, want.TotalCost)
-		}
-		return "cleared", got.Rounds, audit(c, got)
+		return checkResponder(t, c)
 	})
+}
+
+// These markets are hard on the estimate of such a bidder's supply function.
+func TestHardMarketsForABidderThatOnlyResponds(t *testing.T) {
+	for _, seed := range []uint64{522, 791, 997} {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if _, _, err := checkResponder(t, markets.Plain(seed)); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+// checkResponder clears a market twice: as it is, and with its first generator only responding.
+func checkResponder(t *testing.T, c markets.Case) (outcome string, rounds int, err error) {
+	t.Helper()
+	// Strictly convex costs make its supply continuous in price.
+	g := &c.Generators[0]
+	offer, sizeMW := 30.0, max(g.CapacityMW, 1)
+	if len(g.Polynomial) > 1 && g.Polynomial[1] > 0 {
+		offer = g.Polynomial[1]
+	}
+	g.Points, g.Polynomial, g.Deviation = nil, []float64{0, offer, offer / sizeMW}, &provider.Deviation{Quadratic: offer / sizeMW}
+	want, wantErr := clearCase(t, c)
+
+	own, err := markets.Pools(c.Providers()[:1], 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	others, err := markets.Pools(c.Providers()[1:], 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	own[0].Responder = respondOnly{own[0].Responder}
+	got, err := auction.Clear(t.Context(), c.Market, slices.Concat(own, others), auction.Settings{})
+	switch {
+	case refuses(err) && refuses(wantErr):
+		return "refused", got.Rounds, nil
+	case err != nil || wantErr != nil:
+		return "failed", got.Rounds, fmt.Errorf("got %v, and with every provider bidding %v", err, wantErr) //nolint:errorlint // Either may be nil.
+	case math.Abs(got.TotalCost-want.TotalCost) > 1e-6*stake(c, want):
+		return "wrong", got.Rounds, fmt.Errorf("the cost is %.12g, want %.12g", got.TotalCost, want.TotalCost)
+	}
+	return "cleared", got.Rounds, audit(c, got)
 }
