@@ -120,7 +120,7 @@ func audit(t *testing.T, each func(test func(*testing.T, markets.Case))) (right,
 func TestRandomMarketsRunThroughTime(t *testing.T) {
 	eachMarket(t, func(c markets.Case) bool { return c.Distribution.Drawable() }, func(t *testing.T, c markets.Case) {
 		spec := runOf(c)
-		spec.RecedingHorizon = &v1alpha1.RecedingHorizon{WindowSteps: int32(1 + c.Steps()%7), Steps: int32(min(c.Steps(), 12))}
+		spec.RecedingHorizon = &v1alpha1.RecedingHorizon{WindowSteps: int32(1 + c.Steps()%7), Steps: int32(min(c.Steps(), 12)), Redispatch: c.Steps()%3 == 0}
 		if c.Steps()%2 == 0 {
 			spec.NetLoad.StdDevMW, spec.NetLoad.StdDevGrowthMW = nil, new(floats.Max(c.StdDevMW))
 		}

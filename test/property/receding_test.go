@@ -14,11 +14,12 @@ import (
 
 // Each window is rebuilt from what the steps before it really left. Its committed step must be the first of an answer that keeps the rules.
 func TestEachWindowOfARecedingHorizonAgreesWithTheOracle(t *testing.T) {
-	eachRound(t, 1, everyTie, func(seed uint64, c markets.Case) (kinds []string, err error) {
+	eachRound(t, 1, append(everyTie, "a second clearing"), func(seed uint64, c markets.Case) (kinds []string, err error) {
 		plan := recedingPlan(seed, c)
 		run, runErr := longestRun(t, c, plan)
 		for step := range c.Steps() {
-			want := solve(windowOf(c, plan, run, step))
+			window := windowOf(c, plan, run, step)
+			want := solve(window)
 			if step > 0 {
 				kinds = append(kinds, want.kinds()...)
 			}
@@ -31,6 +32,18 @@ func TestEachWindowOfARecedingHorizonAgreesWithTheOracle(t *testing.T) {
 			if err := checkCommitted(want, run, step); err != nil {
 				return kinds, inWindow(plan, want, err)
 			}
+			// A step that still misses its load, or that has a price of its own, has been cleared again.
+			if !plan.Receding.Redispatch || run.UnservedMW[step]+run.SurplusMW[step] == 0 && run.ActualEnergyPrices[step] == run.EnergyPrices[step] {
+				continue
+			}
+			window.MeanMW, window.StdDevMW = slices.Clone(window.MeanMW), slices.Clone(window.StdDevMW)
+			window.MeanMW[0], window.StdDevMW[0] = run.ActualMW[step], 0
+			if again := solve(window); !again.infeasible {
+				kinds = append(kinds, "a second clearing")
+				if err := checkRedispatched(again, run, step); err != nil {
+					return kinds, inWindow(plan, again, fmt.Errorf("cleared again, %w", err))
+				}
+			}
 		}
 		return kinds, nil
 	})
@@ -41,7 +54,7 @@ func recedingPlan(seed uint64, c markets.Case) horizon.Plan {
 	random := rand.New(rand.NewPCG(seed, 4))
 	plan := horizon.Plan{
 		StepHours: c.StepHours, MeanMW: c.MeanMW, StdDevMW: c.StdDevMW, Distribution: c.Distribution, Limits: c.Limits,
-		Receding: &horizon.Receding{WindowSteps: 1 + random.IntN(c.Steps())}, Seed: int64(seed),
+		Receding: &horizon.Receding{WindowSteps: 1 + random.IntN(c.Steps()), Redispatch: random.IntN(3) == 0}, Seed: int64(seed),
 	}
 	if !c.Distribution.Drawable() {
 		for k, mw := range c.MeanMW {
@@ -102,17 +115,30 @@ func checkCommitted(want answer, run horizon.Result, step int) error {
 			forms, soldMW = append(forms, s.charge), append(soldMW, account.ChargeMW[step])
 		}
 	}
-	prices := []float64{run.EnergyPrices[step], run.StdDevPrices[step]}
+	return checkFirstStep(want, forms, soldMW, run.EnergyPrices[step], run.StdDevPrices[step])
+}
+
+func checkRedispatched(want answer, run horizon.Result, step int) error {
+	var forms []linear
+	var deliveredMW []float64
+	for i, s := range want.sales {
+		forms, deliveredMW = append(forms, s.mean), append(deliveredMW, run.Accounts[i].ActualMW[step])
+	}
+	return checkFirstStep(want, forms, deliveredMW, run.ActualEnergyPrices[step], 0)
+}
+
+// checkFirstStep looks for a right answer that gives the forms those values, and begins with those two prices.
+func checkFirstStep(want answer, forms []linear, valuesMW []float64, prices ...float64) error {
 	right, expected := []linear{want.prices[0], want.prices[want.Steps()]}, want.String()
 	err := errors.Join(
-		differs("the distance from a right dispatch", want.distance(forms, soldMW), 0, toleranceMW),
+		differs("the distance from a right dispatch", want.distance(forms, valuesMW), 0, toleranceMW),
 		differs("the distance from right prices", want.dual.distance(right, prices), 0, priceTolerance(prices)),
 	)
 	if err == nil && !want.pricesAreRuled() {
 		err = checkOrdinary(want, prices)
 	}
 	if err != nil {
-		return fmt.Errorf("%w\nwant %s\ngot the prices %.8g, and each provider's mean, deviation and any charge %.4f", err, expected, prices, soldMW)
+		return fmt.Errorf("%w\nwant %s\ngot the prices %.8g, and from the providers in turn %.4f", err, expected, prices, valuesMW)
 	}
 	return nil
 }
