@@ -3,6 +3,8 @@ package horizon
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // The points of a TrialProfit.
@@ -39,7 +41,7 @@ func (p *profits) summary() TrialProfit {
 // neighbours holds the values whose ranks are nearest to a quantile's, and only counts the rest: Munro and Paterson's selection in one pass.
 //
 // Trials come in random order, so among n of them the rank strays by about √(n·share·(1 − share)), which is 7 at 5% of 1,000.
-// The quantile is exact unless it strays past all the values held, and is then the nearest of them.
+// The quantile is exact unless it strays past all the values held, and is then estimated from their spacing.
 type neighbours struct {
 	Below, Above int
 	Sorted       []float64
@@ -72,9 +74,19 @@ func (n *neighbours) add(value, share float64, kept int) {
 	}
 }
 
-// quantile interpolates between the two nearest ranks.
+// quantile interpolates between the two nearest ranks, or extrapolates from the nearest that is held.
 func (n *neighbours) quantile(share float64) float64 {
 	at := min(max(n.position(share), 0), float64(len(n.Sorted)-1))
 	low, high := n.Sorted[int(at)], n.Sorted[int(math.Ceil(at))]
+	if beyond := n.position(share) - at; beyond != 0 {
+		return low + beyond*n.spacing()
+	}
 	return low + (at-math.Floor(at))*(high-low)
+}
+
+// spacing estimates the mean gap between ranks from the median gap, which a jump between two common values does not move.
+func (n *neighbours) spacing() float64 {
+	gaps := floats.SubTo(make([]float64, len(n.Sorted)-1), n.Sorted[1:], n.Sorted[:len(n.Sorted)-1])
+	slices.Sort(gaps)
+	return gaps[len(gaps)/2] / math.Ln2 // Gaps are close to exponential.
 }

@@ -194,7 +194,8 @@ func TestInfeasibleNamesTheFirstStepTheAmountAndTheRemedy(t *testing.T) {
 
 func TestProviderAtFaultIsNamed(t *testing.T) {
 	for _, c := range []struct{ fields, reason, field string }{
-		{"minOutputMW: 50, initialOutputMW: 0, ramp: {upMWPerHour: 10}, cost: {polynomial: [0]}", v1alpha1.ReasonInfeasible, "ramp"},
+		{"requiredMW: [50], cost: {polynomial: [0]}", v1alpha1.ReasonInvalidSpec, "spec.requiredMW"},
+		{"cost: {marginalCost: 0, adderPerMWh: [5]}", v1alpha1.ReasonInvalidSpec, "spec.cost.adderPerMWh"},
 		{"availableMW: [100], cost: {polynomial: [0]}", v1alpha1.ReasonInvalidSpec, "spec.availableMW"},
 		{"cost: {polynomial: [0, 50, -0.1]}", v1alpha1.ReasonInvalidSpec, "spec.cost.deviation"},
 		{"provider: {service: {name: mine, port: 8443}}", v1alpha1.ReasonInvalidSpec, "spec.provider.service"},
