@@ -53,7 +53,7 @@ and its providers as they are now.`,
 			if run == nil {
 				return err
 			}
-			return errors.Join(output.Write(cmd.OutOrStdout(), format, []v1alpha1.MarketRun{*run}), err)
+			return errors.Join(printRuns(cmd, format, *run), err)
 		},
 	}
 	flags.addTo(cmd)

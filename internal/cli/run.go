@@ -41,7 +41,7 @@ The exit status is 0 only if every run cleared.`,
 			if err := in.clear(cmd); err != nil {
 				return err
 			}
-			return errors.Join(output.Write(cmd.OutOrStdout(), format, in.runs), notReady(in.runs...))
+			return errors.Join(printRuns(cmd, format, in.runs...), notReady(in.runs...))
 		},
 	}
 	manifests.addTo(cmd)
@@ -52,6 +52,19 @@ The exit status is 0 only if every run cleared.`,
 func addOutputFlag(cmd *cobra.Command, format *output.Format) {
 	cmd.Flags().VarP(format, "output", "o", "one of "+strings.Join(output.Formats(), ", ")+"; wide is table with every row")
 	must(cmd.RegisterFlagCompletionFunc("output", cobra.FixedCompletions(output.Formats(), cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// printRuns keeps the results' warnings out of data, and in a reader's view. A table holds its own.
+func printRuns(cmd *cobra.Command, format output.Format, runs ...v1alpha1.MarketRun) error {
+	err := output.Write(cmd.OutOrStdout(), format, runs)
+	if format.IsData() {
+		for i, name := range output.Names(runs) {
+			for _, w := range runs[i].Status.Warnings {
+				warn(cmd, "MarketRun %s: %s: %s", name, w.Reason, w.Message)
+			}
+		}
+	}
+	return err
 }
 
 // clear fills in each run's status. It fails only when interrupted: a run that stalls says so in its status.

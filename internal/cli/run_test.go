@@ -102,3 +102,24 @@ func TestRunPrintsNoResultOnceInterrupted(t *testing.T) {
 	cancel()
 	execute(ctx, gasPlant+dayRun, "walras", "run", "-f", "-").expect(t, cli.ExitInterrupted, "", "interrupted")
 }
+
+// outage overrides a ramp, which makes a warning.
+var outage = resource("Generator", "coal", "capacityMW: 30, availableMW: [30, 0], initialOutputMW: 30, ramp: {downMWPerHour: 5}, cost: {marginalCost: 1}")
+
+func TestWarningsStayOutOfData(t *testing.T) {
+	manifests := gasPlant + outage + dayRun
+	s := newStage(t, manifests)
+	s.clear()
+	for format, inData := range map[string]string{"table": "", "wide": "", "json": `"reason": "RampEased"`, "yaml": "- reason: RampEased", "csv": "run,step"} {
+		for _, got := range []outcome{walras(t, manifests, "run", "-f", "-", "-o", format), s.get("-o", format)} {
+			if inData == "" {
+				got.expect(t, 0, "\nWarning: RampEased: ", "")
+				continue
+			}
+			got.expect(t, 0, inData, "warning: MarketRun day: RampEased: ")
+			if strings.Contains(strings.ToLower(got.stdout), "warning: ") {
+				t.Errorf("-o %s holds a message:\n%s", format, got.stdout)
+			}
+		}
+	}
+}

@@ -16,7 +16,8 @@ var csvHeader = []string{
 	"run", "step", "time", "provider", "kind", "name",
 	"meanMW", "stdDevMW", "actualMW", "chargeMW", "energyMWh",
 	"energyPrice", "stdDevPrice", "netLoadMeanMW", "netLoadStdDevMW", "netLoadActualMW",
-	"unservedMW", "surplusMW", "uncoveredStdDevMW",
+	"unservedMW", "surplusMW", "uncoveredStdDevMW", "actualEnergyPrice",
+	"revenue", "cost", "profit", "actualRevenue", "actualCost", "actualProfit", "trialProfitMean", "trialProfitP05", "trialProfitP95",
 }
 
 // writeCSV writes one row for each run, step and provider.
@@ -43,22 +44,38 @@ func writeRows(w *csv.Writer, name string, run *v1alpha1.MarketRun) error {
 		}
 		return series
 	}
+	totals := each(r.Dispatch, moneyOf)
 	for k := range r.Prices.Energy {
 		when := []string{asText(name), strconv.Itoa(k + 1), ""}
 		if times != nil {
 			when[2] = times[k].Format(time.RFC3339)
 		}
 		market := cells(k, r.Prices.Energy, r.Prices.StdDev, r.NetLoad.MeanMW, r.NetLoad.StdDevMW, r.NetLoad.ActualMW,
-			orZeros(r.UnservedMW), orZeros(r.SurplusMW), orZeros(r.UncoveredStdDevMW))
-		for _, d := range r.Dispatch {
+			orZeros(r.UnservedMW), orZeros(r.SurplusMW), orZeros(r.UncoveredStdDevMW), r.Prices.ActualEnergy)
+		for i, d := range r.Dispatch {
 			// A spreadsheet takes the name 007 for a number and mar-1 for a date, but Generator/007 for neither.
 			who := []string{asText(d.Kind + "/" + d.Name), asText(d.Kind), asText(d.Name)}
-			if err := w.Write(slices.Concat(when, who, cells(k, d.MeanMW, d.StdDevMW, d.ActualMW, d.ChargeMW, d.EnergyMWh), market)); err != nil {
+			sold := cells(k, d.MeanMW, d.StdDevMW, d.ActualMW, d.ChargeMW, d.EnergyMWh)
+			if err := w.Write(slices.Concat(when, who, sold, market, cells(k, totals[i]...))); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// moneyOf returns a provider's totals as series of one value. They then fill only its first row, so that a column's sum is right.
+func moneyOf(d v1alpha1.Dispatch) [][]float64 {
+	var mean, p05, p95 *float64
+	if t := d.TrialProfit; t != nil {
+		mean, p05, p95 = &t.Mean, &t.P05, &t.P95
+	}
+	return each([]*float64{&d.Revenue, &d.Cost, &d.Profit, d.ActualRevenue, d.ActualCost, d.ActualProfit, mean, p05, p95}, func(total *float64) []float64 {
+		if total == nil {
+			return nil
+		}
+		return []float64{*total}
+	})
 }
 
 // cells returns step k of each series in full, and an empty cell for a series that is absent.

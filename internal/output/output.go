@@ -45,6 +45,9 @@ func (f *Format) Set(name string) error {
 	return nil
 }
 
+// IsData reports whether a format is for programs to read.
+func (f *Format) IsData() bool { return *f != Table && *f != Wide }
+
 // Write prints runs with whatever their statuses hold.
 func Write(w io.Writer, format Format, runs []v1alpha1.MarketRun) error {
 	out := bufio.NewWriterSize(w, 64<<10) // keeps the first error of any write for Flush

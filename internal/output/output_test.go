@@ -135,7 +135,7 @@ func TestTableOfRunsThatStalled(t *testing.T) {
 	never.Name, never.Status.Result = "night", v1alpha1.Result{}
 	expectLines(t, written(t, Table, evening(), stale, never),
 		"MarketRun west/evening: Infeasible", "What follows is its last result, which may be of earlier inputs.", "MarketRun west/night: Infeasible",
-		"default/evening Cleared 44,500.00 5,499,800.00", "west/night Infeasible")
+		"default/evening Cleared 44,500.00 5,499,800.00 2.500", "west/night Infeasible")
 }
 
 func TestFixed(t *testing.T) {
@@ -149,11 +149,13 @@ func TestFixed(t *testing.T) {
 }
 
 func TestCSV(t *testing.T) {
-	want := strings.Join(csvHeader, ",") + `
-evening,1,2026-03-29T23:30:00+02:00,Generator/gas,Generator,gas,1000,10,,,,20,0,980,10,,0,0,0
-evening,1,2026-03-29T23:30:00+02:00,Battery/007,Battery,007,-20,0,,20,10,20,0,980,10,,0,0,0
-evening,2,2026-03-30T00:00:00+02:00,Generator/gas,Generator,gas,1200,20,,,,9000,0.00000015,1225,30,,5,0,0
-evening,2,2026-03-30T00:00:00+02:00,Battery/007,Battery,007,20,10,,0,0,9000,0.00000015,1225,30,,5,0,0
+	const released = "run,step,time,provider,kind,name,meanMW,stdDevMW,actualMW,chargeMW,energyMWh," +
+		"energyPrice,stdDevPrice,netLoadMeanMW,netLoadStdDevMW,netLoadActualMW,unservedMW,surplusMW,uncoveredStdDevMW"
+	const want = released + `,actualEnergyPrice,revenue,cost,profit,actualRevenue,actualCost,actualProfit,trialProfitMean,trialProfitP05,trialProfitP95
+evening,1,2026-03-29T23:30:00+02:00,Generator/gas,Generator,gas,1000,10,,,,20,0,980,10,,0,0,0,,5410000,22000,5388000,,,,,,
+evening,1,2026-03-29T23:30:00+02:00,Battery/007,Battery,007,-20,0,,20,10,20,0,980,10,,0,0,0,,89800,0,89800,,,,,,
+evening,2,2026-03-30T00:00:00+02:00,Generator/gas,Generator,gas,1200,20,,,,9000,0.00000015,1225,30,,5,0,0,,,,,,,,,,
+evening,2,2026-03-30T00:00:00+02:00,Battery/007,Battery,007,20,10,,0,0,9000,0.00000015,1225,30,,5,0,0,,,,,,,,,,
 `
 	if got := written(t, CSV, evening()); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)

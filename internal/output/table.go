@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -58,6 +59,7 @@ func (p page) write(name string) {
 	p.writeTotals()
 	p.writeViolations()
 	p.writeStudy()
+	p.writeWarnings()
 }
 
 // writeSteps shows every step or, of a long series, the first ones and the range of all.
@@ -93,63 +95,51 @@ func (p page) writeSteps() {
 	}
 	writeGrid(p.out, column{heading: "STEP", cells: labels}, textColumn("TIME", times),
 		series("NET LOAD", "MW", r.NetLoad.MeanMW), series("STD DEV", "MW", r.NetLoad.StdDevMW), series("ACTUAL", "MW", r.NetLoad.ActualMW),
-		series("ENERGY PRICE", "per MWh", r.Prices.Energy), series("STD DEV PRICE", "per MW, hour", r.Prices.StdDev),
+		series("ENERGY PRICE", "per MWh", r.Prices.Energy), series("ACTUAL PRICE", "per MWh", r.Prices.ActualEnergy),
+		series("STD DEV PRICE", "per MW, hour", r.Prices.StdDev),
 		series("UNSERVED", "MW", r.UnservedMW), series("SURPLUS", "MW", r.SurplusMW), series("UNCOVERED", "MW", r.UncoveredStdDevMW))
 	p.noteLeftOut(steps-shown, "steps")
 }
 
-// An account sums a provider's dispatch over the steps, or that of several providers.
-type account struct {
-	name, kind                                  string
-	energyMWh, riskShare, revenue, cost, profit float64
-}
-
-func (p page) accounts() []account {
-	allRisk := floats.Sum(p.run.Status.NetLoad.StdDevMW)
-	return each(p.run.Status.Dispatch, func(d v1alpha1.Dispatch) account {
-		a := account{name: d.Name, kind: d.Kind, energyMWh: p.energyMWh(d.MeanMW), riskShare: math.NaN(), revenue: d.Revenue, cost: d.Cost, profit: d.Profit}
-		if allRisk > 0 {
-			a.riskShare = floats.Sum(d.StdDevMW) / allRisk
-		}
-		return a
-	})
-}
-
-func (p page) energyMWh(seriesMW []float64) float64 {
-	return floats.Sum(seriesMW) * p.run.Spec.StepDuration.Hours()
-}
-
-func sumAccounts(name string, accounts []account) account {
-	sum := account{name: name}
-	for _, a := range accounts {
-		sum.energyMWh += a.energyMWh
-		sum.riskShare += a.riskShare
-		sum.revenue += a.revenue
-		sum.cost += a.cost
-		sum.profit += a.profit
-	}
-	return sum
-}
-
-// writeProviders shows every provider or, of a big fleet, those that are paid most and the sum of the rest.
-func (p page) writeProviders() {
-	rows, leftOut := p.accounts(), 0
-	total := sumAccounts("all", rows)
+// providerRows has every provider or, of a big fleet, those that are paid or pay most and the sum of the rest. The last is the sum of all.
+func (p page) providerRows() (rows []Account, leftOut int) {
+	rows = Accounts(p.run)
+	total := Sum("all", rows)
 	if len(rows) > maxProviderRows+1 && !p.wide {
-		slices.SortStableFunc(rows, func(a, b account) int { return cmp.Compare(b.revenue, a.revenue) })
-		leftOut = len(rows) - maxProviderRows
-		rows = append(rows[:maxProviderRows], sumAccounts(whole(leftOut)+" others", rows[maxProviderRows:]))
+		rows, leftOut = Largest(rows, len(rows), Turnover), len(rows)-maxProviderRows
+		rows = append(rows[:maxProviderRows], Sum(whole(leftOut)+" others", rows[maxProviderRows:]))
 	}
-	rows = append(rows, total)
-	writeGrid(p.out,
-		textColumn("PROVIDER", each(rows, func(a account) string { return a.name })),
-		textColumn("KIND", each(rows, func(a account) string { return a.kind })),
-		numberColumn("ENERGY", "MWh", each(rows, func(a account) float64 { return a.energyMWh })),
-		percentColumn("RISK SHARE", each(rows, func(a account) float64 { return a.riskShare })),
-		numberColumn("REVENUE", "", each(rows, func(a account) float64 { return a.revenue })),
-		numberColumn("COST", "", each(rows, func(a account) float64 { return a.cost })),
-		numberColumn("PROFIT", "", each(rows, func(a account) float64 { return a.profit })))
-	p.noteLeftOut(leftOut, "providers, with less revenue,")
+	return append(rows, total), leftOut
+}
+
+// writeAccounts writes columns after the providers' names.
+func (p page) writeAccounts(rows []Account, columns ...column) {
+	writeGrid(p.out, append([]column{
+		textColumn("PROVIDER", each(rows, func(a Account) string { return a.Name })),
+		textColumn("KIND", each(rows, func(a Account) string { return a.Kind })),
+	}, columns...)...)
+}
+
+func (p page) writeProviders() {
+	r := &p.run.Status.Result
+	if len(r.Dispatch) == 0 {
+		return
+	}
+	rows, leftOut := p.providerRows()
+	energy, basis, expected := "ENERGY", "", column{}
+	if HasActualMoney(r) {
+		energy, basis = "DELIVERED", "actual"
+		expected = numberColumn("PROFIT", "expected", each(rows, func(a Account) float64 { return a.Profit }))
+	}
+	p.writeAccounts(rows,
+		numberColumn(energy, "MWh", each(rows, func(a Account) float64 { return a.OutputMWh })),
+		percentColumn("RISK SHARE", each(rows, func(a Account) float64 { return a.RiskShare })),
+		numberColumn("REVENUE", basis, each(rows, func(a Account) float64 { return a.Settled.Revenue })),
+		numberColumn("COST", basis, each(rows, func(a Account) float64 { return a.Settled.Cost })),
+		numberColumn("PROFIT", basis, each(rows, func(a Account) float64 { return a.Settled.Profit })),
+		expected)
+	p.noteLeftOut(leftOut, "providers, which are paid or pay less,")
+	p.note(MoneyNote(r))
 }
 
 func (p page) writeTotals() {
@@ -160,14 +150,19 @@ func (p page) writeTotals() {
 			labels, values = append(labels, label), append(values, value)
 		}
 	}
-	add("Total cost", number(orNaN(r.TotalCost)))
+	basis := ""
+	if r.ActualCost != nil {
+		basis = ", expected"
+	}
 	add("Actual cost", number(orNaN(r.ActualCost)))
-	add("Total payment", number(orNaN(r.TotalPayment)))
+	add("Actual payment", number(ActualTotal(p.run).Revenue))
+	add("Total cost"+basis, number(orNaN(r.TotalCost)))
+	add("Total payment"+basis, number(orNaN(r.TotalPayment)))
 	if r.UnservedMW != nil {
-		add("Unserved, MWh", number(p.energyMWh(r.UnservedMW)))
+		add("Unserved, MWh", number(energyMWh(p.run, r.UnservedMW)))
 	}
 	if r.SurplusMW != nil {
-		add("Surplus, MWh", number(p.energyMWh(r.SurplusMW)))
+		add("Surplus, MWh", number(energyMWh(p.run, r.SurplusMW)))
 	}
 	add("Duality gap", number(orNaN(r.DualityGap)))
 	writeGrid(p.out, textColumn("", labels), column{cells: values})
@@ -176,9 +171,6 @@ func (p page) writeTotals() {
 // writeViolations puts first the limits that were broken most often for their bound.
 func (p page) writeViolations() {
 	rows, isStudy := slices.Clone(p.run.Status.Violations), p.run.Status.MonteCarlo != nil
-	if len(rows) == 0 && (isStudy || p.run.Status.ActualCost != nil) {
-		fmt.Fprintln(p.out, "\nNo provider was driven past a limit.")
-	}
 	rate := func(v v1alpha1.Violation) float64 {
 		if isStudy {
 			return v.WorstStepRate
@@ -210,6 +202,7 @@ func (p page) writeViolations() {
 	}
 	writeGrid(p.out, columns...)
 	p.noteLeftOut(len(p.run.Status.Violations)-len(rows), "broken limits")
+	p.note(LimitsNote(&p.run.Status))
 }
 
 func (p page) writeStudy() {
@@ -227,6 +220,26 @@ func (p page) writeStudy() {
 			failed, whole(study.UnclearedTrials), number(study.MeanUnservedMWh) + " MWh",
 			fmt.Sprintf("%s (standard error %s)", number(study.MeanCost), number(study.MeanCostStdErr)),
 		}))
+	if HasTrialProfit(&p.run.Status.Result) {
+		rows, _ := p.providerRows()
+		p.writeAccounts(rows,
+			numberColumn("TRIAL PROFIT", "mean", each(rows, func(a Account) float64 { return a.Trials.Mean })),
+			numberColumn("5% BELOW", "", each(rows, func(a Account) float64 { return a.Trials.P05 })),
+			numberColumn("5% ABOVE", "", each(rows, func(a Account) float64 { return a.Trials.P95 })))
+	}
+}
+
+// writeWarnings comes last, where a terminal leaves them in view.
+func (p page) writeWarnings() {
+	p.note(strings.Join(each(p.run.Status.Warnings, func(w v1alpha1.Warning) string {
+		return fmt.Sprintf("Warning: %s: %s", w.Reason, w.Message)
+	}), "\n"))
+}
+
+func (p page) note(text string) {
+	if text != "" {
+		fmt.Fprintf(p.out, "\n%s\n", Printable(text))
+	}
 }
 
 func (p page) noteLeftOut(count int, what string) {
@@ -235,26 +248,8 @@ func (p page) noteLeftOut(count int, what string) {
 	}
 }
 
-// writeComparison sets several runs side by side.
-func writeComparison(out io.Writer, runs []v1alpha1.MarketRun) {
-	figure := func(of func(v1alpha1.Result) *float64) []float64 {
-		return each(runs, func(run v1alpha1.MarketRun) float64 { return orNaN(of(run.Status.Result)) })
-	}
-	ofStudy := func(of func(*v1alpha1.MonteCarloResult) float64) []float64 {
-		return figure(func(r v1alpha1.Result) *float64 {
-			if r.MonteCarlo == nil {
-				return nil
-			}
-			return new(of(r.MonteCarlo))
-		})
-	}
-	writeGrid(out, textColumn("RUN", Names(runs)),
-		textColumn("OUTCOME", each(runs, func(run v1alpha1.MarketRun) string { reason, _ := State(&run); return reason })),
-		numberColumn("TOTAL COST", "", figure(func(r v1alpha1.Result) *float64 { return r.TotalCost })),
-		numberColumn("TOTAL PAYMENT", "", figure(func(r v1alpha1.Result) *float64 { return r.TotalPayment })),
-		numberColumn("ACTUAL COST", "", figure(func(r v1alpha1.Result) *float64 { return r.ActualCost })),
-		percentColumn("FAILED TRIALS", ofStudy(func(s *v1alpha1.MonteCarloResult) float64 { return s.FailureProbability })),
-		numberColumn("MEAN COST", "", ofStudy(func(s *v1alpha1.MonteCarloResult) float64 { return s.MeanCost })))
+func energyMWh(run *v1alpha1.MarketRun, seriesMW []float64) float64 {
+	return floats.Sum(seriesMW) * run.Spec.StepDuration.Hours()
 }
 
 func orNaN(v *float64) float64 {

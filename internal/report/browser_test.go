@@ -207,6 +207,19 @@ func TestInABrowser(t *testing.T) {
 		})
 		b.open(t, risky)
 		b.shows(t, "section", "Limits broken", "Above its bound", "40.00% against 1.00%", "No bound")
+		b.shows(t, "section:nth-of-type(2)", "Profit over the trials", "5th percentile")
+	})
+
+	t.Run("replays", func(t *testing.T) {
+		b.open(t, replay(t, false), replay(t, true))
+		b.shows(t, "#part-0 .warnings", "RampEased", "See redispatch-true")
+		b.shows(t, "#part-2 .warnings", "Warning: RampEased.", "Generator coal in step 2")
+		b.shows(t, "#part-2", "Actual price", "Paid for imbalance", "Ramp: coal")
+	})
+
+	t.Run("buyer", func(t *testing.T) {
+		b.open(t, withBuyer(t))
+		b.hover(t, 0, 0.5/3, "Step 1", "smelter-40")
 	})
 
 	t.Run("stalled", func(t *testing.T) {
@@ -230,10 +243,11 @@ func TestInABrowser(t *testing.T) {
 			odd.Status.Dispatch[i].Name = fmt.Sprint(name, i)
 		}
 		odd.Status.Violations[0].Name = name
+		odd.Status.Warnings = []v1alpha1.Warning{{Reason: name, Message: name}}
 		pending := *odd.DeepCopy()
 		market.Pend(&pending, name, name)
 		b.open(t, odd, pending, paper)
-		for _, selector := range []string{"nav", "table", "#part-1 h1", "#part-1 table", "#part-1 section:nth-of-type(2) .legend", "div.alert"} {
+		for _, selector := range []string{"nav", "table", "#part-1 h1", "#part-1 table", "#part-1 section:nth-of-type(3) .legend", "#part-1 .warnings", "div.alert"} {
 			b.shows(t, selector, name)
 		}
 		b.hover(t, 0, 0.5, name) // a bar of the comparison

@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,13 +14,19 @@ import (
 // comparison sets runs side by side.
 func comparison(views []view) article {
 	a := article{Title: "Comparison", Subtitle: count(len(views), "run", "runs")}
+	for _, v := range views {
+		if v.isCurrent() && len(v.Warnings) > 0 {
+			a.Warnings = append(a.Warnings, v1alpha1.Warning{Reason: output.WarningReasons(&v.Result), Message: "See " + v.name + ", below."})
+		}
+	}
 	totals := section{Title: "Outcomes", Tables: []table{outcomes(views)}}
 	cleared := slices.DeleteFunc(slices.Clone(views), func(v view) bool { return !v.isCurrent() })
 	if len(cleared) < 2 {
 		a.Sections = []section{totals}
 		return a
 	}
-	totals.Note = "The change in cost is from " + cleared[0].name + "."
+	costName, cost := leadingCost(views)
+	totals.Note = "The change in " + strings.ToLower(costName) + " is from " + cleared[0].name + "."
 	studies := slices.DeleteFunc(slices.Clone(cleared), func(v view) bool { return v.MonteCarlo == nil })
 	if len(studies) > 0 {
 		totals.Note += " A study's figures here, and its prices, are those of its first trial."
@@ -29,20 +36,43 @@ func comparison(views []view) article {
 			byRun("Trials that fail", "%", studies, red, func(v view) float64 { return 100 * v.MonteCarlo.FailureProbability }),
 			byRun("Mean cost", moneyUnit, studies, blue, func(v view) float64 { return v.MonteCarlo.MeanCost }))}}
 	} else {
-		totals.Charts = sideBySide(
-			byRun("Total cost", moneyUnit, cleared, blue, func(v view) float64 { return *v.TotalCost }),
-			byRun("Paid for risk", moneyUnit, cleared, orange, paidForRisk))
+		second := byRun("Paid for risk", moneyUnit, cleared, orange, paidForRisk)
+		if anyUnserved(cleared) { // a run that serves less may cost less
+			second = byRun("Unserved", "MWh", cleared, red, unservedMWh)
+		}
+		totals.Charts = sideBySide(byRun(costName, moneyUnit, cleared, blue, cost), second)
 	}
 	a.Sections = append(a.Sections, totals)
-	a.Sections = append(a.Sections, section{Title: "Prices", Charts: sideBySide(
+	prices := sideBySide(
 		overlay("Energy price", energyUnit, cleared, func(v view) []float64 { return v.Prices.Energy }),
-		overlay("Standard deviation price", stdDevUnit, cleared, func(v view) []float64 { return v.Prices.StdDev }),
-	)})
+		overlay("Standard deviation price", stdDevUnit, cleared, func(v view) []float64 { return v.Prices.StdDev }))
+	if slices.ContainsFunc(cleared, view.isRedispatched) {
+		prices = append(prices, overlay("Actual price", energyUnit, cleared, view.actualPrices))
+	}
+	a.Sections = append(a.Sections, section{Title: "Prices", Charts: prices})
 	if slices.ContainsFunc(cleared, func(v view) bool { return !slices.Equal(v.NetLoad.MeanMW, cleared[0].NetLoad.MeanMW) }) {
 		load := overlay("Forecast", "MW", cleared, func(v view) []float64 { return v.NetLoad.MeanMW })
 		a.Sections = append(a.Sections, section{Title: "Net load", Charts: []chart{load}})
 	}
 	return a
+}
+
+// leadingCost is the cost that runs are compared by: the actual one, if every current result has it.
+func leadingCost(views []view) (name string, cost func(view) float64) {
+	if slices.ContainsFunc(views, func(v view) bool { return v.isCurrent() && v.ActualCost == nil }) {
+		return "Total cost", totalCost
+	}
+	return "Actual cost", actualCost
+}
+
+func totalCost(v view) float64 { return orNaN(v.TotalCost) }
+
+func actualCost(v view) float64 { return orNaN(v.ActualCost) }
+
+func unservedMWh(v view) float64 { return v.stepHours * floats.Sum(v.UnservedMW) }
+
+func anyUnserved(views []view) bool {
+	return slices.ContainsFunc(views, func(v view) bool { return v.UnservedMW != nil })
 }
 
 // outcomes has no figures for a run whose result is out of date.
@@ -55,25 +85,31 @@ func outcomes(views []view) table {
 			return figure(v)
 		}
 	}
-	cost := current(func(v view) float64 { return *v.TotalCost })
+	costName, leading := leadingCost(views)
+	cost := current(leading)
 	base := math.NaN()
 	if first := slices.IndexFunc(views, func(v view) bool { return isFinite(cost(v)) }); first >= 0 {
 		base = cost(views[first])
 	}
 	var unserved column
-	if slices.ContainsFunc(views, func(v view) bool { return v.UnservedMW != nil }) {
-		unserved = numberColumn("Unserved", "MWh", views, current(func(v view) float64 { return v.stepHours * floats.Sum(v.UnservedMW) }))
+	if anyUnserved(views) {
+		unserved = numberColumn("Unserved", "MWh", views, current(unservedMWh))
 	}
-	return newTable("All "+count(len(views), "run", "runs"),
+	columns := []column{
 		textColumn("Run", views, nameOf),
 		textColumn("Outcome", views, func(v view) string { reason, _ := output.State(v.run); return reason }),
-		numberColumn("Total cost", "", views, cost),
-		column{Heading: "Change", Cells: collect(views, func(v view) string { return change(base, cost(v)) })},
-		numberColumn("Actual cost", "", views, current(func(v view) float64 { return orNaN(v.ActualCost) })),
+		numberColumn("Actual cost", "", views, current(actualCost)),
+		numberColumn("Actual payment", "", views, current(func(v view) float64 { return output.ActualTotal(v.run).Revenue })),
+		numberColumn("Actual profit", "", views, current(func(v view) float64 { return output.ActualTotal(v.run).Profit })),
+		numberColumn("Total cost", "", views, current(totalCost)),
 		numberColumn("Paid to providers", "", views, current(func(v view) float64 { return orNaN(v.TotalPayment) })),
 		numberColumn("Mean energy price", energyUnit, views, current(func(v view) float64 { return v.mean(v.Prices.Energy) })),
 		numberColumn("Mean std. dev. price", stdDevUnit, views, current(func(v view) float64 { return v.mean(v.Prices.StdDev) })),
-		unserved)
+		unserved,
+	}
+	after := 1 + slices.IndexFunc(columns, func(c column) bool { return c.Heading == costName })
+	changes := column{Heading: "Change", Cells: collect(views, func(v view) string { return change(base, cost(v)) })}
+	return newTable("All "+count(len(views), "run", "runs"), slices.Insert(columns, after, changes)...)
 }
 
 func change(from, to float64) string {
@@ -84,7 +120,7 @@ func change(from, to float64) string {
 	return text
 }
 
-func paidForRisk(v view) float64 { return sumAccounts(v.accounts).riskRevenue }
+func paidForRisk(v view) float64 { return output.Sum("", v.accounts).RiskRevenue }
 
 func studyOutcomes(views []view) table {
 	type study = *v1alpha1.MonteCarloResult

@@ -6,63 +6,34 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/output"
 )
 
-// An account is a provider's dispatch, summed over the steps.
-type account struct {
-	v1alpha1.Dispatch
-	// label is the name, with the kind where a Generator and a Battery share it.
-	label                      string
-	energyMWh, riskShare       float64
-	energyRevenue, riskRevenue float64
-}
+type account = output.Account
 
-func (v view) newAccounts() []account {
-	uses := map[string]int{}
-	for _, d := range v.Dispatch {
-		uses[d.Name]++
+// label is a provider's name, with the kind where a Generator and a Battery share it.
+func (v view) label(a account) string {
+	if v.nameUses[a.Name] > 1 {
+		return a.Kind + " " + a.Name
 	}
-	return collect(v.Dispatch, func(d v1alpha1.Dispatch) account {
-		a := account{
-			Dispatch: d, label: d.Name,
-			energyMWh:   v.stepHours * floats.Sum(d.MeanMW),
-			riskShare:   floats.Sum(d.StdDevMW) / floats.Sum(v.NetLoad.StdDevMW),
-			riskRevenue: v.stepHours * floats.Dot(v.fit(d.StdDevMW), v.fit(v.Prices.StdDev)),
-		}
-		a.energyRevenue = d.Revenue - a.riskRevenue
-		if uses[d.Name] > 1 {
-			a.label = d.Kind + " " + d.Name
-		}
-		return a
-	})
+	return a.Name
 }
 
-func sumAccounts(accounts []account) (sum account) {
-	for _, a := range accounts {
-		sum.Revenue, sum.Cost, sum.Profit = sum.Revenue+a.Revenue, sum.Cost+a.Cost, sum.Profit+a.Profit
-		sum.energyMWh, sum.riskShare = sum.energyMWh+a.energyMWh, sum.riskShare+a.riskShare
-		sum.energyRevenue, sum.riskRevenue = sum.energyRevenue+a.energyRevenue, sum.riskRevenue+a.riskRevenue
-	}
-	return sum
+// draws reports whether a provider takes power in some step.
+func draws(a account) bool {
+	isNegative := func(mw float64) bool { return mw < 0 }
+	return slices.ContainsFunc(a.MeanMW, isNegative) || slices.ContainsFunc(a.ActualMW, isNegative)
 }
 
-// largest returns at most n accounts, by descending size.
-func largest(accounts []account, n int, size func(account) float64) []account {
-	sorted := slices.Clone(accounts)
-	slices.SortStableFunc(sorted, func(a, b account) int { return cmp.Compare(size(b), size(a)) })
-	return sorted[:min(n, len(sorted))]
-}
+func buys(a account) bool { return a.Kind == v1alpha1.GeneratorKind && draws(a) }
 
-// costPerMWh is infinite for a generator that stays idle.
-func (a account) costPerMWh() float64 {
-	if a.energyMWh <= 0 {
+// costPerMWh is infinite for a generator that stays idle, and for one that buys, whose net output says nothing of its merit.
+func costPerMWh(a account) float64 {
+	if a.OutputMWh <= 0 || buys(a) {
 		return math.Inf(1)
 	}
-	return a.Cost / a.energyMWh
+	return a.Settled.Cost / a.OutputMWh
 }
 
 // A group is one layer of a stacked chart: a provider, or many that are alike.
@@ -72,9 +43,9 @@ type group struct {
 }
 
 // newGroups puts generators in merit order, and batteries on top. It bands those that are too many to tell apart.
-func newGroups(accounts []account, colors colorBook) []group {
+func (v view) newGroups(colors colorBook) []group {
 	var generators, batteries []account
-	for _, a := range largest(accounts, len(accounts), func(a account) float64 { return -a.costPerMWh() }) {
+	for _, a := range output.Largest(v.accounts, len(v.accounts), func(a account) float64 { return -costPerMWh(a) }) {
 		if a.Kind == v1alpha1.BatteryKind {
 			batteries = append(batteries, a)
 		} else {
@@ -84,40 +55,52 @@ func newGroups(accounts []account, colors colorBook) []group {
 	slices.SortFunc(batteries, func(a, b account) int { return cmp.Compare(a.Name, b.Name) })
 	var groups []group
 	if len(generators) > len(distinct) {
-		groups = bands(generators)
+		groups = v.bands(generators)
 	} else {
-		groups = alone(generators, colors.assign(generators, distinct))
+		groups = v.alone(generators, colors.assign(generators, distinct))
 	}
 	if len(batteries) > len(storage) {
 		return append(groups, group{count(len(batteries), "battery", "batteries"), purple, batteries})
 	}
-	return append(groups, alone(batteries, colors.assign(batteries, storage))...)
+	return append(groups, v.alone(batteries, colors.assign(batteries, storage))...)
 }
 
-func alone(accounts []account, colors []string) []group {
+func (v view) alone(accounts []account, colors []string) []group {
 	groups := make([]group, len(accounts))
 	for i, a := range accounts {
-		groups[i] = group{a.label, colors[i], accounts[i : i+1]}
+		groups[i] = group{v.label(a), colors[i], accounts[i : i+1]}
 	}
 	return groups
 }
 
-// bands cuts generators, cheapest first, into bands of about equal energy. The idle ones form a last band.
-func bands(generators []account) []group {
-	running := slices.DeleteFunc(slices.Clone(generators), func(a account) bool { return a.energyMWh <= 0 })
-	idle := slices.DeleteFunc(slices.Clone(generators), func(a account) bool { return a.energyMWh > 0 })
+// bands cuts generators, cheapest first, into bands of about equal energy. Those that buy and the idle ones form a band each.
+func (v view) bands(generators []account) []group {
+	var running, buyers, idle []account
+	for _, a := range generators {
+		switch {
+		case buys(a):
+			buyers = append(buyers, a)
+		case a.OutputMWh > 0:
+			running = append(running, a)
+		default:
+			idle = append(idle, a)
+		}
+	}
 	var groups []group
 	for i, color := range cheapToDear {
 		if len(running) == 0 {
 			break
 		}
-		size, share := len(running), sumAccounts(running).energyMWh/float64(len(cheapToDear)-i)
+		size, share := len(running), output.Sum("", running).OutputMWh/float64(len(cheapToDear)-i)
 		if i < len(cheapToDear)-1 {
 			for size = 0; size < len(running) && share > 0; size++ {
-				share -= running[size].energyMWh
+				share -= running[size].OutputMWh
 			}
 		}
-		groups, running = append(groups, group{bandName(running[:size], i), color, running[:size]}), running[size:]
+		groups, running = append(groups, group{v.bandName(running[:size], i), color, running[:size]}), running[size:]
+	}
+	if len(buyers) > 0 {
+		groups = append(groups, group{count(len(buyers), "buyer", "buyers"), green, buyers})
 	}
 	if len(idle) > 0 {
 		groups = append(groups, group{count(len(idle), "idle generator", "idle generators"), grey, idle})
@@ -126,19 +109,18 @@ func bands(generators []account) []group {
 }
 
 // bandName begins with the band's place, since twins can fill two bands alike.
-func bandName(members []account, place int) string {
-	total := sumAccounts(members)
+func (v view) bandName(members []account, place int) string {
 	who := count(len(members), "generator", "generators")
 	if len(members) == 1 {
-		who = members[0].label
+		who = v.label(members[0])
 	}
-	return fmt.Sprintf("Band %d: %s at %s", place+1, who, output.Fixed(total.costPerMWh(), 2))
+	return fmt.Sprintf("Band %d: %s at %s", place+1, who, output.Fixed(costPerMWh(output.Sum("", members)), 2))
 }
 
 // colorOf returns the colour of an account's layer.
 func (v view) colorOf(a account) string {
 	holds := func(g group) bool {
-		return slices.ContainsFunc(g.members, func(member account) bool { return member.label == a.label })
+		return slices.ContainsFunc(g.members, func(member account) bool { return member.Kind == a.Kind && member.Name == a.Name })
 	}
 	return v.groups[slices.IndexFunc(v.groups, holds)].color
 }

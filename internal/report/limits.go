@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -66,16 +67,18 @@ func couldBeChance(rate, bound float64, samples, looks int) bool {
 }
 
 func (v view) limits() section {
-	s := section{Title: "Limits broken"}
+	s := section{Title: "Limits broken", Note: output.LimitsNote(&v.run.Status)}
 	breaches := v.breaches()
 	if len(breaches) == 0 {
-		if v.MonteCarlo == nil && !v.isRealised() {
+		if s.Note == "" {
 			return section{}
 		}
-		s.Note = "No provider was driven past a limit."
 		return s
 	}
-	s.Note = "A bound is a promise for each provider and step. Sampling error is what chance gives one time in twenty. Limits that always held are not listed."
+	s.Note = strings.TrimSpace("A bound is a promise for each provider and step. Sampling error is what chance gives one time in twenty. " + s.Note)
+	if v.isRedispatched() {
+		s.Note += " What counts is the first ask, before redispatch."
+	}
 	rate, step, trials := "Share of steps", "First step", column{}
 	if v.MonteCarlo != nil {
 		rate, step = "Share of trials, in the worst step", "Worst step"

@@ -48,6 +48,7 @@ type page struct {
 type article struct {
 	Title, Subtitle string
 	Alert           *alert
+	Warnings        []v1alpha1.Warning
 	Figures         []figure
 	Sections        []section
 }

@@ -27,10 +27,15 @@ func sample(t *testing.T, name string, edit func(*v1alpha1.MarketRunSpec)) v1alp
 	if err != nil {
 		t.Fatal(err)
 	}
-	run := set.Runs[0]
 	if edit != nil {
-		edit(&run.Spec)
+		edit(&set.Runs[0].Spec)
 	}
+	return clearFirst(t, set)
+}
+
+func clearFirst(t *testing.T, set *manifest.Set) v1alpha1.MarketRun {
+	t.Helper()
+	run := set.Runs[0]
 	_ = fleet.Run(t.Context(), &run, market.Providers(set.Generators, set.Batteries), market.Options{}) // a stall is in the status
 	return run
 }
@@ -99,6 +104,7 @@ func (s section) cells(t *testing.T, heading string) []string {
 func TestEachStackAddsUpToItsLine(t *testing.T) {
 	for name, run := range map[string]v1alpha1.MarketRun{
 		"paper": sample(t, "paper", nil), "island": sample(t, "island", nil), "study": study(t), "bands": invented(300, 5),
+		"buyer": withBuyer(t), "redispatch": replay(t, true),
 		"short": sample(t, "paper", func(spec *v1alpha1.MarketRunSpec) {
 			spec.NetLoad.MeanMW[3], spec.PriceLimits = 1e4, v1alpha1.PriceLimits{EnergyCap: new(9000.0), StdDevCap: new(50.0)}
 		}),
@@ -237,7 +243,8 @@ func TestRaggedResultsStillMakeAPage(t *testing.T) {
 	for range 100 {
 		run := whole.DeepCopy()
 		s := &run.Status
-		all := []*[]float64{&s.NetLoad.MeanMW, &s.NetLoad.StdDevMW, &s.NetLoad.ActualMW, &s.Prices.Energy, &s.Prices.StdDev, &s.UnservedMW, &s.MonteCarlo.FailureInterval}
+		s.Prices.ActualEnergy = s.Prices.Energy
+		all := []*[]float64{&s.NetLoad.MeanMW, &s.NetLoad.StdDevMW, &s.NetLoad.ActualMW, &s.Prices.Energy, &s.Prices.StdDev, &s.Prices.ActualEnergy, &s.UnservedMW, &s.MonteCarlo.FailureInterval}
 		s.Dispatch, s.MonteCarlo.Trials = s.Dispatch[:random.IntN(6)], random.Int32N(3)
 		for i := range s.Dispatch {
 			d := &s.Dispatch[i]

@@ -4,8 +4,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/output"
 )
 
 // topBars is the most bars that a chart has.
@@ -48,8 +52,14 @@ func (v view) dispatch() section {
 	if slices.ContainsFunc(v.groups, func(g group) bool { return len(g.members) > 1 }) {
 		s.Note += " Where generators are many, they form bands of about equal energy, each shown with its mean cost per MWh."
 	}
-	if len(v.levels()) > 0 {
-		s.Note += " Batteries charge below zero, which lifts the stack above the load."
+	if slices.ContainsFunc(v.accounts, draws) {
+		s.Note += " What providers charge or buy is below zero, which lifts the stack above the load."
+	}
+	if v.isRealised() && output.HasWarning(&v.Result, v1alpha1.WarningAtPriceLimit) {
+		s.Note += " As sold, the stack misses the load by any unserved or surplus power in the plan."
+	}
+	if v.isRedispatched() {
+		s.Note += " Where deliveries missed the load, the step was cleared again."
 	}
 	if v.MonteCarlo != nil && v.isRealised() {
 		s.Note += " This section and those below show the first trial."
@@ -75,12 +85,29 @@ func (v view) dispatch() section {
 // prices is the paper's Figure 4.
 func (v view) prices() section {
 	energy := v.overTime("Energy price", energyUnit, series{Name: "Energy price", Look: line, Color: blue, Values: v.Prices.Energy})
-	if v.isCertain() {
-		return section{Title: "Prices", Note: "The load is certain, so risk has no price.", Charts: []chart{energy}}
+	var notes []string
+	if v.isRedispatched() {
+		energy = v.overTime(energy.Title, energyUnit, energy.Series[0], series{Name: "Actual price", Look: dashed, Color: ink, Values: v.Prices.ActualEnergy})
+		notes = append(notes, "The actual price is that of a step's second clearing. It pays for what is delivered beyond what was sold.")
 	}
-	return section{Title: "Prices", Charts: sideBySide(energy,
-		v.overTime("Standard deviation price", stdDevUnit, series{Name: "Standard deviation price", Look: line, Color: orange, Values: v.Prices.StdDev}),
-	)}
+	if v.passesCap() {
+		notes = append(notes, "The price passes its cap of "+number(*v.run.Spec.PriceLimits.EnergyCap)+" in a step that has no more load to shed.")
+	}
+	charts := []chart{energy}
+	if v.isCertain() {
+		notes = append(notes, "The load is certain, so risk has no price.")
+	} else {
+		charts = sideBySide(energy,
+			v.overTime("Standard deviation price", stdDevUnit, series{Name: "Standard deviation price", Look: line, Color: orange, Values: v.Prices.StdDev}))
+	}
+	return section{Title: "Prices", Note: strings.Join(notes, " "), Charts: charts}
+}
+
+// passesCap reports whether a price of energy is above the cap by more than its rounding.
+func (v view) passesCap() bool {
+	const rounding = 1e-4
+	limit := v.run.Spec.PriceLimits.EnergyCap
+	return limit != nil && v.isCurrent() && max(floats.Max(v.Prices.Energy), floats.Max(v.actualPrices())) > *limit+rounding*math.Abs(*limit)
 }
 
 const (
@@ -103,19 +130,17 @@ func (v view) risk() section {
 	taken := withoutZeros(append(v.layers(func(a account) []float64 { return a.StdDevMW }),
 		series{Name: "Uncovered", Look: stacked, Color: red, Values: v.UncoveredStdDevMW},
 		series{Name: "Of the net load", Look: line, Color: ink, Values: v.NetLoad.StdDevMW}))
-	share := func(a account) float64 { return 100 * a.riskShare }
-	carriers, title := largest(v.accounts, topBars, share), v.ofTop("Share of the risk")
+	share := func(a account) float64 { return 100 * a.RiskShare }
+	carriers, title := output.Largest(v.accounts, topBars, share), v.ofTop("Share of the risk")
 	return section{
 		Title: "Who carries the risk",
 		Note:  "Each provider sells a part of the forecast's standard deviation, and makes up that part of its error.",
 		Charts: sideBySide(v.overTime("Standard deviation sold", "MW", taken...), chart{
-			Title: title, Unit: "%", Categories: collect(carriers, labelOf),
+			Title: title, Unit: "%", Categories: collect(carriers, v.label),
 			Series: []series{{Name: title, Look: bar, Values: collect(carriers, share), BarColors: collect(carriers, v.colorOf)}},
 		}),
 	}
 }
-
-func labelOf(a account) string { return a.label }
 
 func (v view) ofTop(title string) string {
 	if len(v.accounts) > topBars {
@@ -141,42 +166,4 @@ func (v view) stored() section {
 		return section{}
 	}
 	return section{Title: "Stored energy", Charts: []chart{v.overTime("At the end of each step", "MWh", levels...)}}
-}
-
-func (v view) settlement() section {
-	if len(v.accounts) == 0 {
-		return section{}
-	}
-	revenue := func(a account) float64 { return a.Revenue }
-	cost, profit := func(a account) float64 { return a.Cost }, func(a account) float64 { return a.Profit }
-	top := largest(v.accounts, topBars, revenue)
-	total := sumAccounts(v.accounts)
-	total.Name = "All"
-	rows := append(largest(v.accounts, len(v.accounts), revenue), total)
-	money := func(heading string, amount func(account) float64) column {
-		size := max(math.Abs(total.Revenue), math.Abs(total.Cost))
-		return column{Heading: heading, Cells: collect(rows, func(a account) string { return numberLike(size, amount(a)) })}
-	}
-	ledger := newTable("All "+count(len(v.accounts), "provider", "providers"),
-		textColumn("Provider", rows, func(a account) string { return a.Name }),
-		textColumn("Kind", rows, func(a account) string { return a.Kind }),
-		numberColumn("Energy", "MWh", rows, func(a account) float64 { return a.energyMWh }),
-		percentColumn("Share of the risk", rows, func(a account) float64 { return a.riskShare }),
-		money("Paid for energy", func(a account) float64 { return a.energyRevenue }),
-		money("Paid for risk", func(a account) float64 { return a.riskRevenue }),
-		money("Cost", cost),
-		money("Profit", profit))
-	ledger.HasTotal = true
-	return section{
-		Title: "Settlement", Note: "Summed over the run. Expected cost and profit add up to revenue.",
-		Tables: []table{ledger},
-		Charts: []chart{{
-			Title: v.ofTop("Revenue"), Unit: moneyUnit, Wide: true, Categories: collect(top, labelOf),
-			Series: withoutZeros([]series{
-				{Name: "Cost", Look: stacked, Color: grey, Values: collect(top, cost)},
-				{Name: "Profit", Look: stacked, Color: green, Values: collect(collect(top, profit), above)},
-				{Name: "Loss", Look: stacked, Color: red, Values: collect(collect(top, profit), below)},
-			}),
-		}},
-	}
 }

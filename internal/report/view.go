@@ -23,6 +23,7 @@ type view struct {
 	stepHours float64
 	axis      axis
 	accounts  []account
+	nameUses  map[string]int
 	groups    []group
 }
 
@@ -32,8 +33,11 @@ func newView(name string, run *v1alpha1.MarketRun, colors colorBook) view {
 		_, offset := start.Zone()
 		v.axis = axis{Zone: "UTC" + strings.TrimPrefix(start.Format("Z07:00"), "Z"), StartMillis: start.UnixMilli() + 1000*int64(offset)}
 	}
-	v.accounts = v.newAccounts()
-	v.groups = newGroups(v.accounts, colors)
+	v.accounts, v.nameUses = output.Accounts(run), map[string]int{}
+	for _, a := range v.accounts {
+		v.nameUses[a.Name]++
+	}
+	v.groups = v.newGroups(colors)
 	return v
 }
 
@@ -47,16 +51,27 @@ func (v view) isCertain() bool { return floats.Sum(v.NetLoad.StdDevMW) == 0 }
 // isRealised reports whether the result has met a drawn or actual load.
 func (v view) isRealised() bool { return len(v.NetLoad.ActualMW) > 0 }
 
+// isRedispatched reports whether steps that missed the load were cleared again.
+func (v view) isRedispatched() bool { return len(v.Prices.ActualEnergy) > 0 }
+
+// actualPrices are those at which providers settle what they deliver beyond what they sold.
+func (v view) actualPrices() []float64 {
+	if v.isRedispatched() {
+		return v.Prices.ActualEnergy
+	}
+	return v.Prices.Energy
+}
+
 func (v view) article() article {
 	a := article{Title: v.name, Subtitle: v.describe(), Alert: v.alert()}
 	if !v.hasResult() {
 		a.Sections = []section{v.asked()}
 		return a
 	}
-	a.Figures = v.figures()
+	a.Warnings, a.Figures = v.Warnings, v.figures()
 	a.Sections = []section{v.dispatch(), v.prices(), v.risk(), v.limits(), v.stored(), v.settlement()}
 	if v.MonteCarlo != nil { // the limits are what a study is for
-		a.Sections = []section{v.limits(), v.dispatch(), v.prices(), v.risk(), v.stored(), v.settlement()}
+		a.Sections = []section{v.limits(), v.trialProfit(), v.dispatch(), v.prices(), v.risk(), v.stored(), v.settlement()}
 	}
 	a.Sections = slices.DeleteFunc(a.Sections, func(s section) bool { return s.Title == "" })
 	return a
@@ -80,6 +95,9 @@ func (v view) describe() string {
 	}
 	if spec.RecedingHorizon != nil {
 		facts = append(facts, "receding windows of "+count(spec.RecedingHorizon.WindowSteps, "step", "steps"))
+		if spec.RecedingHorizon.Redispatch {
+			facts = append(facts, "redispatch")
+		}
 	}
 	if spec.MonteCarlo != nil {
 		facts = append(facts, count(spec.MonteCarlo.Trials, "trial", "trials"))
@@ -128,11 +146,14 @@ func advice(reason string) string {
 }
 
 func (v view) figures() []figure {
+	actual := output.ActualTotal(v.run)
 	figures := []figure{
+		{"Actual cost", number(orNaN(v.ActualCost)), v.actualCostNote()},
+		{"Actual payment", number(actual.Revenue), "of which " + number(actual.Profit) + " is profit"},
 		{"Total cost", number(*v.TotalCost), "expected"},
-		{"Actual cost", number(orNaN(v.ActualCost)), "of the realised output"},
-		{"Paid to providers", number(orNaN(v.TotalPayment)), v.riskPaymentNote()},
+		{"Paid to providers", number(orNaN(v.TotalPayment)), v.paymentNote()},
 		{"Mean energy price", number(v.mean(v.Prices.Energy)), "per MWh, peak " + number(floats.Max(v.Prices.Energy))},
+		v.actualPriceFigure(),
 		{"Peak net load", number(slices.Max(v.fit(v.NetLoad.MeanMW))), "MW"},
 		{"Unserved", number(v.energyIfAny(v.UnservedMW)), "MWh"},
 		{"Surplus", number(v.energyIfAny(v.SurplusMW)), "MWh"},
@@ -152,11 +173,37 @@ func (v view) figures() []figure {
 	return slices.DeleteFunc(figures, func(f figure) bool { return f.Value == "" })
 }
 
-func (v view) riskPaymentNote() string {
-	if total := sumAccounts(v.accounts); total.riskRevenue > 0 && total.riskRevenue <= total.Revenue {
-		return percent(total.riskRevenue/total.Revenue) + " of it for risk"
+// actualCostNote tells whether unserved load is in the cost. Without a cap, a run that serves less looks cheaper.
+func (v view) actualCostNote() string {
+	switch {
+	case len(v.UnservedMW) == 0:
+		return "of the realised output"
+	case v.run.Spec.PriceLimits.EnergyCap == nil:
+		return "without the unserved load"
+	default:
+		return "with unserved load at the cap"
 	}
-	return ""
+}
+
+func (v view) paymentNote() string {
+	var notes []string
+	if v.isRealised() {
+		notes = append(notes, "as sold")
+	}
+	if total := output.Sum("", v.accounts); total.RiskRevenue > 0 && total.RiskRevenue <= total.Revenue {
+		notes = append(notes, percent(total.RiskRevenue/total.Revenue)+" of it for risk")
+	}
+	if slices.ContainsFunc(v.accounts, buys) {
+		notes = append(notes, "net of buyers")
+	}
+	return strings.Join(notes, ", ")
+}
+
+func (v view) actualPriceFigure() figure {
+	if !v.isRedispatched() {
+		return figure{}
+	}
+	return figure{"Mean actual price", number(v.mean(v.Prices.ActualEnergy)), "per MWh, peak " + number(floats.Max(v.Prices.ActualEnergy))}
 }
 
 func interval(study *v1alpha1.MonteCarloResult) string {
