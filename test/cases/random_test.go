@@ -77,7 +77,7 @@ func audit(t *testing.T, each func(test func(*testing.T, markets.Case))) (right,
 	t.Helper()
 	checker, root := shared(t, "reference/check"), t.ArtifactDir()
 	var folders []string
-	infeasible, free := 0, map[string]bool{}
+	infeasible := 0
 	each(func(t *testing.T, c markets.Case) {
 		folder := filepath.Join(root, filepath.Base(t.Name()))
 		write(t, filepath.Join(folder, "market.yaml"), manifestsOf(c, runOf(c)))
@@ -89,7 +89,6 @@ func audit(t *testing.T, each func(test func(*testing.T, markets.Case))) (right,
 		}
 		write(t, filepath.Join(folder, "result.json"), result)
 		folders = append(folders, folder)
-		free[folder] = *o.TotalCost == 0 && floats.Norm(slices.Concat(o.Prices.Energy, o.Prices.StdDev), 1) == 0
 	})
 
 	// The checker's own interpreter, which has its libraries.
@@ -104,8 +103,7 @@ func audit(t *testing.T, each func(test func(*testing.T, markets.Case))) (right,
 		switch verdict := strings.TrimSpace(string(text)); {
 		case strings.HasPrefix(verdict, "right"):
 			right++
-		// Where no money is at stake, the gap is that of the checker's own solver, measured against a cent.
-		case strings.HasPrefix(verdict, "undecided"), free[folder] && strings.HasPrefix(verdict, "wrong: dualityGap {"):
+		case strings.HasPrefix(verdict, "undecided"):
 			undecided++
 			t.Logf("seed %s is beyond the checker: %s", filepath.Base(folder), verdict)
 		default:
