@@ -146,6 +146,6 @@ func noRoomBelow(plan horizon.Plan, plants []plant, stdDevMW []float64) string {
 	if plan.Deterministic {
 		remedy += ", and the run's spec.riskLimiting to true"
 	}
-	return fmt.Sprintf("%s sold %.0f%% of the standard deviation%s with less output than that to give up, "+
-		"so a load below the forecast leaves a surplus. %s.", firstFew(names, len(names)), 100*soldMW/allMW, inShownTrial(plan), remedy)
+	return fmt.Sprintf("%s sold %.0f%% of the standard deviation%s, with less output than that to give up. "+
+		"A load below the forecast then asks for less than the minimum. %s.", firstFew(names, len(names)), 100*soldMW/allMW, inShownTrial(plan), remedy)
 }

@@ -72,12 +72,16 @@ func noise(seed uint64, n int) []float64 {
 func result(providers, steps int) v1alpha1.Result {
 	series := noise(0, steps)
 	r := v1alpha1.Result{
-		TotalCost: new(1.5), Prices: v1alpha1.Prices{Energy: series, StdDev: series},
-		NetLoad: v1alpha1.NetLoadResult{MeanMW: series, StdDevMW: series, ActualMW: series}, UnservedMW: series, SurplusMW: series, UncoveredStdDevMW: series,
+		TotalCost: new(1.5), Prices: v1alpha1.Prices{Energy: series, StdDev: series, ActualEnergy: series},
+		Warnings: []v1alpha1.Warning{{Reason: v1alpha1.WarningAtPriceLimit, Message: "It stays in the status."}},
+		NetLoad:  v1alpha1.NetLoadResult{MeanMW: series, StdDevMW: series, ActualMW: series}, UnservedMW: series, SurplusMW: series, UncoveredStdDevMW: series,
 	}
 	for i := range providers {
 		series := noise(uint64(i+1), steps)
-		r.Dispatch = append(r.Dispatch, v1alpha1.Dispatch{Kind: v1alpha1.GeneratorKind, Name: fmt.Sprint("plant-", i), MeanMW: series, StdDevMW: series})
+		r.Dispatch = append(r.Dispatch, v1alpha1.Dispatch{
+			Kind: v1alpha1.GeneratorKind, Name: fmt.Sprint("plant-", i), MeanMW: series, StdDevMW: series,
+			ActualProfit: new(0.0), TrialProfit: &v1alpha1.TrialProfit{P95: 1},
+		})
 	}
 	return r
 }
@@ -104,6 +108,9 @@ func TestResultsOfAnySizeComeBackWhole(t *testing.T) {
 			f.save(*want.DeepCopy())
 			if status := f.run.Status; len(f.parts()) != test.parts || len(status.Prices.Energy) != test.steps || status.TotalCost == nil {
 				t.Errorf("%d parts and %d prices, want %d and %d", len(f.parts()), len(status.Prices.Energy), test.parts, test.steps)
+			}
+			if !reflect.DeepEqual(f.run.Status.Warnings, want.Warnings) {
+				t.Errorf("the status has the warnings %v", f.run.Status.Warnings)
 			}
 			f.must(Load(t.Context(), f.Live, f.run))
 			if !reflect.DeepEqual(f.run.Status.Result, want) || f.run.Status.StoredResult != nil {

@@ -48,11 +48,22 @@ func plans() map[string]Plan {
 	}
 }
 
+// allPlans adds plans with redispatch, in which the market also trades at its price limits.
+func allPlans() map[string]Plan {
+	all := plans()
+	for _, name := range []string{"series", "study of series"} {
+		plan := plans()[name]
+		plan.Receding.Redispatch, plan.Limits = true, auction.PriceLimits{EnergyCap: new(26.0), EnergyFloor: new(0.0)}
+		all["redispatched "+name] = plan
+	}
+	return all
+}
+
 // bitsOf prints every number of a result in full.
 func bitsOf(r Result) string {
 	study := r.Study
 	r.Study = nil
-	return fmt.Sprintf("%+v %+v", r, study)
+	return fmt.Sprintf("%+v %#v %+v", r, r.Accounts, study) // %v prints only an account's ID
 }
 
 func mustRun(t *testing.T, plan Plan, settings Settings) Result {
@@ -67,10 +78,11 @@ func mustRun(t *testing.T, plan Plan, settings Settings) Result {
 // forEachPlan gives a test each plan, and a check that a result is that of an undisturbed run.
 func forEachPlan(t *testing.T, test func(t *testing.T, plan Plan, same func(Result))) {
 	t.Helper()
-	for name, plan := range plans() {
+	for name, plan := range allPlans() {
 		t.Run(name, func(t *testing.T) {
 			want := mustRun(t, plan, Settings{Concurrency: 1})
-			if len(want.Violations) == 0 || name == "study of series" && want.Study.UnclearedTrials == 0 {
+			if len(want.Violations) == 0 || name == "study of series" && want.Study.UnclearedTrials == 0 ||
+				plan.FirstWindow().Redispatch && want.Caveats.Redispatched.Count == 0 {
 				t.Fatalf("the plan is too easy to test much: %s", bitsOf(want))
 			}
 			test(t, plan, func(got Result) {

@@ -7,13 +7,19 @@ import (
 	"testing"
 )
 
+func readCheckpoint(t *testing.T, folder, plan string) []byte {
+	t.Helper()
+	checkpoint, err := os.ReadFile("testdata/" + folder + "/" + strings.ReplaceAll(plan, " ", "-") + ".gz")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return checkpoint
+}
+
 // Each file is the second checkpoint of a plan, as version 1 wrote it. Never write them again: add a folder for a new version.
 func TestReleasedCheckpointsResume(t *testing.T) {
 	for name, plan := range plans() {
-		checkpoint, err := os.ReadFile("testdata/checkpoints-v1/" + strings.ReplaceAll(name, " ", "-") + ".gz")
-		if err != nil {
-			t.Fatal(err)
-		}
+		checkpoint := readCheckpoint(t, "checkpoints-v1", name)
 		left := 0
 		got, want := mustRun(t, plan, Settings{Resume: checkpoint, Checkpoint: func(func() []byte) { left++ }}), mustRun(t, plan, Settings{})
 		if all := len(checkpointsOf(t, plan)); left != all-2 {
@@ -24,4 +30,46 @@ func TestReleasedCheckpointsResume(t *testing.T) {
 			t.Errorf("%s: got  %s\nwant %s", name, bitsOf(got), bitsOf(want))
 		}
 	}
+}
+
+func TestCheckpointsWithoutProfitsLeaveOutWhatTheyCannotTotal(t *testing.T) {
+	for name, plan := range plans() {
+		var saved [][]byte
+		keep := func(encode func() []byte) { saved = append(saved, encode()) }
+		got, want := mustRun(t, plan, Settings{Resume: readCheckpoint(t, "checkpoints-v1", name), Checkpoint: keep}), mustRun(t, plan, Settings{})
+		if !got.Caveats.Untotalled || want.Caveats.Untotalled {
+			t.Errorf("%s: resumed, it has %+v; whole, %+v", name, got.Caveats, want.Caveats)
+		}
+		for i, whole := range want.Accounts {
+			if whole.TrialProfit = (TrialProfit{}); plan.Trials == 0 {
+				whole.ActualCost = 0
+			}
+			near(t, name+": "+whole.Name, moneyOf(got.Accounts[i]), moneyOf(whole)...)
+		}
+		if again := mustRun(t, plan, Settings{Resume: saved[0]}); bitsOf(again) != bitsOf(got) {
+			t.Errorf("%s: a later checkpoint gave %s\nwant %s", name, bitsOf(again), bitsOf(got))
+		}
+	}
+}
+
+// These are second checkpoints too, from when version 1 gained profits and caveats.
+func TestCheckpointsWithProfitsResume(t *testing.T) {
+	for name, plan := range allPlans() {
+		left := 0
+		settings := Settings{Resume: readCheckpoint(t, "checkpoints-v1-profits", name), Checkpoint: func(func() []byte) { left++ }}
+		got, want := mustRun(t, plan, settings), mustRun(t, plan, Settings{})
+		if all := len(checkpointsOf(t, plan)); left != all-2 || got.Caveats.Untotalled {
+			t.Errorf("%s: %d of %d pieces of work were done again, with %+v", name, left, all, got.Caveats)
+		}
+		for i, whole := range want.Accounts {
+			near(t, name+": "+whole.Name, moneyOf(got.Accounts[i]), moneyOf(whole)...)
+		}
+		near(t, name+": actual prices", got.ActualEnergyPrices, want.ActualEnergyPrices...)
+		near(t, name+": shed", []float64{got.Caveats.Planned.UnservedMWh, got.Caveats.Redispatched.UnservedMWh},
+			want.Caveats.Planned.UnservedMWh, want.Caveats.Redispatched.UnservedMWh)
+	}
+}
+
+func moneyOf(a Account) []float64 {
+	return []float64{a.ActualRevenue, a.ActualCost, a.TrialProfit.Mean, a.TrialProfit.P05, a.TrialProfit.P95}
 }

@@ -35,3 +35,41 @@ func TestADearOfferBringsNoNoiseIntoRoundNumbers(t *testing.T) {
 	o.exactly("peaker", o.of("peaker").MeanMW, 53.75, 0)
 	o.exactly("shedding", o.of("shedding").MeanMW, 0, 0)
 }
+
+func TestUsersOwnLimitsKeepTheirDigits(t *testing.T) {
+	o := cleared(t, plant, marketRun("netLoad: {meanMW: [250, 250]}"),
+		generator("river", "capacityMW: 100, requiredMW: [12.3456789012, 3.1415926535], cost: {marginalCost: 900}"),
+		generator("heater", "capacityMW: 0, minOutputMW: -0.00123456789, cost: {marginalCost: 900}"))
+	o.exactly("river", o.of("river").MeanMW, 12.3456789012, 3.1415926535)
+	o.exactly("heater", o.of("heater").MeanMW, -0.00123456789, -0.00123456789)
+}
+
+func TestSmallBuyerGetsDigitsOfItsOwn(t *testing.T) {
+	o := cleared(t, steady, marketRun("netLoad: {meanMW: [250]}"),
+		generator("heater", "capacityMW: 0, minOutputMW: -0.01, cost: {polynomial: [0, 60, 1500]}"))
+	o.within(2e-6, "heater", o.of("heater").MeanMW, -1.0/300)
+}
+
+func TestRoundingShedsNoMoreThanTheLoad(t *testing.T) {
+	o := cleared(t, generator("p", "capacityMW: 500, availableMW: [0, 500], cost: {marginalCost: 10}"),
+		marketRun("netLoad: {meanMW: [66.66666666, 400]}, priceLimits: {energyCap: 900}"))
+	o.exactly("unserved", o.UnservedMW, 66.66666666, 0)
+}
+
+func TestRoundedResultsOfEachKindOfProviderPassTheAudit(t *testing.T) {
+	const load = "stepDuration: 47m, netLoad: {meanMW: [101.23456789, 333.3333333, 27.18281828], stdDevMW: [3.14159265, 14.1421356, 1.7320508], " +
+		"distribution: {type: Unknown}}, priceLimits: {energyCap: 9000, stdDevCap: 5000}"
+	for name, provider := range map[string]string{
+		"buyer":    generator("p", "capacityMW: 0, minOutputMW: -7777.7, cost: {polynomial: [0, 77.7, 0.013]}"),
+		"required": generator("p", "capacityMW: 50, requiredMW: [1.23456789, 60, 2.0000049], cost: {marginalCost: 1, adderPerMWh: [99999, 3, 88888]}"),
+		"ramp": generator("p", "capacityMW: 300, cost: {marginalCost: 1}, initialOutputMW: 7, ramp: {upMWPerHour: 77.7, downMWPerHour: 99.9}, "+
+			"riskBounds: {shortage: 1, ramp: 0.0001}"),
+		"reservoir": battery("p", "capacityMWh: 77.7, maxChargeMW: 0, maxDischargeMW: 55.5, dischargeEfficiency: 0.07, lossPerHour: 0.031, "+
+			"inflowMW: [33.3333333, 0.0001234, 777.7]"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			documents := []string{generator("plant", "capacityMW: 500, cost: {polynomial: [0, 10, 0.1], deviation: {linear: 4000}}"), provider, marketRun(load)}
+			cleared(t, documents...).audit(save(t, "market.yaml", documents...))
+		})
+	}
+}
