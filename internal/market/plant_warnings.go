@@ -124,14 +124,14 @@ func (p plant) soldWithoutRoomMW() (sum float64) {
 
 func noRoomBelow(plan horizon.Plan, plants []plant, stdDevMW []float64) string {
 	type seller struct {
-		name   string
+		id     auction.ID
 		soldMW float64
 	}
 	var sellers []seller
 	soldMW, allMW := 0.0, floats.Sum(stdDevMW)
 	for _, p := range plants {
 		if mw := p.soldWithoutRoomMW(); mw > 0 {
-			sellers, soldMW = append(sellers, seller{p.ID.String(), roundStatistic(mw)}), soldMW+mw
+			sellers, soldMW = append(sellers, seller{p.ID, roundStatistic(mw)}), soldMW+mw
 		}
 	}
 	if allMW == 0 || roundStatistic(soldMW/allMW) <= mostShareWithoutRoom {
@@ -140,7 +140,7 @@ func noRoomBelow(plan horizon.Plan, plants []plant, stdDevMW []float64) string {
 	slices.SortStableFunc(sellers, func(a, b seller) int { return cmp.Compare(b.soldMW, a.soldMW) })
 	var names []string
 	for _, s := range sellers {
-		names = append(names, s.name)
+		names = append(names, s.id.String())
 	}
 	remedy := "Set spec.riskBounds.surplus on each, such as 0.01"
 	if plan.Deterministic {

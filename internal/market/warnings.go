@@ -166,7 +166,7 @@ func totalsMissing(plan horizon.Plan, caveats horizon.Caveats) string {
 		fields = "trialProfit"
 	}
 	return fmt.Sprintf("The run went on from a checkpoint of an earlier release, so the providers' %s cannot be totalled, "+
-		"and other warnings may miss what came before it. For a whole result, delete the run and apply it again.", fields)
+		"and Ramp violations and other warnings miss what came before it. For a whole result, delete the run and apply it again.", fields)
 }
 
 // firstFew joins up to mostNamed items, and counts the rest of a total.
