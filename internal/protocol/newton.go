@@ -12,7 +12,7 @@ import (
 
 func encodeOpening(o auction.Opening) *pb.Opening {
 	return &pb.Opening{
-		Providers: uint32(o.Providers), SizeMw: o.SizeMW, Margin: o.Margin, Curved: o.Curved,
+		Providers: uint32(o.Providers), SizeMw: o.SizeMW, Margin: o.Margin, Curved: o.Curved, BreaksTies: o.BreaksTies, Cycles: o.Cycles,
 		LowOffer: o.LowOffer, TypicalOffer: o.TypicalOffer, HighOffer: o.HighOffer,
 	}
 }
@@ -29,11 +29,29 @@ func (c *checker) opening(o *pb.Opening, members int) auction.Opening {
 		HighOffer:    c.number("highOffer", o.GetHighOffer()),
 		Margin:       c.number("margin", o.GetMargin()),
 		Curved:       o.GetCurved(),
+		BreaksTies:   o.GetBreaksTies(),
+		Cycles:       o.GetCycles(),
 	}
 }
 
 func encodeStart(s auction.Start) *pb.Start {
-	return &pb.Start{Prices: slices.Clone(s.Prices), Barrier: s.Barrier, PriceScale: s.PriceScale, SizeMw: s.SizeMW}
+	return &pb.Start{Prices: slices.Clone(s.Prices), Barrier: s.Barrier, PriceScale: s.PriceScale, SizeMw: s.SizeMW, Tie: encodeTie(s.Tie)}
+}
+
+func encodeTie(t *auction.Tie) *pb.Tie {
+	if t == nil {
+		return nil
+	}
+	return &pb.Tie{Aim: uint32(t.Aim), PriceStep: slices.Clone(t.PriceStep), NoiseMw: t.NoiseMW}
+}
+
+func (c *checker) tie(t *pb.Tie, steps int) *auction.Tie {
+	if t == nil {
+		return nil
+	}
+	return &auction.Tie{
+		Aim: auction.Aim(t.GetAim()), PriceStep: c.optionalSeries("priceStep", t.GetPriceStep(), 2*steps), NoiseMW: c.number("noiseMW", t.GetNoiseMw()),
+	}
 }
 
 func (c *checker) start(s *pb.Start, steps int) auction.Start {
@@ -42,6 +60,7 @@ func (c *checker) start(s *pb.Start, steps int) auction.Start {
 		Barrier:    c.number("barrier", s.GetBarrier()),
 		PriceScale: c.number("priceScale", s.GetPriceScale()),
 		SizeMW:     c.number("sizeMW", s.GetSizeMw()),
+		Tie:        c.tie(s.GetTie(), steps),
 	}
 }
 

@@ -71,7 +71,7 @@ func TestServiceIsToldItsMarginsAndNoSamples(t *testing.T) {
 			t.Fatal(err)
 		}
 		w := request.Window
-		if math.Abs(w.Margins["shortage"]-c.shortage) > 1e-12 || len(w.Margins) != 3 || w.Start == nil || len(w.Distribution.Samples) > 0 {
+		if math.Abs(w.Margins["shortage"]-c.shortage) > 1e-12 || len(w.Margins) != 5 || w.Start == nil || len(w.Distribution.Samples) > 0 {
 			t.Errorf("want a margin of %g, zeros spelt out and no samples; got %s", c.shortage, body)
 		}
 	}

@@ -104,6 +104,8 @@ type auction struct {
 	settings     Settings
 	load         []float64 // ordered like prices
 	quick        bool      // whether participants are best called in turn
+	// boundsShedding is true while no more may go unserved than a step's load.
+	boundsShedding bool
 
 	rounds, exchanges int
 }
@@ -162,11 +164,21 @@ func ask(ctx context.Context, p Participant, window Window, query Query) ([]Resp
 // traded reports whether index i of a price vector has a market. A standard deviation of 0 has none.
 func (a *auction) traded(i int) bool { return i < a.Steps() || a.load[i] > 0 }
 
-// imbalance returns the largest difference between load and supply, and its step, counted from 1 in the series.
-func (a *auction) imbalance(load, supply []float64) (mw float64, step int) {
+// tradedIndices lists those indices, in the order of a Slope.
+func (a *auction) tradedIndices() (indices []int) {
+	for k := range a.Steps() {
+		if indices = append(indices, k); a.traded(a.Steps() + k) {
+			indices = append(indices, a.Steps()+k)
+		}
+	}
+	return indices
+}
+
+// imbalance returns the largest difference between load and supply at the indices, and its step, counted from 1 in the series.
+func (a *auction) imbalance(indices []int, load, supply []float64) (mw float64, step int) {
 	step = a.Start + 1
-	for i := range load {
-		if off := math.Abs(load[i] - supply[i]); a.traded(i) && off > mw {
+	for _, i := range indices {
+		if off := math.Abs(load[i] - supply[i]); off > mw {
 			mw, step = off, a.Start+i%a.Steps()+1
 		}
 	}

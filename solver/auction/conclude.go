@@ -2,57 +2,93 @@ package auction
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// conclude turns a finished search into a result, with the tidiest prices that the providers' best responses prove right.
+// conclude turns a finished search into a result: with ties broken, and the tidiest prices that the providers' best responses prove right.
 func (s *search) conclude(ctx context.Context) (Result, error) {
-	resortMW := s.resort.suppliedMW(len(s.prices))
-	if err := s.infeasible(resortMW); err != nil {
-		return Result{}, err
-	}
 	dispatch, err := s.dispatch(ctx)
 	if err != nil {
 		return Result{}, err
 	}
+	// What is left of the first search is read here, before other searches take its memory.
+	t, resortMW := s.newTies(), s.resortMW()
+	prices := t.newPriceTies()
+	candidates := [][]float64{s.tidyPrices(), s.prices}
+	result := s.tally(dispatch, resortMW)
+
+	chosen, chosenMW, err := t.chooseDispatch(ctx, resortMW)
+	if chosen != nil && err == nil {
+		dispatch = slices.Clone(dispatch)
+		for i, took := range s.breaksTies {
+			if took {
+				dispatch[i], chosen = chosen[0], chosen[1:]
+			}
+		}
+		if other := s.tally(dispatch, s.withoutNoise(chosenMW)); other.TotalCost <= result.TotalCost+s.enough(s.prices)+s.StepHours*s.highPrice*s.toleranceMW {
+			result, resortMW = other, chosenMW
+		} else {
+			err = errTieLeft
+		}
+	}
+	if result.TiesLeft = errors.Is(err, errTieLeft); err != nil && !result.TiesLeft {
+		return Result{}, err
+	}
+
+	lastMW, err := prices.choose(ctx)
+	if errors.Is(err, errTieLeft) {
+		result.TiesLeft = true
+	} else if err != nil {
+		return Result{}, err
+	}
+	taken, err := s.publishPrices(ctx, &result, s.publishedRange(resortMW, s.lackMW()), slices.Concat(lastMW, candidates))
+	result.TiesLeft = result.TiesLeft || len(lastMW) > 0 && taken >= len(lastMW)
+	result.HighOffer, result.Stall = s.opening.HighOffer, s.stall
+	return result, err
+}
+
+// publishPrices gives the result the first candidate that is proved right, or else the best, and returns its index.
+func (s *search) publishPrices(ctx context.Context, result *Result, limits priceRange, candidates [][]float64) (taken int, err error) {
+	result.DualityGap = math.Inf(1)
+	for i, prices := range candidates {
+		prices = s.publishable(prices, limits)
+		bounds, err := s.bounds(ctx, prices)
+		if err != nil {
+			return 0, err
+		}
+		gap := max(0, result.TotalCost-s.StepHours*bounds[0])
+		if gap < result.DualityGap-s.enough(prices) {
+			result.Prices, result.DualityGap, taken = prices, gap, i
+		}
+		if gap <= s.enough(prices) {
+			break
+		}
+	}
+	return taken, nil
+}
+
+// enough returns the duality gap that proves prices right.
+func (s *search) enough(prices []float64) float64 {
+	return provenGap * s.StepHours * (1e-2*(s.leastStake+s.peakMW*floats.Norm(prices, math.Inf(1))) + payment(prices, s.load))
+}
+
+// resortMW returns what the last resort sells, less what it buys.
+func (s *search) resortMW() []float64 {
+	atEnds, offered := s.resort.suppliedMW(len(s.prices))
+	return s.withoutNoise(floats.AddTo(atEnds, atEnds, offered))
+}
+
+func (s *search) withoutNoise(resortMW []float64) []float64 {
 	for i, mw := range resortMW {
 		if math.Abs(mw) < s.lackMW() {
 			resortMW[i] = 0
 		}
 	}
-	result := s.tally(dispatch, resortMW)
-	result.HighOffer = s.opening.HighOffer
-
-	candidates := [][]float64{s.tidyPrices(), s.prices}
-	if loose := s.loosePrices(); len(loose) > 0 {
-		pinned, err := s.pin(ctx, loose)
-		if err != nil {
-			return Result{}, err
-		}
-		if pinned != nil {
-			candidates = slices.Insert(candidates, 0, pinned.tidyPrices(), pinned.prices)
-		}
-	}
-	result.DualityGap = math.Inf(1)
-	for _, prices := range candidates {
-		prices = s.publishable(prices)
-		bounds, err := s.bounds(ctx, prices)
-		if err != nil {
-			return Result{}, err
-		}
-		gap := max(0, result.TotalCost-s.StepHours*bounds[0])
-		enough := provenGap * s.StepHours * (1e-2*s.leastStake + payment(prices, s.load))
-		if gap < result.DualityGap-enough {
-			result.Prices, result.DualityGap = prices, gap
-		}
-		if gap <= enough {
-			break
-		}
-	}
-	return result, nil
+	return resortMW
 }
 
 // provenGap is the relative duality gap that needs no second try with rougher prices.
@@ -67,7 +103,7 @@ func payment(prices, load []float64) (sum float64) {
 
 // tally makes a result of a dispatch, and of what the last resort sells less what it buys.
 func (a *auction) tally(dispatch [][]Dispatch, resortMW []float64) Result {
-	h, limits := a.Steps(), a.priceRange()
+	h, limits := a.Steps(), a.statedRange()
 	r := Result{Dispatch: dispatch, UnservedMW: make([]float64, h), SurplusMW: make([]float64, h), UncoveredStdDevMW: make([]float64, h)}
 	for _, d := range slices.Concat(dispatch...) {
 		r.TotalCost += floats.Sum(d.CostPerHour)
@@ -86,10 +122,13 @@ func (a *auction) tally(dispatch [][]Dispatch, resortMW []float64) Result {
 	return r
 }
 
-// bound returns the dual bound: what the load pays at the prices, less the most that providers can earn at them.
+// bound returns the dual bound: what the load pays at the prices, less the most that providers and the market's own offers can earn at them.
 // No dispatch that serves the load costs less.
 func (a *auction) bound(prices []float64, responses []Response) float64 {
 	bound := floats.Dot(prices, a.load)
+	for _, o := range a.priceRange().offers {
+		bound -= o.mostMW * max(0, prices[o.index]-o.price)
+	}
 	for _, r := range responses {
 		bound -= floats.Dot(prices, r.SupplyMW) - r.Cost + r.Shortfall
 	}
@@ -98,13 +137,13 @@ func (a *auction) bound(prices []float64, responses []Response) float64 {
 
 // publishable keeps prices within the limits, at 0 where nothing is traded, and to twelve digits.
 // A price of standard deviation is rounded down: a hair above its cost, a seller without a margin would want to sell without end.
-func (a *auction) publishable(prices []float64) []float64 {
-	limits, out := a.priceRange(), make([]float64, len(prices))
+func (a *auction) publishable(prices []float64, limits priceRange) []float64 {
+	stated, out := a.statedRange(), make([]float64, len(prices))
 	for i, price := range prices {
 		if !a.traded(i) {
 			continue
 		}
-		if price == 0 || price >= limits.high[i] || price <= limits.low[i] {
+		if price == 0 || price == stated.high[i] || price >= limits.high[i] || price <= limits.low[i] {
 			out[i] = limits.clamp(i, price+0, 0)
 			continue
 		}
@@ -155,8 +194,13 @@ func roundNear(x float64, distances ...float64) (float64, bool) {
 	return x, false
 }
 
-// endNear returns the end of price i's range that is within distance of price, if there is one.
+// endNear returns the end of price i's range, or its offer, that is within distance of price, if there is one.
 func (s *search) endNear(i int, price, distance float64) (float64, bool) {
+	for _, o := range s.limits.offers {
+		if o.index == i && math.Abs(o.price-price) <= distance {
+			return o.price, true
+		}
+	}
 	if s.limits.high[i]-price <= distance {
 		return s.limits.high[i], true
 	}

@@ -28,6 +28,8 @@ type watch struct {
 	sinceLeast, within, crawling int
 	// leastBarrier is as low as is worth aiming: beyond it, rounding would undo what has been gained.
 	leastBarrier float64
+	// stall is set once the search is accepted beyond the tolerances.
+	stall *Stall
 }
 
 func (w *watch) moved(move Move) {
@@ -39,11 +41,17 @@ func (w *watch) moved(move Move) {
 
 // judge decides whether the search is done, should go on, or has failed.
 func (s *search) judge() (done bool, err error) {
-	imbalanceMW, step := s.imbalance(s.targetMW, s.bid.SupplyMW)
+	imbalanceMW, step := s.imbalance(s.indices, s.targetMW, s.bid.SupplyMW)
 	copy(s.lastSupplyMW, s.bid.SupplyMW)
 	gap, stake := s.gapAndStake()
+	if s.lastBarrier != nil {
+		gap, stake, s.leastStake = s.bid.Gap(), max(1, s.bid.Weight)*s.lastBarrier(s)/gapTolerance, 0
+	}
 	excess := max(gap/(stake+s.leastStake)/gapTolerance, imbalanceMW/s.toleranceMW, s.bid.Breach/breachTolerance)
 	s.leastBarrier = roundingGap / 10 * (stake + s.leastStake/100) / max(1, s.bid.Weight)
+	if s.lastBarrier == nil { // A price makes rounding error even where no load pays it.
+		s.leastBarrier = max(s.leastBarrier, 3e-16*min(floats.Norm(s.prices, math.Inf(1)), s.stakePrice)*min(s.providerMW, s.peakMW))
+	}
 	outOfRounds := s.rounds >= s.maxRounds
 	if excess <= 1 {
 		s.within++
@@ -61,6 +69,9 @@ func (s *search) judge() (done bool, err error) {
 	nearly := excess <= stalledSlack && imbalanceMW <= max(s.toleranceMW, s.stalledToleranceMW)
 	switch {
 	case s.sinceLeast >= patience/2 && nearly:
+		if excess > 1 {
+			s.stall = &Stall{ImbalanceMW: imbalanceMW, Gap: gap / (stake + s.leastStake), Breach: s.bid.Breach}
+		}
 		return true, nil
 	case outOfRounds || s.sinceLeast >= 3*patience:
 		return false, &NotConvergedError{Rounds: s.rounds, Stalled: !outOfRounds, ImbalanceMW: imbalanceMW, Step: step}
@@ -81,20 +92,24 @@ func (s *search) hopeless() bool {
 func (s *search) gapAndStake() (gap, stake float64) {
 	gap = s.bid.Gap()
 	for _, i := range s.indices {
-		price := min(math.Abs(s.prices[i]), s.highPrice)
+		price := min(math.Abs(s.prices[i]), s.stakePrice)
 		gap += price * math.Abs(s.targetMW[i]-s.bid.SupplyMW[i])
 		stake += price * math.Abs(s.targetMW[i])
 	}
 	for _, t := range s.resort.trades {
-		if price := math.Abs(s.prices[t.index]); t.distance < price/2 {
-			stake += price * t.mw
+		if price := math.Abs(s.prices[t.index]); t.pairs[0].distance < price/2 {
+			stake += price * t.pairs[0].mw
 		}
 	}
 	return gap, stake
 }
 
 // settled reports whether the affine direction would leave every price where it is.
+// The prices of a search among dispatches, or for a direction, are not published.
 func (s *search) settled() bool {
+	if tie := s.goal.start.Tie; tie != nil && tie.Aim != AnyPrices && tie.Aim != LeastRent {
+		return true
+	}
 	for _, i := range s.indices {
 		if math.Abs(s.priceStep[i]) > priceTolerance*s.sizeOf(i) {
 			return false

@@ -16,6 +16,8 @@ type scales struct {
 	lowPrice, typicalPrice, highOffer float64
 	// highPrice is the highest in play: of the offers and the price limits.
 	highPrice float64
+	// stakePrice is the most that a MW adds to the money at stake.
+	stakePrice float64
 	// hiddenPrice is far above any price of a feasible market.
 	hiddenPrice float64
 	// leastStake stands in for the money at stake where prices or loads are 0.
@@ -35,7 +37,7 @@ func (a *auction) measure(o Opening) scales {
 		}
 	}
 	s.highPrice = cmp.Or(prices.HighOffer, 1)
-	s.hiddenPrice = 1e6 * s.highPrice
+	s.stakePrice, s.hiddenPrice = s.highPrice, 1e6*s.highPrice
 	s.highOffer = cmp.Or(o.HighOffer, s.highPrice)
 	s.typicalPrice = cmp.Or(o.TypicalOffer, s.highOffer)
 	s.lowPrice = max(cmp.Or(prices.LowOffer, 1), 1e-8*s.typicalPrice)
@@ -59,29 +61,61 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	var s *search
-	if b, scales := a.newBalance(), a.measure(p.opening); len(p.estimators) == 0 {
-		s, err = p.firstToEnd(ctx, b, p.goals(scales, a.settings.StartPrices))
-	} else {
-		s, err = p.searchAndRedraw(ctx, b, scales)
+	b, sc := a.newBalance(), a.measure(p.opening)
+	s, err := p.leastCost(ctx, b, sc)
+	beyondLoad := false
+	if err == nil && a.shedsAll(s.resortMW(), sc.lackMW()) {
+		a.boundsShedding = true
+		s, err = p.leastCost(ctx, b, sc)
+		if _, beyondLoad = errors.AsType[*InfeasibleError](err); beyondLoad {
+			a.boundsShedding = false
+			s, err = p.leastCost(ctx, b, sc)
+		}
 	}
 	if err != nil {
 		return Result{}, err
 	}
-	return s.conclude(ctx)
+	result, err := s.conclude(ctx)
+	// The search measured its gap against the middle of a range of prices. At the end of that range far less may be at stake.
+	if err == nil && result.DualityGap > s.enough(result.Prices) && payment(result.Prices, a.load) < payment(s.prices, a.load)/10 {
+		sc.stakePrice = floats.Norm(result.Prices, math.Inf(1))
+		if again, err := p.leastCost(ctx, b, sc); err == nil {
+			result, err = again.conclude(ctx)
+			result.ShedBeyondLoad = beyondLoad
+			return result, err
+		}
+	}
+	result.ShedBeyondLoad = beyondLoad
+	return result, err
+}
+
+// leastCost returns a search that ended at a dispatch of least cost.
+func (p *panel) leastCost(ctx context.Context, b *balance, sc scales) (s *search, err error) {
+	if len(p.estimators) == 0 {
+		s, err = p.firstToEnd(ctx, b, p.goals(sc, p.settings.StartPrices))
+	} else {
+		s, err = p.searchAndRedraw(ctx, b, sc)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, s.infeasible()
 }
 
 // firstToEnd runs searches that start further and further out, until one ends.
 func (p *panel) firstToEnd(ctx context.Context, b *balance, goals []goal) (s *search, err error) {
 	for _, g := range goals {
 		s = &search{panel: p, balance: b, goal: g}
-		if err = s.run(ctx); !retryable(err) {
+		if err = s.begin(ctx); err == nil {
+			err = s.finish(ctx)
+		}
+		if !retryable(err) {
 			break
 		}
 	}
 	if errors.Is(err, errNotFinite) {
 		failure := &NotConvergedError{Rounds: p.rounds, Stalled: true}
-		failure.ImbalanceMW, failure.Step = p.imbalance(p.load, s.lastSupplyMW)
+		failure.ImbalanceMW, failure.Step = p.imbalance(b.indices, p.load, s.lastSupplyMW)
 		return nil, failure
 	}
 	return s, err
@@ -164,8 +198,9 @@ func (a *auction) withHiddenResort(price, margin float64) (limits priceRange, mi
 }
 
 // infeasible returns the first trade of the hidden last resort, if there is one.
-func (s *search) infeasible(resortMW []float64) error {
+func (s *search) infeasible() error {
 	limits, h := s.priceRange(), s.Steps()
+	resortMW, _ := s.resort.suppliedMW(2 * h)
 	var first *InfeasibleError
 	for k := range h {
 		lack := InfeasibleError{Step: s.Start + k + 1}
@@ -190,7 +225,7 @@ func (s *search) infeasible(resortMW []float64) error {
 }
 
 // lackMW is the least shortage that makes a market infeasible.
-func (s *search) lackMW() float64 { return min(1e-4, 1e-7*s.peakMW) + 1e-12*s.peakMW }
+func (s scales) lackMW() float64 { return min(1e-4, 1e-7*s.peakMW) + 1e-12*s.peakMW }
 
 // unless returns mw unless the limit is set.
 func unless(limit, mw float64) float64 {

@@ -14,6 +14,8 @@ type panel struct {
 	sessions []Session
 	// estimators are the sessions of the participants that can only Respond.
 	estimators []*estimator
+	// breaksTies marks the sessions that take a Tie.
+	breaksTies []bool
 	opening    Opening
 	resort     resort
 
@@ -29,16 +31,20 @@ type panel struct {
 // errNotFinite stops a search whose numbers have broken down.
 var errNotFinite = errors.New("a bid is not finite")
 
-// open opens a session with each participant. The caller closes the panel, even after an error.
-func (a *auction) open(ctx context.Context) (*panel, error) {
-	n, size := len(a.participants), len(a.load)
-	p := &panel{
-		auction: a, sessions: make([]Session, n),
+func (a *auction) newPanel(sessions []Session) *panel {
+	n, size := len(sessions), len(a.load)
+	return &panel{
+		auction: a, sessions: sessions,
 		bid:        Bid{SupplyMW: make([]float64, size), OffsetMW: make([]float64, size), Slope: NewSlope(a.Steps())},
 		prediction: Prediction{OffsetMW: make([]float64, size), ByBarrier: make([]float64, size)},
 		bids:       make([]Bid, n), predictions: make([]Prediction, n), reaches: make([]Reach, n), offsets: make([][]float64, n),
 	}
-	openings := make([]Opening, n)
+}
+
+// open opens a session with each participant. The caller closes the panel, even after an error.
+func (a *auction) open(ctx context.Context) (*panel, error) {
+	n := len(a.participants)
+	p, openings := a.newPanel(make([]Session, n)), make([]Opening, n)
 	err := a.exchange(ctx, n, func(exchange context.Context, i int) error {
 		participant := a.participants[i]
 		if bidder, ok := participant.Responder.(Bidder); ok {
@@ -62,9 +68,24 @@ func (a *auction) open(ctx context.Context) (*panel, error) {
 			p.estimators = append(p.estimators, e)
 		}
 		p.opening.Add(opening)
+		p.breaksTies = append(p.breaksTies, opening.BreaksTies)
 		a.quick = a.quick && opening.Quick
 	}
 	return p, err
+}
+
+// tieBreakers returns a panel of the sessions that take a Tie, whose problems are then linear. It shares the memory of this one's sums.
+func (p *panel) tieBreakers() *panel {
+	some := *p
+	some.sessions, some.estimators, some.resort, some.opening.Curved = nil, nil, resort{}, false
+	for i, s := range p.sessions {
+		if p.breaksTies[i] {
+			some.sessions = append(some.sessions, s)
+		}
+	}
+	n := len(some.sessions)
+	some.bids, some.predictions, some.reaches, some.offsets = p.bids[:n], p.predictions[:n], p.reaches[:n], p.offsets[:n]
+	return &some
 }
 
 // mostInTurn is how many quick participants together still take less time than waking a thread.
@@ -88,15 +109,16 @@ func gather[Reply any](ctx context.Context, p *panel, replies []Reply, call func
 
 func (p *panel) start(ctx context.Context, start Start, limits priceRange) (Bid, error) {
 	p.resort.start(start, limits)
-	return p.sumBids(gather(ctx, p, p.bids, func(ctx context.Context, s Session) (Bid, error) { return s.Start(ctx, start) }))
+	return p.sumBids(start.Prices, gather(ctx, p, p.bids, func(ctx context.Context, s Session) (Bid, error) { return s.Start(ctx, start) }))
 }
 
-func (p *panel) step(ctx context.Context, move Move) (Bid, error) {
+// step moves to the given prices.
+func (p *panel) step(ctx context.Context, move Move, prices []float64) (Bid, error) {
 	p.resort.step(move)
-	return p.sumBids(gather(ctx, p, p.bids, func(ctx context.Context, s Session) (Bid, error) { return s.Step(ctx, move) }))
+	return p.sumBids(prices, gather(ctx, p, p.bids, func(ctx context.Context, s Session) (Bid, error) { return s.Step(ctx, move) }))
 }
 
-func (p *panel) sumBids(err error) (Bid, error) {
+func (p *panel) sumBids(prices []float64, err error) (Bid, error) {
 	if err != nil {
 		return Bid{}, err
 	}
@@ -104,7 +126,7 @@ func (p *panel) sumBids(err error) (Bid, error) {
 	for _, bid := range p.bids {
 		p.bid.Add(bid)
 	}
-	p.resort.bid(&p.bid)
+	p.resort.bid(prices, &p.bid)
 	if !finite(p.bid.SupplyMW...) || !finite(p.bid.Gap(), p.bid.Breach) {
 		return Bid{}, errNotFinite
 	}

@@ -30,7 +30,7 @@ func (p *panel) searchAndRedraw(ctx context.Context, b *balance, sc scales) (*se
 			return s, err
 		}
 		var infeasible *InfeasibleError
-		if errors.As(s.infeasible(s.resort.suppliedMW(len(anchor))), &infeasible) && imbalanceMW < infeasible.MW/100 {
+		if errors.As(s.infeasible(), &infeasible) && imbalanceMW < infeasible.MW/100 {
 			return nil, infeasible
 		}
 		if lines == mostLines || p.rounds >= sc.maxRounds {
@@ -90,7 +90,7 @@ func (s *search) trueImbalance(ctx context.Context) (mw float64, step int, err e
 		floats.Add(supply, responses[i].SupplyMW)
 		floats.Sub(supply, e.promisedMW(make([]float64, len(supply))))
 	}
-	mw, step = s.imbalance(s.targetMW, supply)
+	mw, step = s.imbalance(s.indices, s.targetMW, supply)
 	return mw, step, nil
 }
 

@@ -19,18 +19,25 @@ type search struct {
 	// priceStep goes with the providers' direction, and change with their correction to it.
 	priceStep, change []float64
 	bid               Bid
+	// prediction is that of the round under way, once it has been asked for.
+	prediction *Prediction
 	watch
 }
 
 // goal is what a search is for, and where it starts.
 type goal struct {
-	targetMW []float64 // the load, perhaps nudged
+	targetMW []float64 // nil keeps the supply that the search starts with
 	limits   priceRange
 	start    Start
 	// impatient lets the search give up, as there is a start further out to try.
 	impatient bool
 	warm      bool
 	scales
+
+	// A search within an optimal set has no money at stake. It ends once the barrier is down to lastBarrier.
+	lastBarrier func(*search) float64
+	// leastSlope stands in for the bids of providers that such a search leaves out.
+	leastSlope float64
 }
 
 // recentring returns how many of Gondzio's corrections a round may make, and the step below which it makes them.
@@ -46,17 +53,29 @@ func (g goal) recentring() (most int, shortStep float64) {
 // errGaveUp ends a search that is getting nowhere.
 var errGaveUp = errors.New("the search gave up")
 
-func (s *search) run(ctx context.Context) (err error) {
-	n := len(s.targetMW)
+// begin takes the first bids.
+func (s *search) begin(ctx context.Context) (err error) {
+	n := len(s.load)
 	s.prices, s.priceStep, s.change, s.lastSupplyMW = slices.Clone(s.goal.start.Prices), make([]float64, n), make([]float64, n), make([]float64, n)
 	if s.bid, err = s.panel.start(ctx, s.goal.start, s.limits); err != nil {
 		return err
 	}
+	if s.targetMW == nil {
+		s.targetMW = slices.Clone(s.bid.SupplyMW)
+	}
+	return s.balanceBid()
+}
+
+// balanceBid finds the price step of the affine direction.
+func (s *search) balanceBid() error {
+	s.prediction = nil
+	s.factor(s.bid.Slope, s.leastSlope)
+	return s.solve(s.priceStep, s.targetMW, s.bid.OffsetMW)
+}
+
+// finish runs rounds until the search is done.
+func (s *search) finish(ctx context.Context) error {
 	for {
-		s.factor(s.bid.Slope)
-		if err := s.solve(s.priceStep, s.targetMW, s.bid.OffsetMW); err != nil {
-			return err
-		}
 		if done, err := s.judge(); done || err != nil {
 			return err
 		}
@@ -66,18 +85,33 @@ func (s *search) run(ctx context.Context) (err error) {
 		}
 		floats.AddScaled(s.priceStep, move.Share, s.change)
 		floats.AddScaled(s.prices, move.Dual, s.priceStep)
-		if s.bid, err = s.step(ctx, move); err != nil {
+		if s.bid, err = s.step(ctx, move, s.prices); err != nil {
 			return err
 		}
 		s.moved(move)
-		imbalanceMW, _ := s.imbalance(s.targetMW, s.bid.SupplyMW)
+		imbalanceMW, _ := s.imbalance(s.indices, s.targetMW, s.bid.SupplyMW)
 		s.countRound(imbalanceMW)
+		if err := s.balanceBid(); err != nil {
+			return err
+		}
 	}
+}
+
+// predicted returns the round's prediction.
+func (s *search) predicted(ctx context.Context) (Prediction, error) {
+	if s.prediction == nil {
+		prediction, err := s.predict(ctx, s.priceStep)
+		if err != nil {
+			return Prediction{}, err
+		}
+		s.prediction = &prediction
+	}
+	return *s.prediction, nil
 }
 
 // chooseMove predicts, picks the barrier, corrects, and recentres while the step is short and that lengthens it.
 func (s *search) chooseMove(ctx context.Context) (Move, error) {
-	prediction, err := s.predict(ctx, s.priceStep)
+	prediction, err := s.predicted(ctx)
 	if err != nil {
 		return Move{}, err
 	}

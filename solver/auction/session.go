@@ -12,6 +12,8 @@ import "context"
 //
 //	Start (Predict Correct (Recenter Correct)* Step)* Dispatch
 //
+// After a Start with a Tie, Start and Dispatch may also follow Predict.
+//
 // What a call returns may be overwritten by the next.
 type Session interface {
 	// Start moves to the providers' best response to the prices, smoothed by the barrier, and bids from there.
@@ -44,6 +46,10 @@ type Opening struct {
 	Curved bool
 	// Quick is true where a reply costs less than waking another thread for it. It is never true across a network.
 	Quick bool
+	// BreaksTies is true where Start takes a Tie.
+	BreaksTies bool
+	// Cycles is true where one of them is a battery whose charge and discharge its costs may leave open.
+	Cycles bool
 }
 
 // Start is where the bidding begins.
@@ -53,6 +59,8 @@ type Start struct {
 	Barrier float64
 	// PriceScale and SizeMW are the magnitudes of a price and of a provider that the market expects.
 	PriceScale, SizeMW float64
+	// Tie is sent only to a Bidder that BreaksTies.
+	Tie *Tie
 }
 
 // Bid is a supply function, with how far the providers are from their own optimum.

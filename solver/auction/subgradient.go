@@ -3,23 +3,39 @@ package auction
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// subgradient is the paper's Algorithm 1: announce prices, sum the best responses, and move each price by α·(load − supply)
-// with a shrinking α. A price at its limit stays there, and the last resort takes up the difference.
+// subgradient clears without the bound on shedding, and again with it if that is needed. A bound that it cannot keep is dropped.
 func (a *auction) subgradient(ctx context.Context) (Result, error) {
+	result, err := a.followImbalance(ctx)
+	if err != nil || !a.shedsAll(result.UnservedMW, 1e-7*floats.Norm(a.load, math.Inf(1))) {
+		return result, err
+	}
+	a.boundsShedding = true
+	bounded, err := a.followImbalance(ctx)
+	if _, result.ShedBeyondLoad = errors.AsType[*NotConvergedError](err); result.ShedBeyondLoad {
+		return result, nil
+	}
+	return bounded, err
+}
+
+// followImbalance is the paper's Algorithm 1: announce prices, sum the best responses, and move each price by α·(load − supply)
+// with a shrinking α. A price at its limit stays there, and the last resort takes up the difference.
+func (a *auction) followImbalance(ctx context.Context) (Result, error) {
 	alpha, decay := cmp.Or(a.settings.StepSize, 0.05), cmp.Or(a.settings.StepDecay, 0.995)
 	maxRounds := cmp.Or(a.settings.MaxRounds, 5000)
 	toleranceMW := cmp.Or(a.settings.ToleranceMW, min(5e-4, 1e-7*cmp.Or(floats.Norm(a.load, math.Inf(1)), 1)))
-	limits := a.priceRange()
+	limits, indices := a.priceRange(), a.tradedIndices()
 	prices, supply, resortMW := make([]float64, len(a.load)), make([]float64, len(a.load)), make([]float64, len(a.load))
 	copy(prices, a.settings.StartPrices)
 
 	for {
-		prices = a.publishable(prices)
+		prices = a.publishable(prices, limits)
 		responses, err := a.respond(ctx, Query{Prices: [][]float64{prices}})
 		if err != nil {
 			return Result{}, err
@@ -34,14 +50,28 @@ func (a *auction) subgradient(ctx context.Context) (Result, error) {
 				resortMW[i], supply[i] = short, a.load[i]
 			}
 		}
-		imbalanceMW, step := a.imbalance(a.load, supply)
+		for _, o := range limits.offers {
+			if i := o.index; prices[i] >= o.price {
+				if resortMW[i] = o.mostMW; prices[i] == o.price {
+					resortMW[i] = max(0, min(a.load[i]-supply[i], o.mostMW))
+				}
+				supply[i] += resortMW[i]
+			}
+		}
+		imbalanceMW, step := a.imbalance(indices, a.load, supply)
 		if imbalanceMW <= toleranceMW {
 			return a.itemize(ctx, prices, resortMW)
 		}
 		// All the steps still to come add up to α/(1 − decay).
 		stalled := alpha*imbalanceMW <= 1e-7*(1-decay)*floats.Norm(prices, math.Inf(1))
+		before := slices.Clone(prices)
 		for i := range prices {
 			prices[i] += alpha * (a.load[i] - supply[i])
+		}
+		for _, o := range limits.offers {
+			if (before[o.index]-o.price)*(prices[o.index]-o.price) < 0 {
+				prices[o.index] = o.price // Supply jumps here, so a price stops on its way past.
+			}
 		}
 		if stalled = stalled || !finite(prices...); stalled || a.rounds == maxRounds {
 			return Result{}, &NotConvergedError{Rounds: a.rounds, Stalled: stalled, ImbalanceMW: imbalanceMW, Step: step}

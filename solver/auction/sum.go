@@ -16,7 +16,7 @@ func (r *Response) Add(other Response) {
 	r.Dispatch = append(r.Dispatch, other.Dispatch...)
 }
 
-// Add adds the opening of other providers. It leaves Quick as it is.
+// Add adds the opening of other providers. It leaves Quick and BreaksTies as they are.
 func (o *Opening) Add(other Opening) {
 	o.Providers += other.Providers
 	if o.SizeMW += other.SizeMW; o.SizeMW > 0 {
@@ -25,7 +25,7 @@ func (o *Opening) Add(other Opening) {
 	o.LowOffer = min(cmp.Or(o.LowOffer, other.LowOffer), cmp.Or(other.LowOffer, o.LowOffer))
 	o.HighOffer = max(o.HighOffer, other.HighOffer)
 	o.Margin = max(o.Margin, other.Margin)
-	o.Curved = o.Curved || other.Curved
+	o.Curved, o.Cycles = o.Curved || other.Curved, o.Cycles || other.Cycles
 }
 
 // Add adds the residuals of other providers.

@@ -78,6 +78,7 @@ func (s *store) program(w *window, initialMWh float64) (program, error) {
 	b.shape.opening = opening(sizeMW, s.PerMWhDischarged+s.Quadratic*sizeMW, s.deviation.Linear)
 	b.shape.opening.Margin = max(z.up, z.down, b.exposure/b.gain)
 	b.shape.opening.Curved = s.Quadratic != 0 || s.deviation.Quadratic != 0
+	b.shape.opening.Cycles = s.Quadratic == 0 || b.drain > b.gain && s.PerMWhDischarged == 0
 
 	l := &b.shape.limits
 	l.bounds = make([]float64, 0, 9*h+1)
@@ -197,6 +198,31 @@ func (b *storeProgram) addSupply(x, supply []float64) {
 func (b *storeProgram) addPrices(scale float64, prices, g []float64) {
 	addScaled(g[discharge*b.shape.steps:][:len(prices)], scale, prices)
 	addScaled(g[charge*b.shape.steps:][:b.shape.steps], -scale, prices)
+}
+
+func (b *storeProgram) flattened(curvature float64) program {
+	flat := *b
+	flat.curvature = local{}
+	if b.Quadratic != 0 {
+		flat.curvature.mm = curvature
+	}
+	if b.deviation.Quadratic != 0 {
+		flat.curvature.ss = curvature
+	}
+	return &flat
+}
+
+func (b *storeProgram) addMovement(scale float64, net bool, x, g []float64) {
+	c, d, _, _, _ := b.blocks(x)
+	gc, gd, _, _, _ := b.blocks(g)
+	for k := range c {
+		if net && b.drain == b.gain {
+			sign := math.Copysign(scale, d[k]-c[k])
+			gc[k], gd[k] = gc[k]-sign, gd[k]+sign
+		} else {
+			gc[k], gd[k] = gc[k]+scale, gd[k]+scale
+		}
+	}
 }
 
 func (b *storeProgram) concavity(_, _, _ []float64) float64 { return 0 }

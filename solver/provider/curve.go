@@ -71,11 +71,14 @@ type curve struct {
 	// lines is the whole envelope of points. For a polynomial, it holds the chords where the envelope leaves it.
 	lines     []line
 	low, high float64
+	// bends is false where J is straight along each line of its envelope.
+	bends bool
 }
 
 func newCurve(g Generator) curve {
 	c := curve{points: g.Points, low: g.MinOutputMW, high: g.CapacityMW}
 	copy(c.polynomial[:], g.Polynomial)
+	c.bends = c.polynomial[2] != 0 || c.polynomial.aboveQuadratic()
 	switch {
 	case len(c.points) > 0:
 		corners := []Point{{c.low, c.cost(c.low)}}
@@ -85,6 +88,10 @@ func newCurve(g Generator) curve {
 			}
 		}
 		c.lines = lowerHull(append(corners, Point{c.high, c.cost(c.high)}))
+		c.bends = slices.ContainsFunc(corners, func(p Point) bool {
+			envelope, _, _ := c.envelope(p.MW)
+			return p.CostPerHour-envelope > 1e-9*(math.Abs(p.CostPerHour)+math.Abs(envelope))
+		})
 	case !c.polynomial.convexOn(c.low, c.high):
 		c.lines = c.chords()
 	}

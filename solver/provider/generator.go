@@ -27,8 +27,10 @@ type plantProgram struct {
 	deviation   Deviation
 	expected    *expectation
 	excessPrice float64
-	lowMW       []float64
-	highMW      []float64
+	// flat, where set, stands in for the cost's Hessian.
+	flat   *local
+	lowMW  []float64
+	highMW []float64
 	// adders holds AdderPerMWh in the window's steps, or nothing.
 	adders []float64
 
@@ -251,6 +253,8 @@ func (g *plantProgram) addSupply(x, supply []float64) { addScaled(supply, 1, x) 
 func (g *plantProgram) addPrices(scale float64, prices, out []float64) {
 	addScaled(out[:len(prices)], scale, prices)
 }
+
+func (g *plantProgram) addMovement(float64, bool, []float64, []float64) {}
 
 func (g *plantProgram) dispatch(x []float64) auction.Dispatch {
 	h := g.shape.steps

@@ -81,7 +81,26 @@ func (g *plantProgram) block(k int, weights []float64, mm, damping float64) bloc
 }
 
 // curvature returns the cost's Hessian, if that is the same at every point.
-func (g *plantProgram) curvature() (local, bool) { return g.quadratic() }
+func (g *plantProgram) curvature() (local, bool) {
+	if g.flat != nil {
+		return *g.flat, true
+	}
+	return g.quadratic()
+}
+
+func (g *plantProgram) flattened(curvature float64) program { return g.withFlat(curvature) }
+
+func (g *plantProgram) withFlat(curvature float64) *plantProgram {
+	flat := *g
+	flat.flat = &local{}
+	if g.curve.bends {
+		flat.flat.mm = curvature
+	}
+	if g.expected != nil || g.deviation.Quadratic != 0 {
+		flat.flat.ss = curvature
+	}
+	return &flat
+}
 
 // with adds the cost's Hessian, and returns two entries and the determinant, expanded so that the weights never cancel.
 func (b *block) with(cost local) (ss, ms, determinant float64) {

@@ -37,6 +37,8 @@ type iterate struct {
 	xByBarrier            []float64
 	barrier               float64 // the target of the round, once Mehrotra's correction is complete
 	needsBarrier          bool
+	// noiseMW is set once the search has ended: see role.
+	noiseMW float64
 }
 
 // direction holds the change of x, and the relative changes ds/s and dz/z.

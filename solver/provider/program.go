@@ -22,6 +22,10 @@ type program interface {
 	// addSupply adds Qx, and addPrices adds scale·Q'p.
 	addSupply(x, supply []float64)
 	addPrices(scale float64, prices, g []float64)
+	// flattened returns the program with a Hessian that is curvature wherever the cost bends, and 0 elsewhere. It shares the factor's memory.
+	flattened(curvature float64) program
+	// addMovement adds scale times the gradient of a battery's charge and discharge. If net, that is after dispatch has netted them at x.
+	addMovement(scale float64, net bool, x, g []float64)
 	// dispatch reads x as what the provider sells.
 	dispatch(x []float64) auction.Dispatch
 	// concavity returns how much more than a convex cost would allow the best profit may exceed that of x,

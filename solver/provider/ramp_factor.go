@@ -45,6 +45,10 @@ func (g *rampRiskProgram) factor(x, weights []float64, damping float64) {
 	}
 }
 
+func (g *rampRiskProgram) flattened(curvature float64) program {
+	return &rampRiskProgram{g.withFlat(curvature), g.stages}
+}
+
 func (g *rampRiskProgram) solve(r []float64) {
 	h := g.shape.steps
 	m, s, t := r[:h], r[h:][:h], r[2*h:]

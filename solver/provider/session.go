@@ -22,6 +22,8 @@ type session struct {
 	prices            []float64
 	direction, change []float64 // the price steps that go with the providers' direction and correction
 	last              call
+	// tie is that of the last Start.
+	tie *auction.Tie
 }
 
 // call names the methods of a session.
@@ -36,7 +38,7 @@ const (
 
 // team is the providers of one span, with their sums.
 type team struct {
-	iterates   []*iterate
+	members    []bidding
 	workspace  workspace
 	bid        auction.Bid
 	prediction auction.Prediction
@@ -67,7 +69,7 @@ func (p *Pool) Open(_ context.Context, w auction.Window, state auction.State) (a
 	for _, t := range s.teams {
 		opening.Add(t.opening)
 	}
-	opening.Quick = len(p.members)*w.Steps() <= quickWork
+	opening.Quick, opening.BreaksTies = len(p.members)*w.Steps() <= quickWork, true
 	return s, opening, nil
 }
 
@@ -79,14 +81,15 @@ func (p *Pool) newTeam(s span, w *window, carried []float64) (*team, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.iterates = append(t.iterates, newIterate(program))
+		t.members = append(t.members, bidding{own: newIterate(program)})
 		t.opening.Add(program.frame().opening)
 	}
 	return t, nil
 }
 
 // advance checks that a call may follow the last one, and has every team do its part.
-func (s *session) advance(ctx context.Context, from, to call, reset func(*team), work func(*team, *iterate)) error {
+// prepare, where given, comes first for each provider, and may change its search.
+func (s *session) advance(ctx context.Context, from, to call, reset func(*team), prepare func(*team, *bidding), work func(*team, *iterate)) error {
 	if s.last != from {
 		return errors.New("the bidding calls came out of order")
 	}
@@ -94,8 +97,14 @@ func (s *session) advance(ctx context.Context, from, to call, reset func(*team),
 	err := parallel.Each(len(s.teams), func(i int) error {
 		t := s.teams[i]
 		reset(t)
-		for _, it := range t.iterates {
-			work(t, it)
+		for i := range t.members {
+			m := &t.members[i]
+			if prepare != nil {
+				prepare(t, m)
+			}
+			if m.search != nil {
+				work(t, m.search)
+			}
 		}
 		return ctx.Err()
 	})
@@ -112,9 +121,27 @@ func (s *session) Start(ctx context.Context, start auction.Start) (auction.Bid, 
 	if scales := []float64{start.Barrier, start.PriceScale, start.SizeMW}; !finite(scales...) || slices.Min(scales) <= 0 {
 		return auction.Bid{}, fmt.Errorf("the barrier and the scales of a start must be positive and finite, not %g", scales)
 	}
-	s.prices = s.window.ownPrices(start.Prices, start.PriceScale)
+	if err := s.checkTie(start.Tie); err != nil {
+		return auction.Bid{}, err
+	}
+	turns := start.Tie != nil && (s.tie == nil || s.tie.Aim.AmongPrices() != start.Tie.Aim.AmongPrices())
+	s.prices, s.tie = s.window.ownPrices(start.Prices, start.PriceScale), start.Tie
 	start.Prices = s.prices
-	return s.bid(ctx, s.last, func(t *team, it *iterate) { it.center(start, &t.workspace) })
+	return s.bid(ctx, s.last, func(t *team, m *bidding) { m.start(start, turns, &t.workspace) })
+}
+
+func (s *session) checkTie(tie *auction.Tie) error {
+	switch {
+	case tie == nil:
+		return nil
+	case tie.Aim < auction.AnyDispatch || tie.Aim > auction.AnyDirection:
+		return fmt.Errorf("%d is not the aim of a tie", tie.Aim)
+	case s.last == opened || tie.PriceStep == nil && s.tie == nil || tie.PriceStep != nil && s.last != bid:
+		return errors.New("a tie must follow the end of a search, and the first needs its price step")
+	case tie.PriceStep == nil:
+		return nil
+	}
+	return checkPrices(s.window.Steps(), tie.PriceStep)
 }
 
 func (s *session) Step(ctx context.Context, move auction.Move) (auction.Bid, error) {
@@ -122,16 +149,17 @@ func (s *session) Step(ctx context.Context, move auction.Move) (auction.Bid, err
 		addScaled(s.direction, move.Share, s.change)
 		addScaled(s.prices, move.Dual, s.direction)
 	}
-	return s.bid(ctx, corrected, func(t *team, it *iterate) {
-		it.step(move)
-		it.linearize(s.prices, &t.workspace)
+	return s.bid(ctx, corrected, func(t *team, m *bidding) {
+		if m.search != nil {
+			m.search.step(move)
+			m.search.linearize(s.prices, &t.workspace)
+		}
 	})
 }
 
 // bid sums the providers' bids from where move leaves them, linearized.
-func (s *session) bid(ctx context.Context, from call, move func(*team, *iterate)) (auction.Bid, error) {
-	err := s.advance(ctx, from, bid, func(t *team) { t.bid.Reset() }, func(t *team, it *iterate) {
-		move(t, it)
+func (s *session) bid(ctx context.Context, from call, move func(*team, *bidding)) (auction.Bid, error) {
+	err := s.advance(ctx, from, bid, func(t *team) { t.bid.Reset() }, move, func(t *team, it *iterate) {
 		t.bid.Residuals.Add(it.residuals)
 		it.addSupply(it.x, t.bid.SupplyMW)
 		it.addSupply(it.correction.x, t.bid.OffsetMW)
@@ -151,7 +179,7 @@ func (s *session) Predict(ctx context.Context, priceStep []float64) (auction.Pre
 		return auction.Prediction{}, err
 	}
 	copy(s.direction, priceStep)
-	err := s.advance(ctx, bid, predicted, func(t *team) { t.prediction.Reset() }, func(t *team, it *iterate) {
+	err := s.advance(ctx, bid, predicted, func(t *team) { t.prediction.Reset() }, nil, func(t *team, it *iterate) {
 		it.predict(priceStep, &t.prediction, &t.workspace)
 		it.prepare(&t.workspace)
 		it.prepareBarrier(&t.workspace)
@@ -174,7 +202,7 @@ func (s *session) Correct(ctx context.Context, correction auction.Correction) (a
 		return auction.Reach{}, err
 	}
 	copy(s.change, correction.PriceStep)
-	err := s.advance(ctx, predicted, corrected, func(t *team) { t.reach.Reset() }, func(t *team, it *iterate) {
+	err := s.advance(ctx, predicted, corrected, func(t *team) { t.reach.Reset() }, nil, func(t *team, it *iterate) {
 		it.correct(correction, &t.reach, &t.workspace)
 	})
 	sum := s.teams[0].reach
@@ -186,7 +214,7 @@ func (s *session) Correct(ctx context.Context, correction auction.Correction) (a
 
 func (s *session) Recenter(ctx context.Context, trial auction.Move) ([]float64, error) {
 	addScaled(s.direction, trial.Share, s.change)
-	err := s.advance(ctx, corrected, predicted, func(t *team) { t.prediction.Reset() }, func(t *team, it *iterate) {
+	err := s.advance(ctx, corrected, predicted, func(t *team) { t.prediction.Reset() }, nil, func(t *team, it *iterate) {
 		it.recenter(trial, &t.workspace)
 		it.addOffset(t.prediction.OffsetMW, &t.workspace)
 	})
@@ -194,13 +222,13 @@ func (s *session) Recenter(ctx context.Context, trial auction.Move) ([]float64, 
 }
 
 func (s *session) Dispatch(context.Context) ([]auction.Dispatch, error) {
-	if s.last != bid {
-		return nil, errors.New("a dispatch can only follow a bid")
+	if s.last != bid && (s.last != predicted || s.tie == nil) || s.tie != nil && s.tie.Aim.AmongPrices() {
+		return nil, errors.New("a dispatch can only follow a bid for one")
 	}
 	parts := make([][]auction.Dispatch, len(s.teams))
 	err := parallel.Each(len(s.teams), func(i int) error {
-		for _, it := range s.teams[i].iterates {
-			parts[i] = append(parts[i], it.dispatch(it.x))
+		for _, m := range s.teams[i].members {
+			parts[i] = append(parts[i], m.dispatch())
 		}
 		return nil
 	})

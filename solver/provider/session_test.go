@@ -35,12 +35,13 @@ func started(t *testing.T, copies int) (auction.Session, auction.Bid) {
 
 // The slope is summed by recursions of its own, so it is held against the solver that moves the providers.
 func TestTheSlopeIsHowSupplyAnswersAPriceStep(t *testing.T) {
-	bidding, bid := started(t, 1)
+	opened, bid := started(t, 1)
 	row := func(i int) int { return 2*(i%3) + i/3 }
 	for j := range 6 {
 		priceStep, supplyMW := make([]float64, 6), make([]float64, 6)
 		priceStep[j] = 1
-		for _, it := range bidding.(*session).teams[0].iterates { //nolint:forcetypeassert // Open returns no other.
+		for _, m := range opened.(*session).teams[0].members { //nolint:forcetypeassert // Open returns no other.
+			it := m.search
 			dx := make([]float64, len(it.x))
 			it.addPrices(1, priceStep, dx)
 			it.solve(dx)

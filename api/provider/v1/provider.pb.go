@@ -1668,7 +1668,11 @@ type Opening struct {
 	// The most MW of energy that a provider gives up for a MW of standard deviation.
 	Margin float64 `protobuf:"fixed64,6,opt,name=margin,proto3" json:"margin,omitempty"`
 	// False where every cost is piecewise linear.
-	Curved        bool `protobuf:"varint,7,opt,name=curved,proto3" json:"curved,omitempty"`
+	Curved bool `protobuf:"varint,7,opt,name=curved,proto3" json:"curved,omitempty"`
+	// True where start takes a tie.
+	BreaksTies bool `protobuf:"varint,8,opt,name=breaks_ties,json=breaksTies,proto3" json:"breaks_ties,omitempty"`
+	// True where a battery's costs may leave its charge and discharge open.
+	Cycles        bool `protobuf:"varint,9,opt,name=cycles,proto3" json:"cycles,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1752,13 +1756,29 @@ func (x *Opening) GetCurved() bool {
 	return false
 }
 
+func (x *Opening) GetBreaksTies() bool {
+	if x != nil {
+		return x.BreaksTies
+	}
+	return false
+}
+
+func (x *Opening) GetCycles() bool {
+	if x != nil {
+		return x.Cycles
+	}
+	return false
+}
+
 // Start is where the bidding begins.
 type Start struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Prices        []float64              `protobuf:"fixed64,1,rep,packed,name=prices,proto3" json:"prices,omitempty"`
-	Barrier       float64                `protobuf:"fixed64,2,opt,name=barrier,proto3" json:"barrier,omitempty"`
-	PriceScale    float64                `protobuf:"fixed64,3,opt,name=price_scale,json=priceScale,proto3" json:"price_scale,omitempty"`
-	SizeMw        float64                `protobuf:"fixed64,4,opt,name=size_mw,json=sizeMW,proto3" json:"size_mw,omitempty"`
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Prices     []float64              `protobuf:"fixed64,1,rep,packed,name=prices,proto3" json:"prices,omitempty"`
+	Barrier    float64                `protobuf:"fixed64,2,opt,name=barrier,proto3" json:"barrier,omitempty"`
+	PriceScale float64                `protobuf:"fixed64,3,opt,name=price_scale,json=priceScale,proto3" json:"price_scale,omitempty"`
+	SizeMw     float64                `protobuf:"fixed64,4,opt,name=size_mw,json=sizeMW,proto3" json:"size_mw,omitempty"`
+	// Sent only where the opening has breaks_ties. After it, start and dispatch may also follow predict.
+	Tie           *Tie `protobuf:"bytes,5,opt,name=tie,proto3" json:"tie,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1821,6 +1841,76 @@ func (x *Start) GetSizeMw() float64 {
 	return 0
 }
 
+func (x *Start) GetTie() *Tie {
+	if x != nil {
+		return x.Tie
+	}
+	return nil
+}
+
+// Tie makes a start that of a search among equally good dispatches or prices.
+type Tie struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of an auction.Aim.
+	Aim uint32 `protobuf:"varint,1,opt,name=aim,proto3" json:"aim,omitempty"`
+	// Where given, it ends the last search, and narrows the choice to that search's optimum.
+	PriceStep     []float64 `protobuf:"fixed64,2,rep,packed,name=price_step,json=priceStep,proto3" json:"price_step,omitempty"`
+	NoiseMw       float64   `protobuf:"fixed64,3,opt,name=noise_mw,json=noiseMW,proto3" json:"noise_mw,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Tie) Reset() {
+	*x = Tie{}
+	mi := &file_v1_provider_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Tie) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Tie) ProtoMessage() {}
+
+func (x *Tie) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Tie.ProtoReflect.Descriptor instead.
+func (*Tie) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *Tie) GetAim() uint32 {
+	if x != nil {
+		return x.Aim
+	}
+	return 0
+}
+
+func (x *Tie) GetPriceStep() []float64 {
+	if x != nil {
+		return x.PriceStep
+	}
+	return nil
+}
+
+func (x *Tie) GetNoiseMw() float64 {
+	if x != nil {
+		return x.NoiseMw
+	}
+	return 0
+}
+
 // Bid is a supply function, offset + slope·(price step), with the providers' distance from their own optimum.
 type Bid struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
@@ -1837,7 +1927,7 @@ type Bid struct {
 
 func (x *Bid) Reset() {
 	*x = Bid{}
-	mi := &file_v1_provider_proto_msgTypes[22]
+	mi := &file_v1_provider_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1849,7 +1939,7 @@ func (x *Bid) String() string {
 func (*Bid) ProtoMessage() {}
 
 func (x *Bid) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[22]
+	mi := &file_v1_provider_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1862,7 +1952,7 @@ func (x *Bid) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bid.ProtoReflect.Descriptor instead.
 func (*Bid) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{22}
+	return file_v1_provider_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Bid) GetSupplyMw() []float64 {
@@ -1927,7 +2017,7 @@ type Slope struct {
 
 func (x *Slope) Reset() {
 	*x = Slope{}
-	mi := &file_v1_provider_proto_msgTypes[23]
+	mi := &file_v1_provider_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1939,7 +2029,7 @@ func (x *Slope) String() string {
 func (*Slope) ProtoMessage() {}
 
 func (x *Slope) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[23]
+	mi := &file_v1_provider_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1952,7 +2042,7 @@ func (x *Slope) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Slope.ProtoReflect.Descriptor instead.
 func (*Slope) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{23}
+	return file_v1_provider_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Slope) GetZeros() []uint32 {
@@ -1980,7 +2070,7 @@ type Lengths struct {
 
 func (x *Lengths) Reset() {
 	*x = Lengths{}
-	mi := &file_v1_provider_proto_msgTypes[24]
+	mi := &file_v1_provider_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1992,7 +2082,7 @@ func (x *Lengths) String() string {
 func (*Lengths) ProtoMessage() {}
 
 func (x *Lengths) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[24]
+	mi := &file_v1_provider_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2005,7 +2095,7 @@ func (x *Lengths) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lengths.ProtoReflect.Descriptor instead.
 func (*Lengths) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{24}
+	return file_v1_provider_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Lengths) GetPrimal() float64 {
@@ -2039,7 +2129,7 @@ type Prediction struct {
 
 func (x *Prediction) Reset() {
 	*x = Prediction{}
-	mi := &file_v1_provider_proto_msgTypes[25]
+	mi := &file_v1_provider_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2051,7 +2141,7 @@ func (x *Prediction) String() string {
 func (*Prediction) ProtoMessage() {}
 
 func (x *Prediction) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[25]
+	mi := &file_v1_provider_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2064,7 +2154,7 @@ func (x *Prediction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Prediction.ProtoReflect.Descriptor instead.
 func (*Prediction) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{25}
+	return file_v1_provider_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Prediction) GetLongest() *Lengths {
@@ -2120,7 +2210,7 @@ type Correction struct {
 
 func (x *Correction) Reset() {
 	*x = Correction{}
-	mi := &file_v1_provider_proto_msgTypes[26]
+	mi := &file_v1_provider_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2132,7 +2222,7 @@ func (x *Correction) String() string {
 func (*Correction) ProtoMessage() {}
 
 func (x *Correction) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[26]
+	mi := &file_v1_provider_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2145,7 +2235,7 @@ func (x *Correction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Correction.ProtoReflect.Descriptor instead.
 func (*Correction) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{26}
+	return file_v1_provider_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Correction) GetPriceStep() []float64 {
@@ -2172,7 +2262,7 @@ type Reach struct {
 
 func (x *Reach) Reset() {
 	*x = Reach{}
-	mi := &file_v1_provider_proto_msgTypes[27]
+	mi := &file_v1_provider_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2184,7 +2274,7 @@ func (x *Reach) String() string {
 func (*Reach) ProtoMessage() {}
 
 func (x *Reach) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[27]
+	mi := &file_v1_provider_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2197,7 +2287,7 @@ func (x *Reach) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reach.ProtoReflect.Descriptor instead.
 func (*Reach) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{27}
+	return file_v1_provider_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Reach) GetLengths() []*Lengths {
@@ -2218,7 +2308,7 @@ type Move struct {
 
 func (x *Move) Reset() {
 	*x = Move{}
-	mi := &file_v1_provider_proto_msgTypes[28]
+	mi := &file_v1_provider_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2230,7 +2320,7 @@ func (x *Move) String() string {
 func (*Move) ProtoMessage() {}
 
 func (x *Move) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[28]
+	mi := &file_v1_provider_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2243,7 +2333,7 @@ func (x *Move) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Move.ProtoReflect.Descriptor instead.
 func (*Move) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{28}
+	return file_v1_provider_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Move) GetShare() float64 {
@@ -2269,7 +2359,7 @@ type Finish struct {
 
 func (x *Finish) Reset() {
 	*x = Finish{}
-	mi := &file_v1_provider_proto_msgTypes[29]
+	mi := &file_v1_provider_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2281,7 +2371,7 @@ func (x *Finish) String() string {
 func (*Finish) ProtoMessage() {}
 
 func (x *Finish) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[29]
+	mi := &file_v1_provider_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2294,7 +2384,7 @@ func (x *Finish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Finish.ProtoReflect.Descriptor instead.
 func (*Finish) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{29}
+	return file_v1_provider_proto_rawDescGZIP(), []int{30}
 }
 
 // Schedule has one dispatch for each provider, in order.
@@ -2307,7 +2397,7 @@ type Schedule struct {
 
 func (x *Schedule) Reset() {
 	*x = Schedule{}
-	mi := &file_v1_provider_proto_msgTypes[30]
+	mi := &file_v1_provider_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2319,7 +2409,7 @@ func (x *Schedule) String() string {
 func (*Schedule) ProtoMessage() {}
 
 func (x *Schedule) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[30]
+	mi := &file_v1_provider_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2332,7 +2422,7 @@ func (x *Schedule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Schedule.ProtoReflect.Descriptor instead.
 func (*Schedule) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{30}
+	return file_v1_provider_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Schedule) GetDispatch() []*Dispatch {
@@ -2474,7 +2564,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\"P\n" +
 	"\x04Open\x122\n" +
 	"\x06window\x18\x01 \x01(\v2\x1a.walras.provider.v1.WindowR\x06window\x12\x14\n" +
-	"\x05state\x18\x02 \x01(\fR\x05state\"\xd1\x01\n" +
+	"\x05state\x18\x02 \x01(\fR\x05state\"\x8a\x02\n" +
 	"\aOpening\x12\x1c\n" +
 	"\tproviders\x18\x01 \x01(\rR\tproviders\x12\x17\n" +
 	"\asize_mw\x18\x02 \x01(\x01R\x06sizeMW\x12\x1b\n" +
@@ -2483,13 +2573,22 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\n" +
 	"high_offer\x18\x05 \x01(\x01R\thighOffer\x12\x16\n" +
 	"\x06margin\x18\x06 \x01(\x01R\x06margin\x12\x16\n" +
-	"\x06curved\x18\a \x01(\bR\x06curved\"s\n" +
+	"\x06curved\x18\a \x01(\bR\x06curved\x12\x1f\n" +
+	"\vbreaks_ties\x18\b \x01(\bR\n" +
+	"breaksTies\x12\x16\n" +
+	"\x06cycles\x18\t \x01(\bR\x06cycles\"\x9e\x01\n" +
 	"\x05Start\x12\x16\n" +
 	"\x06prices\x18\x01 \x03(\x01R\x06prices\x12\x18\n" +
 	"\abarrier\x18\x02 \x01(\x01R\abarrier\x12\x1f\n" +
 	"\vprice_scale\x18\x03 \x01(\x01R\n" +
 	"priceScale\x12\x17\n" +
-	"\asize_mw\x18\x04 \x01(\x01R\x06sizeMW\"\xe0\x01\n" +
+	"\asize_mw\x18\x04 \x01(\x01R\x06sizeMW\x12)\n" +
+	"\x03tie\x18\x05 \x01(\v2\x17.walras.provider.v1.TieR\x03tie\"Q\n" +
+	"\x03Tie\x12\x10\n" +
+	"\x03aim\x18\x01 \x01(\rR\x03aim\x12\x1d\n" +
+	"\n" +
+	"price_step\x18\x02 \x03(\x01R\tpriceStep\x12\x19\n" +
+	"\bnoise_mw\x18\x03 \x01(\x01R\anoiseMW\"\xe0\x01\n" +
 	"\x03Bid\x12\x1b\n" +
 	"\tsupply_mw\x18\x01 \x03(\x01R\bsupplyMW\x12\x1b\n" +
 	"\toffset_mw\x18\x02 \x03(\x01R\boffsetMW\x12/\n" +
@@ -2543,7 +2642,7 @@ func file_v1_provider_proto_rawDescGZIP() []byte {
 	return file_v1_provider_proto_rawDescData
 }
 
-var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 31)
+var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
 var file_v1_provider_proto_goTypes = []any{
 	(*Provider)(nil),        // 0: walras.provider.v1.Provider
 	(*Window)(nil),          // 1: walras.provider.v1.Window
@@ -2567,15 +2666,16 @@ var file_v1_provider_proto_goTypes = []any{
 	(*Open)(nil),            // 19: walras.provider.v1.Open
 	(*Opening)(nil),         // 20: walras.provider.v1.Opening
 	(*Start)(nil),           // 21: walras.provider.v1.Start
-	(*Bid)(nil),             // 22: walras.provider.v1.Bid
-	(*Slope)(nil),           // 23: walras.provider.v1.Slope
-	(*Lengths)(nil),         // 24: walras.provider.v1.Lengths
-	(*Prediction)(nil),      // 25: walras.provider.v1.Prediction
-	(*Correction)(nil),      // 26: walras.provider.v1.Correction
-	(*Reach)(nil),           // 27: walras.provider.v1.Reach
-	(*Move)(nil),            // 28: walras.provider.v1.Move
-	(*Finish)(nil),          // 29: walras.provider.v1.Finish
-	(*Schedule)(nil),        // 30: walras.provider.v1.Schedule
+	(*Tie)(nil),             // 22: walras.provider.v1.Tie
+	(*Bid)(nil),             // 23: walras.provider.v1.Bid
+	(*Slope)(nil),           // 24: walras.provider.v1.Slope
+	(*Lengths)(nil),         // 25: walras.provider.v1.Lengths
+	(*Prediction)(nil),      // 26: walras.provider.v1.Prediction
+	(*Correction)(nil),      // 27: walras.provider.v1.Correction
+	(*Reach)(nil),           // 28: walras.provider.v1.Reach
+	(*Move)(nil),            // 29: walras.provider.v1.Move
+	(*Finish)(nil),          // 30: walras.provider.v1.Finish
+	(*Schedule)(nil),        // 31: walras.provider.v1.Schedule
 }
 var file_v1_provider_proto_depIdxs = []int32{
 	2,  // 0: walras.provider.v1.Window.distribution:type_name -> walras.provider.v1.Distribution
@@ -2599,37 +2699,38 @@ var file_v1_provider_proto_depIdxs = []int32{
 	19, // 18: walras.provider.v1.Call.open:type_name -> walras.provider.v1.Open
 	21, // 19: walras.provider.v1.Call.start:type_name -> walras.provider.v1.Start
 	18, // 20: walras.provider.v1.Call.predict:type_name -> walras.provider.v1.Vector
-	26, // 21: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
-	28, // 22: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
-	28, // 23: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
-	29, // 24: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
+	27, // 21: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
+	29, // 22: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
+	29, // 23: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
+	30, // 24: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
 	17, // 25: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
 	7,  // 26: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
 	10, // 27: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
 	20, // 28: walras.provider.v1.Reply.opening:type_name -> walras.provider.v1.Opening
-	22, // 29: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
-	25, // 30: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
-	27, // 31: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
+	23, // 29: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
+	26, // 30: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
+	28, // 31: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
 	18, // 32: walras.provider.v1.Reply.supply:type_name -> walras.provider.v1.Vector
-	30, // 33: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
+	31, // 33: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
 	0,  // 34: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
 	1,  // 35: walras.provider.v1.Open.window:type_name -> walras.provider.v1.Window
-	23, // 36: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
-	24, // 37: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
-	24, // 38: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
-	24, // 39: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
-	5,  // 40: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
-	6,  // 41: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
-	9,  // 42: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
-	13, // 43: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
-	7,  // 44: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
-	10, // 45: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
-	14, // 46: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
-	44, // [44:47] is the sub-list for method output_type
-	41, // [41:44] is the sub-list for method input_type
-	41, // [41:41] is the sub-list for extension type_name
-	41, // [41:41] is the sub-list for extension extendee
-	0,  // [0:41] is the sub-list for field type_name
+	22, // 36: walras.provider.v1.Start.tie:type_name -> walras.provider.v1.Tie
+	24, // 37: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
+	25, // 38: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
+	25, // 39: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
+	25, // 40: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
+	5,  // 41: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
+	6,  // 42: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
+	9,  // 43: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
+	13, // 44: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
+	7,  // 45: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
+	10, // 46: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
+	14, // 47: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
+	45, // [45:48] is the sub-list for method output_type
+	42, // [42:45] is the sub-list for method input_type
+	42, // [42:42] is the sub-list for extension type_name
+	42, // [42:42] is the sub-list for extension extendee
+	0,  // [0:42] is the sub-list for field type_name
 }
 
 func init() { file_v1_provider_proto_init() }
@@ -2666,7 +2767,7 @@ func file_v1_provider_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_provider_proto_rawDesc), len(file_v1_provider_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   31,
+			NumMessages:   32,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -1,0 +1,96 @@
+package auction
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/walras-dev/walras/solver/internal/indicator"
+)
+
+// An interior-point method ends in the middle of the optimal set. There, each limit either binds in every optimal dispatch
+// or has a multiplier of 0 at all optimal prices. That describes both sets, so further searches can choose within them:
+// among dispatches with the binding limits held, and among prices with the other limits dropped. Each such search ends in
+// the middle of its own optimal set, which the next narrows to. No cost is perturbed, so no choice costs anything.
+
+// Tie makes a Start that of a search within the optimal set of the last one that had no Tie.
+type Tie struct {
+	Aim Aim
+	// PriceStep is that of the affine direction from the last bid, and narrows the set to the optimum of the search that ended there.
+	// The first Tie needs it. Without it the set stays as it is, unless the Aim turns from dispatches to prices.
+	PriceStep []float64
+	// NoiseMW is the slack within which a limit counts as binding there.
+	NoiseMW float64
+}
+
+// Aim is what providers want in a Tie. Their costs are then replaced, in units of the Start's PriceScale.
+type Aim int
+
+// With the first three, providers choose among their best responses, and bid the supply of those that have a choice.
+// With the others they keep only the limits that bind, and bid changes of supply, in units of the Start's SizeMW.
+const (
+	// AnyDispatch costs nothing.
+	AnyDispatch Aim = iota
+	// LeastMovement costs a unit for each MW that a battery charges or discharges.
+	LeastMovement
+	// LeastNetMovement is its tangent at the current dispatch, where a battery that loses nothing does not do both at once.
+	LeastNetMovement
+	// AnyPrices keeps each marginal cost as it is.
+	AnyPrices
+	// LeastRent also eases each limit by a unit, which makes the sum of their multipliers least.
+	LeastRent
+	// AnyDirection costs nothing, so prices become a direction in which the optimal ones have no end.
+	AnyDirection
+)
+
+// AmongPrices reports whether the aim is for a search among prices, and not among dispatches.
+func (a Aim) AmongPrices() bool { return a >= AnyPrices }
+
+// roles returns that of each of a trade's pairs, at the end of the search.
+func (s *search) roles(t *trade) (roles [2]indicator.Role) {
+	changes := t.direction(s.priceStep)
+	for i, p := range t.pairs {
+		roles[i] = indicator.Of(changes[i].Dual, p.mw, s.lackMW(), s.goal.start.SizeMW)
+	}
+	return roles
+}
+
+// errTieLeft ends the choice among dispatches or prices, and leaves the first answer.
+var errTieLeft = errors.New("a search within the optimal set failed")
+
+// ties runs searches within the optimal set of the first.
+type ties struct {
+	first *search
+	// panel holds the sessions that take part. The others keep their dispatch.
+	*panel
+	// priceStep ends a search that the providers have not yet narrowed to.
+	priceStep []float64
+}
+
+func (s *search) newTies() *ties {
+	return &ties{first: s, panel: s.tieBreakers(), priceStep: s.priceStep}
+}
+
+// begin starts a search, and leaves it ready for its first round.
+func (t *ties) begin(ctx context.Context, aim Aim, b *balance, g goal) (*search, error) {
+	g.start.Tie, t.priceStep = &Tie{Aim: aim, PriceStep: t.priceStep, NoiseMW: g.lackMW()}, nil
+	s := &search{panel: t.panel, balance: b, goal: g}
+	return s, tieFailure(s.begin(ctx))
+}
+
+// narrow finishes a search, so that those after it keep to its optimum.
+func (t *ties) narrow(ctx context.Context, s *search) error {
+	err := tieFailure(s.finish(ctx))
+	if err == nil {
+		t.priceStep = slices.Clone(s.priceStep)
+	}
+	return err
+}
+
+// tieFailure tells a search's own failure from a participant's.
+func tieFailure(err error) error {
+	if _, ok := errors.AsType[*NotConvergedError](err); ok || errors.Is(err, errNotFinite) {
+		return errTieLeft
+	}
+	return err
+}
