@@ -2,6 +2,9 @@ package mps
 
 import (
 	"cmp"
+	"math"
+
+	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/solver/provider"
 )
@@ -9,6 +12,7 @@ import (
 func (b *builder) addBattery(owner string, s provider.Battery, z margins) {
 	deviation := *cmp.Or(s.Deviation, &provider.Deviation{Quadratic: s.Quadratic})
 	gain, drain := b.StepHours*s.ChargeEfficiency, b.StepHours/s.DischargeEfficiency
+	kept, inflowsMW := math.Pow(1-s.LossPerHour, b.StepHours), ptr.Deref(s.InflowMW, nil)
 	energy := b.column(label(owner, "energy", -1), s.InitialEnergyMWh, s.InitialEnergyMWh)
 	var exposed *column
 	for k := range b.Steps() {
@@ -22,7 +26,11 @@ func (b *builder) addBattery(owner string, s provider.Battery, z margins) {
 			b.row(label(owner, "switching", k), atMost, s.MaxDischargeMW).add(s.MaxDischargeMW/s.MaxChargeMW, charge).add(1, discharge)
 		}
 
-		stored := b.row(label(owner, "stored", k), equal, 0).add(-1, energy).add(-gain, charge).add(drain, discharge)
+		inflowMW := at(inflowsMW, k, 0)
+		stored := b.row(label(owner, "stored", k), equal, b.StepHours*inflowMW).add(-kept, energy).add(-gain, charge).add(drain, discharge)
+		if inflowMW > 0 {
+			stored.add(b.StepHours, b.column(label(owner, "spill", k), 0, inflowMW))
+		}
 		energy = b.column(label(owner, "energy", k), s.MinEnergyMWh, s.CapacityMWh)
 		stored.add(1, energy)
 

@@ -40,17 +40,15 @@ func (b *builder) addGenerator(owner string, g provider.Generator, z margins) {
 	var c [3]float64
 	copy(c[:], g.Polynomial)
 	deviation := *cmp.Or(g.Deviation, &provider.Deviation{Quadratic: c[2]}) // E[(m + sX)²] = m² + s²
-	var before *column
-	if g.InitialOutputMW != nil {
-		before = b.column(label(owner, "mean", -1), *g.InitialOutputMW, *g.InitialOutputMW)
-	}
+	means, stdDevs := make([]*column, b.Steps()), make([]*column, b.Steps())
 	for k := range b.Steps() {
-		high := g.CapacityMW
-		if g.AvailableMW != nil {
-			high = min(high, g.AvailableMW[k])
+		high := min(g.CapacityMW, at(g.AvailableMW, k, unbounded))
+		low := min(max(g.MinOutputMW, at(g.RequiredMW, k, -unbounded)), high)
+		mean, stdDev := b.offer(owner, k, low, high, z, deviation)
+		if g.NoStdDev {
+			stdDev.high = 0
 		}
-		low := min(g.MinOutputMW, high)
-		mean, _ := b.offer(owner, k, low, high, z, deviation)
+		b.charge(mean, at(g.AdderPerMWh, k, 0), 0)
 		switch {
 		case len(g.Points) > 0:
 			b.addPieces(owner, k, mean, cornersOf(g.Points, low, high))
@@ -60,17 +58,9 @@ func (b *builder) addGenerator(owner string, g provider.Generator, z margins) {
 			b.charge(b.constant, c[0], 0)
 			b.charge(mean, c[1], c[2])
 		}
-		b.addRamp(label(owner, "rampUp", k), before, mean, g.RampUpMWPerHour)
-		b.addRamp(label(owner, "rampDown", k), mean, before, g.RampDownMWPerHour)
-		before = mean
+		means[k], stdDevs[k] = mean, stdDev
 	}
-}
-
-// addRamp limits how far upper may be above lower.
-func (b *builder) addRamp(name string, lower, upper *column, mwPerHour *float64) {
-	if lower != nil && upper != nil && mwPerHour != nil {
-		b.row(name, atMost, b.StepHours**mwPerHour).add(1, upper).add(-1, lower)
-	}
+	b.addRamps(owner, g, z, means, stdDevs)
 }
 
 // addPieces splits the output above the first corner into a column for each straight piece. Convexity fills them in order.

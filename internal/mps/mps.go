@@ -2,10 +2,14 @@
 package mps
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
+
+	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/fleet"
@@ -18,28 +22,62 @@ import (
 const maxNameLength = 100
 
 // Write writes the problem whose least cost is the run's totalCost. It writes nothing for a run that MPS cannot express.
-func Write(w io.Writer, run *v1alpha1.MarketRun, all []market.Provider) error {
+//
+// Where the market clears only without the bound on shedding, the problem leaves that out too, and Write returns the run's warning.
+func Write(ctx context.Context, w io.Writer, run *v1alpha1.MarketRun, all []market.Provider) (*v1alpha1.Warning, error) {
+	b, err := build(run, all)
+	if err != nil {
+		return nil, err
+	}
+	warning, err := b.boundShedding(ctx, run, all)
+	if err != nil {
+		return nil, err
+	}
+	return warning, b.write(w)
+}
+
+func build(run *v1alpha1.MarketRun, all []market.Provider) (*builder, error) {
 	switch {
 	case run.Spec.RecedingHorizon != nil:
-		return errors.New("spec.recedingHorizon: MPS holds one problem, not a series of windows: remove the field to export the series as one window")
+		return nil, errors.New("spec.recedingHorizon: MPS holds one problem, not a series of windows: remove the field to export the series as one window")
 	case run.Spec.MonteCarlo != nil:
-		return errors.New("spec.monteCarlo: MPS holds one problem, not a study: remove the field to export the window")
+		return nil, errors.New("spec.monteCarlo: MPS holds one problem, not a study: remove the field to export the window")
 	}
 	plan, err := market.Plan(&run.Spec)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	selected, err := market.Select(run, all)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	b := newBuilder(shorten(run.Name, 0), plan.FirstWindow())
 	for i, p := range selected {
 		if err := b.addProvider(p, strings.ToLower(p.ID().Kind)+"_"+shorten(p.ID().Name, i+1)); err != nil {
-			return fmt.Errorf("%s: %w", p.ID(), err)
+			return nil, fmt.Errorf("%s: %w", p.ID(), err)
 		}
 	}
-	return b.write(w)
+	return b, nil
+}
+
+// boundShedding keeps what is unserved within the load, unless the market cannot. One problem cannot say "unless", so the run
+// is cleared to find out. That is needed only where a provider can draw power.
+func (b *builder) boundShedding(ctx context.Context, run *v1alpha1.MarketRun, all []market.Provider) (*v1alpha1.Warning, error) {
+	if b.unserved != nil && b.canDraw {
+		cleared := v1alpha1.MarketRun{ObjectMeta: run.ObjectMeta, Spec: run.Spec}
+		if err := fleet.Run(ctx, &cleared, all, market.Options{}); err != nil && ctx.Err() != nil {
+			return nil, err // a run that stalls is exported with the bound
+		}
+		for _, warning := range cleared.Status.Warnings {
+			if warning.Reason == v1alpha1.WarningShedBeyondLoad {
+				return &warning, nil
+			}
+		}
+	}
+	for k, amount := range b.unserved {
+		amount.high = max(b.MeanMW[k], 0)
+	}
+	return nil, nil
 }
 
 // shorten cuts a long name, and keeps it unique by a number after a character that no name has.
@@ -58,6 +96,10 @@ type builder struct {
 	energy, stdDev []*row
 	// constant is fixed at 1. Solvers disagree on the sign of the format's own constant.
 	constant *column
+	// unserved is nil without a cap on the price of energy.
+	unserved []*column
+	// canDraw tells whether any provider's mean may be negative.
+	canDraw bool
 }
 
 func newBuilder(name string, m auction.Market) *builder {
@@ -67,7 +109,7 @@ func newBuilder(name string, m auction.Market) *builder {
 		b.energy = append(b.energy, b.row(label("market", "energy", k), equal, m.MeanMW[k]))
 		b.stdDev = append(b.stdDev, b.row(label("market", "stdDev", k), equal, m.StdDevMW[k]))
 	}
-	b.addLastResort("unserved", b.energy, 1, m.Limits.EnergyCap)
+	b.unserved = b.addLastResort("unserved", b.energy, 1, m.Limits.EnergyCap)
 	b.addLastResort("surplus", b.energy, -1, m.Limits.EnergyFloor)
 	b.addLastResort("uncovered", b.stdDev, 1, m.Limits.StdDevCap)
 	return b
@@ -76,15 +118,25 @@ func newBuilder(name string, m auction.Market) *builder {
 // label names a row or column. No resource's name has an underscore, so labels cannot collide.
 func label(owner, what string, step int) string { return fmt.Sprintf("%s_%s_%d", owner, what, step+1) }
 
-func (b *builder) addLastResort(what string, balance []*row, sign float64, price *float64) {
+func (b *builder) addLastResort(what string, balance []*row, sign float64, price *float64) (amounts []*column) {
 	if price == nil {
-		return
+		return nil
 	}
 	for k, r := range balance {
 		amount := b.column(label("market", what, k), 0, unbounded)
 		b.charge(amount, sign**price, 0)
 		r.add(sign, amount)
+		amounts = append(amounts, amount)
 	}
+	return amounts
+}
+
+// at returns step k of a series that may be absent.
+func at(series []float64, k int, absent float64) float64 {
+	if len(series) == 0 {
+		return absent
+	}
+	return series[k]
 }
 
 func (b *builder) addProvider(p market.Provider, owner string) error {
@@ -96,34 +148,49 @@ func (b *builder) addProvider(p market.Provider, owner string) error {
 		return err
 	}
 	if p.Battery != nil {
-		b.addBattery(owner, fleet.Battery(p.Battery.Name, &p.Battery.Spec), z)
+		s := fleet.Battery(p.Battery.Name, &p.Battery.Spec)
+		if err := b.checkLength("inflowMW", ptr.Deref(s.InflowMW, nil)); err != nil {
+			return err
+		}
+		b.addBattery(owner, s, z)
 		return nil
 	}
 	g := fleet.Generator(p.Generator.Name, &p.Generator.Spec)
-	if err := checkCost(g); err != nil {
+	if err := cmp.Or(checkCost(g), b.checkLength("requiredMW", g.RequiredMW), b.checkLength("cost.adderPerMWh", g.AdderPerMWh)); err != nil {
 		return err
 	}
 	b.addGenerator(owner, g, z)
 	return nil
 }
 
+func (b *builder) checkLength(field string, series []float64) error {
+	if n := len(series); n > 0 && n < b.Steps() {
+		return fmt.Errorf("spec.%s has %d values, and the run's spec.netLoad.meanMW has %d: give one for each step", field, n, b.Steps())
+	}
+	return nil
+}
+
 // margins are risk bounds in standard deviations.
-type margins struct{ up, down, store float64 }
+type margins struct{ up, down, store, rise, fall float64 }
 
 func (b *builder) marginsOf(bounds v1alpha1.BatteryRiskBounds) (z margins, err error) {
 	if b.Deterministic {
 		return z, nil
 	}
-	if z.up, err = b.Distribution.MarginAbove(bounds.Shortage); err != nil {
-		return z, fmt.Errorf("spec.riskBounds.shortage: %w", err)
+	margin := func(field string, bound float64, of func(float64) (float64, error)) float64 {
+		value, refusal := of(cmp.Or(bound, 1))
+		if refusal != nil && err == nil {
+			err = fmt.Errorf("spec.riskBounds.%s: %w", field, refusal)
+		}
+		return value
 	}
-	if z.down, err = b.Distribution.MarginBelow(bounds.Surplus); err != nil {
-		return z, fmt.Errorf("spec.riskBounds.surplus: %w", err)
+	above, below := b.Distribution.MarginAbove, b.Distribution.MarginBelow
+	z.up, z.down = margin("shortage", bounds.Shortage, above), margin("surplus", bounds.Surplus, below)
+	z.store, z.rise = margin("energy", bounds.Energy, above), margin("ramp", bounds.Ramp, above)
+	if z.down > 0 { // a plant that keeps no room below keeps none in its ramp down
+		z.fall = margin("ramp", bounds.Ramp, below)
 	}
-	if z.store, err = b.Distribution.MarginAbove(bounds.Energy); err != nil {
-		return z, fmt.Errorf("spec.riskBounds.energy: %w", err)
-	}
-	return z, nil
+	return z, err
 }
 
 // charge adds a cost per hour of linear·c + quadratic·c².
@@ -135,6 +202,7 @@ func (b *builder) charge(c *column, linear, quadratic float64) {
 // offer adds what a provider sells in step k: a mean, and a standard deviation, that keep their margins between low and high.
 func (b *builder) offer(owner string, k int, low, high float64, z margins, deviation provider.Deviation) (mean, stdDev *column) {
 	mean, stdDev = b.column(label(owner, "mean", k), low, high), b.column(label(owner, "stdDev", k), 0, unbounded)
+	b.canDraw = b.canDraw || low < 0
 	b.energy[k].add(1, mean)
 	b.stdDev[k].add(1, stdDev)
 	b.charge(stdDev, deviation.Linear, deviation.Quadratic)

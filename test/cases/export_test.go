@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -10,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/cli"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/test/markets"
 )
@@ -71,6 +73,84 @@ func TestExportHasTheSameOptimum(t *testing.T) {
 	}
 }
 
+// Each field is set so that it changes the least cost: an export that ignored it would disagree.
+func TestExportKnowsEveryKindOfProvider(t *testing.T) {
+	const hot = "capacityMW: 200, cost: {marginalCost: 10}, "
+	const ramped = hot + "initialOutputMW: 60, ramp: {upMWPerHour: 40, downMWPerHour: 40}"
+	const lake = "capacityMWh: 10, maxChargeMW: 0, maxDischargeMW: 15, initialEnergyMWh: 2, dischargeEfficiency: 0.9"
+	const store = "capacityMWh: 60, maxChargeMW: 40, maxDischargeMW: 40"
+	const smelter = "capacityMW: 0, minOutputMW: -40, cost: {marginalCost: 70}"
+	for name, c := range map[string]struct{ kind, without, field string }{
+		"buyer":    {"Generator", "capacityMW: 10, cost: {marginalCost: 70}", "minOutputMW: -40"},
+		"its ramp": {"Generator", smelter + ", ramp: {upMWPerHour: 10, downMWPerHour: 10}", "initialOutputMW: -5"},
+		"buyer on points": {
+			"Generator", "capacityMW: 20, cost: {points: [{mw: -20, costPerHour: -1500}, {mw: 0, costPerHour: 0}, {mw: 20, costPerHour: 1900}], " +
+				"deviation: {}, adderPerMWh: [-9, 0, 3, 5]}", "minOutputMW: -30",
+		},
+		"required":         {"Generator", "capacityMW: 50, minOutputMW: 5, availableMW: [50, 50, 20, 50], cost: {marginalCost: 150}", "requiredMW: [0, 60, 30, 10]"},
+		"no deviation":     {"Generator", "capacityMW: 200, cost: {marginalCost: 10}", "sellsStdDev: false"},
+		"ramp up in risk":  {"Generator", ramped, "riskBounds: {ramp: 0.01}"},
+		"both ramps":       {"Generator", ramped, "riskBounds: {ramp: 0.01, surplus: 0.3}"},
+		"outage":           {"Generator", hot + "minOutputMW: 30, ramp: {upMWPerHour: 10, downMWPerHour: 10}", "availableMW: [90, 0, 90, 90]"},
+		"sudden minimum":   {"Generator", hot + "initialOutputMW: 0, ramp: {upMWPerHour: 10}", "requiredMW: [0, 50, 0, 0]"},
+		"above its range":  {"Generator", "capacityMW: 50, cost: {marginalCost: 150}, ramp: {downMWPerHour: 10}", "initialOutputMW: 90"},
+		"inflow and spill": {"Battery", lake, "inflowMW: [80, 0, 4, 0]"},
+		"leak":             {"Battery", store + ", finalEnergyMWh: 20", "lossPerHour: 0.2"},
+		"whole leak":       {"Battery", store, "lossPerHour: 1"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			market := func(fields string) string {
+				return generator("gas", "capacityMW: 400, cost: {marginalCost: 50, adderPerMWh: [0, 10, 40, -5], deviation: {linear: 30}}") +
+					document(c.kind, "new", "%s", fields) +
+					marketRun("stepDuration: 30m, netLoad: {meanMW: [70, 90, 120, 40], stdDevMW: [3, 9, 12, 5], distribution: {type: Empirical, samples: %s}}", lopsided)
+			}
+			with := market(c.without + ", " + c.field)
+			agreesWithClp(t, save(t, "market.yaml", with))
+			if before, after := *cleared(t, market(c.without)).TotalCost, *cleared(t, with).TotalCost; math.Abs(after-before) < 1 {
+				t.Errorf("%s leaves the cost at %v", c.field, after)
+			}
+		})
+	}
+}
+
+// lopsided has tails of different lengths, so that a margin taken from the wrong one shows.
+var lopsided = func() string {
+	samples := make([]float64, 200)
+	for i := range samples {
+		samples[i] = float64(i * i)
+	}
+	return list(samples...)
+}()
+
+func TestExportBoundsSheddingWhereTheMarketDoes(t *testing.T) {
+	const capped = "netLoad: {meanMW: [10, -5]}, priceLimits: {energyCap: 100}"
+	for name, c := range map[string]struct {
+		provider string
+		cost     float64
+		dropped  bool
+	}{
+		// It would buy 40 MW of unserved load in each step, and gets only the 5 MW that are spare.
+		"a buyer above the cap": {generator("smelter", "capacityMW: 0, minOutputMW: -40, cost: {marginalCost: 300}"), 10*100 - 5*300, false},
+		// Of the 30 MWh that it must take, 5 are spare.
+		"a battery that must fill": {
+			battery("empty", "capacityMWh: 30, initialEnergyMWh: 0, finalEnergyMWh: 30, maxChargeMW: 30, maxDischargeMW: 30"), (10 + 25) * 100, true,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := save(t, "market.yaml", c.provider, marketRun(capped))
+			agreesWithClp(t, path)
+			if got := numberIn(t, clp(t, path), optimal); math.Abs(got-c.cost) > 1e-6 {
+				t.Errorf("the least cost is %v, want %v", got, c.cost)
+			}
+			var messages strings.Builder
+			cli.Main(t.Context(), []string{"walras", "export", "-f", path}, nil, io.Discard, &messages)
+			if strings.Contains(messages.String(), "without the bound on shedding: ShedBeyondLoad") != c.dropped {
+				t.Errorf("the command says %q", messages.String())
+			}
+		})
+	}
+}
+
 func TestDualsAreThePricesTimesTheHours(t *testing.T) {
 	log := clp(t, "testdata/small/quarter-hour.yaml", "-printingOptions", "rows", "-solution", "$")
 	for row, price := range map[string]float64{"market_energy_1": 30, "market_stdDev_1": 2} {
@@ -118,12 +198,16 @@ func linearized(c markets.Case) markets.Case {
 
 func TestExportRefusesByName(t *testing.T) {
 	const load = "netLoad: {meanMW: [50]}"
+	longer := marketRun("netLoad: {meanMW: [50, 50, 50]}")
 	bent := "points: [{mw: 0, costPerHour: 0}, {mw: 40, costPerHour: 900}, {mw: 90, costPerHour: 1000}]"
 	for want, manifests := range map[string]string{
 		"Generator odd: spec.cost.polynomial is above degree two": generator("odd", "capacityMW: 90, cost: {polynomial: [0, 1, 0, 1]}") + marketRun(load),
 		"Generator odd: spec.cost.polynomial is not convex":       generator("odd", "capacityMW: 90, cost: {polynomial: [0, 9, -1], deviation: {}}") + marketRun(load),
 		"Generator odd: spec.cost.points is not convex at 40 MW":  generator("odd", "capacityMW: 90, cost: {%s, deviation: {}}", bent) + marketRun(load),
 		"Battery odd: spec.provider.service":                      battery("odd", "provider: {service: {name: mine, port: 1}}") + marketRun(load),
+		"Generator odd: spec.requiredMW has 2 values":             generator("odd", "capacityMW: 90, requiredMW: [1, 1], cost: {marginalCost: 1}") + longer,
+		"Generator odd: spec.cost.adderPerMWh has 2 values":       generator("odd", "capacityMW: 90, cost: {marginalCost: 1, adderPerMWh: [1, 1]}") + longer,
+		"Battery odd: spec.inflowMW has 2 values":                 battery("odd", "capacityMWh: 1, maxChargeMW: 0, maxDischargeMW: 1, inflowMW: [1, 1]") + longer,
 		"MarketRun test: spec.recedingHorizon":                    plant + marketRun(load+", recedingHorizon: {}"),
 		"MarketRun test: spec.monteCarlo":                         plant + marketRun(load+", monteCarlo: {}"),
 		"found 1 of 2 providers":                                  plant + marketRun(load+", providers: {expected: 2}"),
