@@ -116,3 +116,21 @@ func TestWarningsNameAFewProvidersAndCountTheRest(t *testing.T) {
 	o.warning(v1alpha1.WarningRampEased, "Generator p02 in step 1", "and 77 more")
 	o.warning(v1alpha1.WarningNoRoomBelow, "Generator p00, Generator p01, Generator p02 and 37 more sold")
 }
+
+func TestSheddingBeyondTheLoadIsAWarning(t *testing.T) {
+	providers := generator("p", "capacityMW: 100, availableMW: [0, 0], cost: {marginalCost: 10}") +
+		battery("must-fill", "capacityMWh: 20, initialEnergyMWh: 0, finalEnergyMWh: 20, maxChargeMW: 10, maxDischargeMW: 10") +
+		battery("idle", "capacityMWh: 20, initialEnergyMWh: 0, maxChargeMW: 10, maxDischargeMW: 10")
+	inEachForm(t, providers, "netLoad: {meanMW: [-10, 5]}, priceLimits: {energyCap: 900}", func(o outcome) {
+		o.exactly("unserved", o.UnservedMW, 0, 15)
+		o.warns(v1alpha1.WarningShedBeyondLoad, v1alpha1.WarningAtPriceLimit)
+		o.warning(v1alpha1.WarningShedBeyondLoad, "step 2 ", "because Battery must-fill must draw power")
+	})
+}
+
+func TestSheddingBeyondTheLoadInARedispatchAloneIsAWarning(t *testing.T) {
+	store := battery("b", "capacityMWh: 10, initialEnergyMWh: 0, finalEnergyMWh: 10, maxChargeMW: 10, maxDischargeMW: 10")
+	const replay = "netLoad: {meanMW: [-10]}, priceLimits: {energyCap: 900}, recedingHorizon: {actualMW: [5], redispatch: %v}"
+	cleared(t, store, marketRun(replay, false)).warns()
+	cleared(t, store, marketRun(replay, true)).warning(v1alpha1.WarningShedBeyondLoad, "step 1 ", "Battery b")
+}
