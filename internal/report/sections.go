@@ -52,8 +52,10 @@ func (v view) dispatch() section {
 	if slices.ContainsFunc(v.groups, func(g group) bool { return len(g.members) > 1 }) {
 		s.Note += " Where generators are many, they form bands of about equal energy, each shown with its mean cost per MWh."
 	}
-	if slices.ContainsFunc(v.accounts, draws) {
-		s.Note += " What providers charge or buy is below zero, which lifts the stack above the load."
+	if slices.ContainsFunc(v.accounts, buys) {
+		s.Note += " What providers buy is below zero, which lifts the stack above the load."
+	} else if slices.ContainsFunc(v.accounts, draws) {
+		s.Note += " Batteries charge below zero, which lifts the stack above the load."
 	}
 	if v.isRealised() && output.HasWarning(&v.Result, v1alpha1.WarningAtPriceLimit) {
 		s.Note += " As sold, the stack misses the load by any unserved or surplus power in the plan."

@@ -149,7 +149,7 @@ func (v view) figures() []figure {
 	actual := output.ActualTotal(v.run)
 	figures := []figure{
 		{"Actual cost", number(orNaN(v.ActualCost)), v.actualCostNote()},
-		{"Actual payment", number(actual.Revenue), "of which " + number(actual.Profit) + " is profit"},
+		{"Actual payment", number(actual.Revenue), "for a profit of " + number(actual.Profit)},
 		{"Total cost", number(*v.TotalCost), "expected"},
 		{"Paid to providers", number(orNaN(v.TotalPayment)), v.paymentNote()},
 		{"Mean energy price", number(v.mean(v.Prices.Energy)), "per MWh, peak " + number(floats.Max(v.Prices.Energy))},
