@@ -53,7 +53,6 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 
 // publishPrices gives the result the first candidate that is proved right, or else the best, and returns its index.
 func (s *search) publishPrices(ctx context.Context, result *Result, limits priceRange, candidates [][]float64) (taken int, err error) {
-	result.DualityGap = math.Inf(1)
 	for i, prices := range candidates {
 		prices = s.publishable(prices, limits)
 		bounds, err := s.bounds(ctx, prices)
@@ -61,7 +60,8 @@ func (s *search) publishPrices(ctx context.Context, result *Result, limits price
 			return 0, err
 		}
 		gap := max(0, result.TotalCost-s.StepHours*bounds[0])
-		if gap < result.DualityGap-s.enough(prices) {
+		// A corner that is missed only by noise is a corner, so other prices must gain more than the noise is worth.
+		if i == 0 || gap < result.DualityGap-s.enough(prices)-s.StepHours*s.lackMW()*floats.Distance(prices, result.Prices, 1) {
 			result.Prices, result.DualityGap, taken = prices, gap, i
 		}
 		if gap <= s.enough(prices) {

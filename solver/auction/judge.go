@@ -2,6 +2,7 @@ package auction
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -28,6 +29,8 @@ type watch struct {
 	sinceLeast, within, crawling int
 	// leastBarrier is as low as is worth aiming: beyond it, rounding would undo what has been gained.
 	leastBarrier float64
+	// latePrices are those of the first round that came close to the tolerances.
+	latePrices []float64
 	// stall is set once the search is accepted beyond the tolerances.
 	stall *Stall
 }
@@ -52,10 +55,15 @@ func (s *search) judge() (done bool, err error) {
 	if s.lastBarrier == nil { // A price makes rounding error even where no load pays it.
 		s.leastBarrier = max(s.leastBarrier, 3e-16*min(floats.Norm(s.prices, math.Inf(1)), s.stakePrice)*min(s.providerMW, s.peakMW))
 	}
+	if s.latePrices == nil && excess <= 1e3 {
+		s.latePrices = slices.Clone(s.prices)
+	}
 	outOfRounds := s.rounds >= s.maxRounds
 	if excess <= 1 {
 		s.within++
 		atRounding := s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier
+		// An imbalance that has not fallen with the barrier is rounding error, which another round would magnify.
+		atRounding = atRounding || s.bid.Barrier() <= 1e3*s.leastBarrier && imbalanceMW > s.toleranceMW/1e4 && s.within > 1
 		// With every price at 0, the gap is held against a cent for each MW.
 		if s.settled() && gap <= gapTolerance*(stake+min(s.leastStake, 0.01*s.peakMW)) || atRounding || s.within > settlingRounds || outOfRounds {
 			return true, nil

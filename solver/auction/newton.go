@@ -76,13 +76,13 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	result, err := s.conclude(ctx)
-	// The search measured its gap against the middle of a range of prices. At the end of that range far less may be at stake.
-	if err == nil && result.DualityGap > s.enough(result.Prices) && payment(result.Prices, a.load) < payment(s.prices, a.load)/10 {
+	// The search measured its gap against the middle of a range of prices. At the end of that range, far less may be at stake.
+	if err == nil && min(result.DualityGap, a.StepHours*s.bid.Gap()) > s.enough(result.Prices) && payment(result.Prices, a.load) < payment(s.prices, a.load)/10 {
 		sc.stakePrice = floats.Norm(result.Prices, math.Inf(1))
-		if again, err := p.leastCost(ctx, b, sc); err == nil {
-			result, err = again.conclude(ctx)
-			result.ShedBeyondLoad = beyondLoad
-			return result, err
+		if s, err = p.leastCost(ctx, b, sc); err == nil {
+			result, err = s.conclude(ctx)
+		} else if _, ok := errors.AsType[*NotConvergedError](err); ok {
+			err = nil
 		}
 	}
 	result.ShedBeyondLoad = beyondLoad

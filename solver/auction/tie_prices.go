@@ -52,9 +52,11 @@ func (s *search) loosePrices() []int {
 	looseness := s.looseness()
 	return slices.DeleteFunc(slices.Clone(s.indices), func(i int) bool {
 		// The barrier lets a price wander by about √(μ·∂price/∂load), which vanishes with μ only if the price is unique.
-		// The last term stands for a corner that the noise in a carried state has rounded off.
-		width := math.Sqrt((s.bid.Barrier() + 1e-9*s.providerMW*s.sizeOf(i)) * looseness[i])
-		return width <= 1e-4*s.sizeOf(i) && math.Abs(s.prices[i]) <= 1e-2*s.hiddenPrice
+		// Below the last term, slacks are rounding error and no longer shrink with μ.
+		width := math.Sqrt((s.bid.Barrier() + 1e-11*s.providerMW*s.sizeOf(i)) * looseness[i])
+		// A price that moved far at the very end was decided by next to no MW, such as the noise in a carried state.
+		late := math.Abs(s.prices[i] - s.latePrices[i])
+		return max(width, late/10) <= 1e-4*s.sizeOf(i) && math.Abs(s.prices[i]) <= 1e-2*s.hiddenPrice
 	})
 }
 

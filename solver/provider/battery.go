@@ -51,7 +51,7 @@ type storeProgram struct {
 
 	positive                [stored]family
 	rates                   []rate
-	full, empty, final      family
+	full, empty, required   family
 	leastIntake, mostIntake family
 	stages                  []stage
 	intakes                 []intake
@@ -121,34 +121,6 @@ func (b *storeProgram) addInflow() {
 	b.intakes = make([]intake, h)
 	b.leastIntake, b.mostIntake = l.add(h, 0, term{storeBlocks * h, -1}), l.add(h, 0, term{storeBlocks * h, 1})
 	copy(b.mostIntake.of(l.bounds), b.inflowMW[b.window.Start:])
-}
-
-// addLevels limits the stored energy. It follows the most that the store can hold, to find a minimum or a final level out of reach.
-func (b *storeProgram) addLevels(initialMWh float64) error {
-	const residue = 1 + 1e-9
-	h, w, l := b.shape.steps, b.window, &b.shape.limits
-	b.full, b.empty = l.add(h, 0, term{stored * h, 1}), l.add(h, 0, term{stored * h, -1}, term{exposed * h, 1})
-	leftMWh, mostMWh := initialMWh, initialMWh
-	for k := range h {
-		leftMWh *= b.kept
-		mostMWh = min(b.CapacityMWh, b.kept*mostMWh+w.StepHours*(b.gain*b.MaxChargeMW+b.inflowAt(w.Start+k)))
-		if b.MinEnergyMWh > mostMWh*residue && !w.Receding {
-			return contradiction(b.id(), "spec.minEnergyMWh is %.6g, but spec.lossPerHour leaves at most %.6g MWh in step %d: "+
-				"lower either, or raise spec.maxChargeMW", b.MinEnergyMWh, mostMWh, w.Start+k+1)
-		}
-		b.leftMWh[k] = leftMWh
-		l.bounds[b.full.first+k] = (b.CapacityMWh - leftMWh) / w.StepHours
-		l.bounds[b.empty.first+k] = (leftMWh - min(b.MinEnergyMWh, mostMWh)) / w.StepHours
-	}
-	if b.FinalEnergyMWh <= b.MinEnergyMWh {
-		return nil
-	}
-	if b.FinalEnergyMWh > mostMWh*residue && !w.Receding {
-		return contradiction(b.id(), "spec.finalEnergyMWh is %.6g, but charging at full rate reaches only %.6g MWh by step %d: "+
-			"lower it, or raise spec.initialEnergyMWh or spec.maxChargeMW", b.FinalEnergyMWh, mostMWh, w.Start+h)
-	}
-	b.final = l.add(1, (leftMWh-min(b.FinalEnergyMWh, mostMWh))/w.StepHours, term{stored*h + h - 1, -1})
-	return nil
 }
 
 // blocks splits a vector of variables.

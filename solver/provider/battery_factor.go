@@ -21,10 +21,12 @@ func eliminateIntake(later *stage, weight float64) intake {
 
 func (b *storeProgram) factor(_, weights []float64, damping float64) {
 	var later stage // its states hold what the later steps add to K
-	if b.final.count > 0 {
-		later.d[stored] = weights[b.final.first]
-	}
+	required := b.required.of(weights)
 	for k := len(b.stages) - 1; k >= 0; k-- {
+		if last := len(required) - 1; last >= 0 {
+			later.add(required[last], stageRow{stored: 1}, storeBlocks)
+			required = required[:last]
+		}
 		later.add(weights[b.full.first+k], stageRow{stored: 1}, storeBlocks)
 		later.add(weights[b.empty.first+k], stageRow{stored: -1, exposed: 1}, storeBlocks)
 		if b.intakes != nil {
