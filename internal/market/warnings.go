@@ -44,9 +44,9 @@ func warnings(plan horizon.Plan, providers map[auction.ID]Provider, raw horizon.
 func reducedAccuracy(plan horizon.Plan, caveats horizon.Caveats) string {
 	var sentences []string
 	if stall := caveats.WorstStall; caveats.Stalled.Count > 0 {
-		sentences = append(sentences, fmt.Sprintf("The search stalled%s, and was accepted with an imbalance of up to %s MW, "+
+		sentences = append(sentences, fmt.Sprintf("The search stalled%s, and was accepted with an imbalance of up to %.2g MW, "+
 			"a duality gap of %.2g of the money at stake, and limits broken by %.2g of a provider's size.",
-			inClearings(plan, caveats.Stalled), figure(stall.ImbalanceMW), stall.Gap, stall.Breach))
+			inClearings(plan, caveats.Stalled), stall.ImbalanceMW, stall.Gap, stall.Breach))
 	}
 	if caveats.TiesLeft.Count > 0 {
 		sentences = append(sentences, fmt.Sprintf("The choice among equally cheap answers failed%s. "+

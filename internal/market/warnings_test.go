@@ -32,7 +32,7 @@ func TestCaveatsBecomeWarnings(t *testing.T) {
 		reason, words string
 	}{
 		{loneWindow, horizon.Caveats{Stalled: once, WorstStall: stall}, "ReducedAccuracy",
-			"stalled, and was accepted with an imbalance of up to 0.001235 MW, a duality gap of 3.2e-06 of the money at stake, and limits broken by 4e-07"},
+			"stalled, and was accepted with an imbalance of up to 0.0012 MW, a duality gap of 3.2e-06 of the money at stake, and limits broken by 4e-07"},
 		{series, horizon.Caveats{Stalled: once}, "ReducedAccuracy", "stalled in the window from step 4,"},
 		{studyOfSeries, horizon.Caveats{Stalled: once, TiesLeft: often}, "ReducedAccuracy", "failed in 12 clearings of all trials, first in the window from step 4."},
 		{studyOfWindow, horizon.Caveats{TiesLeft: once}, "ReducedAccuracy", "equally cheap answers failed. The cost is still the least"},
