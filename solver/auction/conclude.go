@@ -18,7 +18,7 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 	// What is left of the first search is read here, before other searches take its memory.
 	t, resortMW := s.newTies(), s.resortMW()
 	prices := t.newPriceTies()
-	candidates := [][]float64{s.tidyPrices(), s.prices}
+	candidates, limits := [][]float64{s.tidyPrices(), s.prices}, prices.limits.clone()
 	result := s.tally(dispatch, resortMW)
 
 	chosen, chosenMW, err := t.chooseDispatch(ctx, resortMW)
@@ -30,7 +30,7 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 			}
 		}
 		if other := s.tally(dispatch, s.withoutNoise(chosenMW)); other.TotalCost <= result.TotalCost+s.enough(s.prices)+s.StepHours*s.highPrice*s.toleranceMW {
-			result, resortMW = other, chosenMW
+			result = other
 		} else {
 			err = errTieLeft
 		}
@@ -45,7 +45,7 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 	} else if err != nil {
 		return Result{}, err
 	}
-	taken, err := s.publishPrices(ctx, &result, s.publishedRange(resortMW, s.lackMW()), slices.Concat(lastMW, candidates))
+	taken, err := s.publishPrices(ctx, &result, limits, slices.Concat(lastMW, candidates))
 	result.TiesLeft = result.TiesLeft || len(lastMW) > 0 && taken >= len(lastMW)
 	result.HighOffer, result.Stall = s.opening.HighOffer, s.stall
 	return result, err

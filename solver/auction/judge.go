@@ -105,7 +105,9 @@ func (s *search) gapAndStake() (gap, stake float64) {
 		stake += price * math.Abs(s.targetMW[i])
 	}
 	for _, t := range s.resort.trades {
-		if price := math.Abs(s.prices[t.index]); t.pairs[0].distance < price/2 {
+		if price := math.Abs(s.prices[t.index]); len(t.pairs) > 1 {
+			stake += math.Abs(t.price) * t.pairs[0].mw
+		} else if t.pairs[0].distance < price/2 {
 			stake += price * t.pairs[0].mw
 		}
 	}

@@ -68,15 +68,8 @@ func (a *auction) shedsAll(resortMW []float64, noiseMW float64) bool {
 	return false
 }
 
-// publishedRange returns the stated limits, less the cap of each step whose whole load the bound on shedding let go.
-func (a *auction) publishedRange(resortMW []float64, noiseMW float64) priceRange {
-	r := a.statedRange()
-	for k := range a.Steps() {
-		if a.boundsShedding && resortMW[k] >= a.sheddableMW(k)-noiseMW {
-			r.high[k] = math.Inf(1)
-		}
-	}
-	return r
+func (r priceRange) clone() priceRange {
+	return priceRange{slices.Clone(r.low), slices.Clone(r.high), slices.Clone(r.offers)}
 }
 
 // clamp returns the nearest price i that is at least room inside the range, or as far inside as there is.

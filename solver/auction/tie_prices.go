@@ -2,6 +2,7 @@ package auction
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -76,7 +77,7 @@ func (p *priceTies) keep(s *search) {
 			p.limits.low[i] = t.price
 		case isOffer || !below && (t.price == p.limits.low[i] || t.price == p.limits.high[i]):
 			p.loose = slices.DeleteFunc(p.loose, func(j int) bool { return j == i })
-			p.tidy[i] = t.price
+			p.tidy[i], p.limits.low[i], p.limits.high[i] = t.price, t.price, t.price
 		}
 	}
 }
@@ -132,7 +133,13 @@ func (p *priceTies) narrowTo(ctx context.Context, aim Aim, g goal, matters func(
 	if s == nil {
 		return err
 	}
-	if err := p.narrow(ctx, s); err != nil {
+	if err = p.narrow(ctx, s); errors.Is(err, errTieLeft) { // A start further out is slower, and surer.
+		g.start.Barrier, g.start.PriceScale = 1e4*g.start.Barrier, 1e2*g.start.PriceScale
+		if s, err = p.begin(ctx, aim, s.balance, g); err == nil {
+			err = p.narrow(ctx, s)
+		}
+	}
+	if err != nil {
 		return err
 	}
 	p.keep(s)
@@ -193,7 +200,7 @@ func (p *priceTies) leastEnergy(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return p.narrowTo(ctx, AnyPrices, p.nudged(changeMW), p.isEnergy)
+	return p.narrowTo(ctx, AnyPrices, p.nudged(changeMW), func(i int) bool { return changeMW[i] != 0 })
 }
 
 // turn finds the prices that a change of load would drive for ever within the limits, since nobody has the MW that it asks for.

@@ -100,7 +100,8 @@ func (p *plant) initial() float64 {
 // deliver holds the ask against both the ramp and the range, so that what is counted does not depend on what is cut.
 // The ramp counts from the carried output into the first step, and from the last mean into each later one.
 func (p *plant) deliver(w auction.Window, lastMW float64, commitment auction.Dispatch, x float64) (auction.Delivery, float64) {
-	d := newDelivery(w, len(commitment.MeanMW), max(p.CapacityMW, -p.MinOutputMW))
+	sizeMW := max(p.CapacityMW, -p.MinOutputMW)
+	d := newDelivery(w, len(commitment.MeanMW), sizeMW)
 	within, keepsRamp := p.reachFrom(lastMW, w.StepHours), w.Redispatch || p.RiskBounds.Ramp > 0 && p.RiskBounds.Ramp < 1
 	for k, m := range commitment.MeanMW {
 		out := m + commitment.StdDevMW[k]*x
@@ -117,7 +118,7 @@ func (p *plant) deliver(w auction.Window, lastMW float64, commitment auction.Dis
 		d.OutputMW[k], lastMW = out, m
 		d.Cost += p.curve.cost(out) + p.adderCost(w.Start+k, out)
 	}
-	return d.Delivery, d.OutputMW[len(d.OutputMW)-1]
+	return d.Delivery, withoutResidue(d.OutputMW[len(d.OutputMW)-1], sizeMW)
 }
 
 func (s *store) initial() float64 { return s.InitialEnergyMWh }
@@ -160,7 +161,7 @@ func (s *store) deliver(w auction.Window, energyMWh float64, commitment auction.
 		d.EnergyMWh[k] = energyMWh
 		d.Cost += s.cost(out, both+max(0, -out))
 	}
-	return d.Delivery, energyMWh
+	return d.Delivery, clamp(withoutResidue(energyMWh, w.StepHours*s.sizeMW()), min(s.MinEnergyMWh, energyMWh), s.CapacityMWh)
 }
 
 // overlapMW returns how much the store can both charge and discharge within a step, on top of a net output.

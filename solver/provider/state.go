@@ -20,6 +20,16 @@ func encode(carried []float64) auction.State {
 	return state
 }
 
+// withoutResidue returns the round number that an amount misses only by what the solver leaves, if there is one.
+// A plan often ends exactly on a limit of the next window, which would otherwise begin a hair beyond it.
+func withoutResidue(amount, size float64) float64 {
+	perUnit := math.Pow10(2 - int(math.Floor(math.Log10(orOne(size)))))
+	if round := math.Round(amount*perUnit) / perUnit; math.Abs(round-amount) <= 2e-7*size {
+		return round
+	}
+	return amount
+}
+
 func (p *Pool) decode(state auction.State) ([]float64, error) {
 	carried := make([]float64, len(p.members))
 	if len(state) == 0 {

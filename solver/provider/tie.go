@@ -110,30 +110,28 @@ func (it *iterate) amongDispatches(start auction.Start) *iterate {
 // amongPrices returns an iterate of the change from the point, which only the limits that have a price restrict.
 func (it *iterate) amongPrices(start auction.Start, w *workspace) *iterate {
 	next, p := it.tied(start, start.SizeMW, 1, 0)
-	aim := start.Tie.Aim
-	next.easing, p.damping = it.easing, softness*start.PriceScale/start.SizeMW
-	if aim == auction.AnyDirection {
-		next.easing = 1 / (easingPrice * start.PriceScale)
+	aim, scale := start.Tie.Aim, start.PriceScale
+	multipliers, end := w.fit(it.frame())
+	clear(multipliers)
+	if aim != auction.AnyDirection {
+		for i, change := range it.correction.z {
+			multipliers[i] = it.z[i] * (1 + change)
+		}
+		it.gradient(floats.AddTo(end, it.x, it.correction.x), p.cost)
+		scale = max(scale, floats.Norm(p.cost, math.Inf(1)), floats.Norm(start.Prices, math.Inf(1)))
 	}
-	left, end := w.fit(it.frame())
-	for i, change := range it.correction.z {
-		multiplier := it.z[i] * (1 + change)
-		if left[i] = multiplier; it.role(i) == indicator.Priced {
-			if aim == auction.AnyDirection {
-				multiplier = start.PriceScale
-			}
-			left[i], next.s[i], next.bounds[i] = 0, start.Barrier/max(multiplier, start.PriceScale/10), 0
+	next.easing, p.damping = 1/(easingPrice*scale), softness*start.PriceScale/start.SizeMW
+	for i, z := range multipliers {
+		if it.role(i) == indicator.Priced {
+			multipliers[i], next.s[i], next.bounds[i] = 0, start.Barrier/clamp(z, start.PriceScale/2, 10*scale), 0
 			if aim == auction.LeastRent {
 				next.bounds[i] = start.SizeMW
 			}
 		}
 		next.z[i] = start.Barrier / next.s[i]
 	}
-	if aim != auction.AnyDirection {
-		// What is left of the other multipliers joins the cost, or the prices would not quite hold where nothing limits the change.
-		it.gradient(floats.AddTo(end, it.x, it.correction.x), p.cost)
-		it.addTransposed(1, left, p.cost)
-	}
+	// What is left of the other multipliers joins the cost, or the prices would not quite hold where nothing limits the change.
+	it.addTransposed(1, multipliers, p.cost)
 	return next
 }
 
