@@ -53,7 +53,8 @@ func (s *search) judge() (done bool, err error) {
 	excess := max(gap/(stake+s.leastStake)/gapTolerance, imbalanceMW/s.toleranceMW, s.bid.Breach/breachTolerance)
 	s.leastBarrier = roundingGap / 10 * (stake + s.leastStake/100) / max(1, s.bid.Weight)
 	if s.lastBarrier == nil { // A price makes rounding error even where no load pays it.
-		s.leastBarrier = max(s.leastBarrier, 3e-16*min(floats.Norm(s.prices, math.Inf(1)), s.stakePrice)*min(s.providerMW, s.peakMW))
+		rounding := 3e-16 * min(floats.Norm(s.prices, math.Inf(1)), s.stakePrice) * min(s.providerMW, s.peakMW)
+		s.leastBarrier = max(s.leastBarrier, min(rounding, gapTolerance/100*(stake+s.leastStake)/max(1, s.bid.Weight)))
 	}
 	if s.latePrices == nil && excess <= 1e3 {
 		s.latePrices = slices.Clone(s.prices)

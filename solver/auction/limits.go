@@ -1,6 +1,7 @@
 package auction
 
 import (
+	"errors"
 	"math"
 	"slices"
 )
@@ -57,15 +58,23 @@ func (a *auction) priceRange() priceRange {
 // sheddableMW is the most load that may go unserved in step k.
 func (a *auction) sheddableMW(k int) float64 { return max(0, a.MeanMW[k]) }
 
-// shedsAll reports whether the last resort sells the whole of some step's load, or more, to within noiseMW.
-// Few markets do, so the bound on shedding is left out until one does.
-func (a *auction) shedsAll(resortMW []float64, noiseMW float64) bool {
-	for k, mw := range resortMW[:a.Steps()] {
-		if mw > max(noiseMW, a.sheddableMW(k)-noiseMW) {
-			return true
-		}
+// withinLoad clears the market so that no step sheds more than its load, by over noiseMW, unless no dispatch can keep to that.
+// Few markets need the bound, so it is left out until a result breaks it.
+func (a *auction) withinLoad(noiseMW float64, method func() (Result, error)) (Result, error) {
+	free, err := method()
+	for k, mw := range free.UnservedMW {
+		a.boundsShedding = a.boundsShedding || mw > a.sheddableMW(k)+noiseMW
 	}
-	return false
+	if err != nil || !a.boundsShedding {
+		return free, err
+	}
+	bounded, err := method()
+	_, infeasible := errors.AsType[*InfeasibleError](err)
+	_, notConverged := errors.AsType[*NotConvergedError](err)
+	if free.ShedBeyondLoad = infeasible || notConverged && a.settings.Method == Subgradient; free.ShedBeyondLoad {
+		return free, nil // Subgradient cannot tell the one failure from the other.
+	}
+	return bounded, err
 }
 
 func (r priceRange) clone() priceRange {

@@ -62,31 +62,29 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	b, sc := a.newBalance(), a.measure(p.opening)
+	return a.withinLoad(sc.lackMW(), func() (Result, error) { return p.clear(ctx, b, sc) })
+}
+
+// clear finds a dispatch of least cost, and concludes from it.
+func (p *panel) clear(ctx context.Context, b *balance, sc scales) (Result, error) {
 	s, err := p.leastCost(ctx, b, sc)
-	beyondLoad := false
-	if err == nil && a.shedsAll(s.resortMW(), sc.lackMW()) {
-		a.boundsShedding = true
-		s, err = p.leastCost(ctx, b, sc)
-		if _, beyondLoad = errors.AsType[*InfeasibleError](err); beyondLoad {
-			a.boundsShedding = false
-			s, err = p.leastCost(ctx, b, sc)
-		}
-	}
 	if err != nil {
 		return Result{}, err
 	}
 	result, err := s.conclude(ctx)
 	// The search measured its gap against the middle of a range of prices. At the end of that range, far less may be at stake.
-	if err == nil && min(result.DualityGap, a.StepHours*s.bid.Gap()) > s.enough(result.Prices) && payment(result.Prices, a.load) < payment(s.prices, a.load)/10 {
-		sc.stakePrice = floats.Norm(result.Prices, math.Inf(1))
-		if s, err = p.leastCost(ctx, b, sc); err == nil {
-			result, err = s.conclude(ctx)
-		} else if _, ok := errors.AsType[*NotConvergedError](err); ok {
-			err = nil
-		}
+	if err != nil || min(result.DualityGap, p.StepHours*s.bid.Gap()) <= s.enough(result.Prices) ||
+		payment(result.Prices, p.load) >= payment(s.prices, p.load)/10 {
+		return result, err
 	}
-	result.ShedBeyondLoad = beyondLoad
-	return result, err
+	sc.stakePrice = floats.Norm(result.Prices, math.Inf(1))
+	s, err = p.leastCost(ctx, b, sc)
+	if _, ok := errors.AsType[*NotConvergedError](err); ok {
+		return result, nil
+	} else if err != nil {
+		return Result{}, err
+	}
+	return s.conclude(ctx)
 }
 
 // leastCost returns a search that ended at a dispatch of least cost.
@@ -134,7 +132,13 @@ func (p *panel) goals(s scales, warm []float64) []goal {
 	limits := p.priceRange()
 	hidden, missing := p.withHiddenResort(s.hiddenPrice, p.opening.Margin)
 	if len(p.estimators) > 0 {
-		limits = hidden // a line has no end, so only the last resort keeps prices from following it for ever
+		// A line has no end, so only the last resort keeps prices from following it for ever. It even sells σ at a loss.
+		limits = hidden
+		for i := p.Steps(); i < len(p.load); i++ {
+			if p.traded(i) {
+				limits.low[i] = -s.highPrice
+			}
+		}
 	}
 	var goals []goal
 	try := func(start Start, limits priceRange) {

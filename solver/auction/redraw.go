@@ -29,11 +29,12 @@ func (p *panel) searchAndRedraw(ctx context.Context, b *balance, sc scales) (*se
 		if err != nil || imbalanceMW <= max(sc.toleranceMW, sc.stalledToleranceMW) {
 			return s, err
 		}
-		var infeasible *InfeasibleError
-		if errors.As(s.infeasible(), &infeasible) && imbalanceMW < infeasible.MW/100 {
-			return nil, infeasible
+		// At the hidden prices even a smooth supply all but jumps, so in the end a shortage need only be plain, and not exact.
+		last := lines == mostLines || p.rounds >= sc.maxRounds
+		if lack, ok := errors.AsType[*InfeasibleError](s.infeasible()); ok && (imbalanceMW < lack.MW/100 || last && imbalanceMW < lack.MW/4) {
+			return nil, lack
 		}
-		if lines == mostLines || p.rounds >= sc.maxRounds {
+		if last {
 			return nil, &NotConvergedError{Rounds: p.rounds, Stalled: lines == mostLines, ImbalanceMW: imbalanceMW, Step: step}
 		}
 		next, whole, err := p.climb(ctx, anchor, s.prices)

@@ -3,33 +3,22 @@ package auction
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// subgradient clears without the bound on shedding, and again with it if that is needed. A bound that it cannot keep is dropped.
 func (a *auction) subgradient(ctx context.Context) (Result, error) {
-	result, err := a.followImbalance(ctx)
-	if err != nil || !a.shedsAll(result.UnservedMW, 1e-7*floats.Norm(a.load, math.Inf(1))) {
-		return result, err
-	}
-	a.boundsShedding = true
-	bounded, err := a.followImbalance(ctx)
-	if _, result.ShedBeyondLoad = errors.AsType[*NotConvergedError](err); result.ShedBeyondLoad {
-		return result, nil
-	}
-	return bounded, err
+	toleranceMW := cmp.Or(a.settings.ToleranceMW, min(5e-4, 1e-7*cmp.Or(floats.Norm(a.load, math.Inf(1)), 1)))
+	return a.withinLoad(toleranceMW, func() (Result, error) { return a.followImbalance(ctx, toleranceMW) })
 }
 
 // followImbalance is the paper's Algorithm 1: announce prices, sum the best responses, and move each price by α·(load − supply)
 // with a shrinking α. A price at its limit stays there, and the last resort takes up the difference.
-func (a *auction) followImbalance(ctx context.Context) (Result, error) {
+func (a *auction) followImbalance(ctx context.Context, toleranceMW float64) (Result, error) {
 	alpha, decay := cmp.Or(a.settings.StepSize, 0.05), cmp.Or(a.settings.StepDecay, 0.995)
 	maxRounds := cmp.Or(a.settings.MaxRounds, 5000)
-	toleranceMW := cmp.Or(a.settings.ToleranceMW, min(5e-4, 1e-7*cmp.Or(floats.Norm(a.load, math.Inf(1)), 1)))
 	limits, indices := a.priceRange(), a.tradedIndices()
 	prices, supply, resortMW := make([]float64, len(a.load)), make([]float64, len(a.load)), make([]float64, len(a.load))
 	copy(prices, a.settings.StartPrices)

@@ -52,11 +52,18 @@ func (p *priceTies) choose(ctx context.Context) ([][]float64, error) {
 func (s *search) loosePrices() []int {
 	looseness := s.looseness()
 	return slices.DeleteFunc(slices.Clone(s.indices), func(i int) bool {
+		// A price that moved far at the very end was decided by next to no MW, such as the noise in a carried state.
+		late := math.Abs(s.prices[i] - s.latePrices[i])
+		// A bidder that takes no part in ties holds each price that its own supply answers.
+		for j, bid := range s.bids {
+			if row := slopeIndex(i, s.Steps()); !s.breaksTies[j] {
+				looseness[i] = min(looseness[i], 1/bid.Slope.Row(row)[row])
+				late = 0
+			}
+		}
 		// The barrier lets a price wander by about √(μ·∂price/∂load), which vanishes with μ only if the price is unique.
 		// Below the last term, slacks are rounding error and no longer shrink with μ.
 		width := math.Sqrt((s.bid.Barrier() + 1e-11*s.providerMW*s.sizeOf(i)) * looseness[i])
-		// A price that moved far at the very end was decided by next to no MW, such as the noise in a carried state.
-		late := math.Abs(s.prices[i] - s.latePrices[i])
 		return max(width, late/10) <= 1e-4*s.sizeOf(i) && math.Abs(s.prices[i]) <= 1e-2*s.hiddenPrice
 	})
 }
