@@ -6,6 +6,7 @@ import (
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
@@ -24,7 +25,7 @@ func Select(run *v1alpha1.MarketRun, all []Provider) ([]Provider, error) {
 		}
 	}
 	slices.SortFunc(selected, byID)
-	return selected, cmp.Or(checkCount(run, selector, len(selected)), checkAvailability(run, selected))
+	return selected, cmp.Or(checkCount(run, selector, len(selected)), checkSeries(run, selected))
 }
 
 // Selects reports whether a provider takes part in a run.
@@ -64,18 +65,34 @@ func checkCount(run *v1alpha1.MarketRun, selector labels.Selector, found int) er
 	return nil
 }
 
-// checkAvailability refuses a short series now, and not when a long run comes to its end.
-func checkAvailability(run *v1alpha1.MarketRun, selected []Provider) error {
+// checkSeries refuses a short series now, and not when a long run comes to its end.
+func checkSeries(run *v1alpha1.MarketRun, selected []Provider) error {
 	steps := len(run.Spec.NetLoad.MeanMW)
 	for _, p := range selected {
-		if p.Generator == nil || p.Service() != nil {
-			continue
-		}
-		if n := len(p.Generator.Spec.AvailableMW); n > 0 && n < steps {
-			return Invalid("%s: spec.availableMW has %s, and the run's spec.netLoad.meanMW has %d: give one for each step", p.ID(), count(n, "value"), steps)
+		for _, s := range p.series() {
+			if n := len(s.values); n > 0 && n < steps {
+				return Invalid("%s: spec.%s has %s, and the run's spec.netLoad.meanMW has %d: give one for each step", p.ID(), s.field, count(n, "value"), steps)
+			}
 		}
 	}
 	return nil
+}
+
+// fieldSeries is a field of a spec that has a value for each step.
+type fieldSeries struct {
+	field  string
+	values []float64
+}
+
+func (p Provider) series() []fieldSeries {
+	switch {
+	case p.Service() != nil:
+		return nil
+	case p.Battery != nil:
+		return []fieldSeries{{"inflowMW", ptr.Deref(p.Battery.Spec.InflowMW, nil)}}
+	}
+	spec := &p.Generator.Spec
+	return []fieldSeries{{"availableMW", spec.AvailableMW}, {"requiredMW", spec.RequiredMW}, {"cost.adderPerMWh", spec.Cost.AdderPerMWh}}
 }
 
 // Group is the providers of a run that one server bids for.

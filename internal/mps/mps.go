@@ -9,8 +9,6 @@ import (
 	"io"
 	"strings"
 
-	"k8s.io/utils/ptr"
-
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/fleet"
 	"github.com/walras-dev/walras/internal/market"
@@ -148,25 +146,14 @@ func (b *builder) addProvider(p market.Provider, owner string) error {
 		return err
 	}
 	if p.Battery != nil {
-		s := fleet.Battery(p.Battery.Name, &p.Battery.Spec)
-		if err := b.checkLength("inflowMW", ptr.Deref(s.InflowMW, nil)); err != nil {
-			return err
-		}
-		b.addBattery(owner, s, z)
+		b.addBattery(owner, fleet.Battery(p.Battery.Name, &p.Battery.Spec), z)
 		return nil
 	}
 	g := fleet.Generator(p.Generator.Name, &p.Generator.Spec)
-	if err := cmp.Or(checkCost(g), b.checkLength("requiredMW", g.RequiredMW), b.checkLength("cost.adderPerMWh", g.AdderPerMWh)); err != nil {
+	if err := checkCost(g); err != nil {
 		return err
 	}
 	b.addGenerator(owner, g, z)
-	return nil
-}
-
-func (b *builder) checkLength(field string, series []float64) error {
-	if n := len(series); n > 0 && n < b.Steps() {
-		return fmt.Errorf("spec.%s has %d values, and the run's spec.netLoad.meanMW has %d: give one for each step", field, n, b.Steps())
-	}
 	return nil
 }
 
