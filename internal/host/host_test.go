@@ -3,6 +3,8 @@ package host
 import (
 	"encoding/json"
 	"errors"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -12,7 +14,7 @@ import (
 )
 
 func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
-	for name, r := range map[string]run{
+	runs := map[string]run{
 		"paper":       load(samples+"paper", `{}`),
 		"subgradient": load(samples+"paper", `{"clearing": {"method": "Subgradient", "toleranceMW": 0.01}}`),
 		"receding":    load(samples+"paper", `{"recedingHorizon": {"windowSteps": 12}}`),
@@ -22,7 +24,16 @@ func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
 		"one window":  load(samples+"paper", `{"monteCarlo": {"trials": 500}, "netLoad": {"distribution": {"type": "StudentT", "degreesOfFreedom": 5}}}`),
 		"island":      load(samples+"island", `{}`),
 		"island days": load(samples+"island", `{"recedingHorizon": {"windowSteps": 8, "steps": 4}, "monteCarlo": {"trials": 4}}`),
-	} {
+		"redispatch":  load(samples+"island", `{"recedingHorizon": {"windowSteps": 8, "steps": 8, "redispatch": true}, "riskLimiting": false}`),
+	}
+	// Package cases holds these to their answers in one process.
+	for _, folder := range []string{"ties", "settlement", "providers"} {
+		folder = "../../test/cases/testdata/" + folder
+		for _, file := range must(os.ReadDir(folder)) {
+			runs[file.Name()] = load(filepath.Join(folder, file.Name()), `{}`)
+		}
+	}
+	for name, r := range runs {
 		t.Run(name, func(t *testing.T) {
 			pods, disconnect := connect(r.pods(t, &network{}))
 			defer disconnect()

@@ -148,7 +148,7 @@ func TestErrorsNameThePlaceAndCause(t *testing.T) {
 		{asJSON(t, day) + "\n" + strings.ReplaceAll(asJSON(t, strings.Replace(plant, "1500", "-1", 1)), `\/`, "/"), "m.yaml:26: Generator plant: spec.capacityMW"},
 		{swap("1500", "1,500"), "m.yaml:13: Generator plant: spec.capacityMW: must be of type number, not text"},
 		{swap("polynomial", "Polynomial"), "m.yaml:15: Generator plant: spec.cost.Polynomial: Forbidden: unknown field: spell it polynomial"},
-		{swap("polynomial", "polynom"), "unknown field: use one of deviation, points, polynomial"},
+		{swap("polynomial", "polynom"), "unknown field: use one of adderPerMWh, deviation, marginalCost, points, polynomial"},
 		{swap("1500", ".inf"), "m.yaml:13: Generator plant: spec.capacityMW: Invalid value: +Inf is not a finite number"},
 		{swap("200", ".nan"), "m.yaml:5: MarketRun day: spec.netLoad.meanMW[1]: Invalid value: NaN is not a finite number"},
 		{swap("  cost:", "  capacityMW: 1\n  cost:"), `m.yaml:14: mapping key "capacityMW" already defined at line 13: keep one`},

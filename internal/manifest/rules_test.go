@@ -51,15 +51,19 @@ var refused = []struct{ manifest, field, says string }{
 	{object("Generator", "capacityMW: 1.0e+300, cost: {polynomial: [0]}"), "spec.capacityMW", "less than or equal"},
 	{object("Generator", "capacityMW: 100 MW, cost: {polynomial: [0]}"), "spec.capacityMW", "type number"},
 	{object("Generator", "cost: {polynomial: [0]}"), "spec.capacityMW", "Required"},
-	{object("Generator", "capacityMW: 1"), "spec.cost", "polynomial: [0]"},
+	{object("Generator", "capacityMW: 1"), "spec.cost", "marginalCost: 0"},
 	{generator("capacityMw: 1"), "spec.capacityMw", "unknown field"},
 	{generator("minOutputMW: 100.5"), "spec.minOutputMW", "above capacityMW"},
 	{generator("availableMW: [1, -1]"), "spec.availableMW[1]", "greater than"},
 	{generator("availableMW: [1, null]"), "spec.availableMW[1]", "type number"},
 	{generator("availableMW: []"), "spec.availableMW", "at least 1"},
+	{generator("requiredMW: []"), "spec.requiredMW", "at least 1"},
+	{generator("minOutputMW: -1.0e+10"), "spec.minOutputMW", "greater than"},
+	{generator("sellsStdDev: 0"), "spec.sellsStdDev", "type boolean"},
+	{generator("riskBounds: {ramp: 0}"), "spec.riskBounds.ramp", "above 0"},
 	{generator("ramp: {upMWPerHour: -1}"), "spec.ramp.upMWPerHour", "greater than"},
 	{generator("riskBounds: {shortage: 0.7}"), "spec.riskBounds.shortage", "up to 0.5, or 1"},
-	{generator("initialOutputMW: -1, riskBounds: {shortage: 0.7}"), "spec.riskBounds.shortage", "up to 0.5, or 1"},
+	{generator("initialOutputMW: -1.0e+10, riskBounds: {shortage: 0.7}"), "spec.riskBounds.shortage", "up to 0.5, or 1"},
 	{generator("riskBounds: {surplus: 0}"), "spec.riskBounds.surplus", "above 0"},
 	{generator("riskBounds: {energy: 0.1}"), "spec.riskBounds.energy", "unknown field"},
 	{generator("provider: {pool: West}"), "spec.provider.pool", "should match"},
@@ -70,6 +74,9 @@ var refused = []struct{ manifest, field, says string }{
 	{generator("provider: {service: {name: b, port: 1, plainHTTP: true, serverName: c}}"), "spec.provider.service.plainHTTP", "TLS"},
 	{costing(""), "spec.cost", "exactly one"},
 	{costing("polynomial: [1], points: [{mw: 0, costPerHour: 0}], deviation: {}"), "spec.cost", "exactly one"},
+	{costing("marginalCost: 0, polynomial: [1]"), "spec.cost", "exactly one"},
+	{costing("adderPerMWh: [1]"), "spec.cost", "exactly one"},
+	{costing("marginalCost: 0, adderPerMWh: 5"), "spec.cost.adderPerMWh", "type array"},
 	{costing("polynomial: [1, 1, 1, 1, 1, 1]"), "spec.cost.polynomial", "at most 5"},
 	{costing("polynomial: [1], deviation: {linear: -1}"), "spec.cost.deviation.linear", "greater than"},
 	{costing("points: [{mw: 0, costPerHour: 0}]"), "spec.cost.deviation", "points needs it"},
@@ -86,6 +93,9 @@ var refused = []struct{ manifest, field, says string }{
 	{battery("dischargeEfficiency: 92"), "spec.dischargeEfficiency", "less than or equal to 1"},
 	{battery("cost: {perMWhDischarged: -1}"), "spec.cost.perMWhDischarged", "greater than"},
 	{battery("riskBounds: {energy: 0.7}"), "spec.riskBounds.energy", "up to 0.5, or 1"},
+	{battery("riskBounds: {ramp: 0.01}"), "spec.riskBounds.ramp", "has no ramp"},
+	{battery("inflowMW: [1, -1]"), "spec.inflowMW[1]", "greater than"},
+	{battery("lossPerHour: 2"), "spec.lossPerHour", "less than or equal to 1"},
 	{object("MarketRun", ""), "spec.netLoad", "Required"},
 	{loading("stdDevMW: [1]"), "spec.netLoad.stdDevMW", "each step of meanMW"},
 	{loading("stdDevMW: [1, 1], stdDevGrowthMW: 0"), "spec.netLoad.stdDevGrowthMW", "remove one"},
@@ -123,11 +133,14 @@ var accepted = []string{
 	object("Generator", "provider: {service: {name: my-bidder, port: 8443}}"),
 	object("Battery", "provider: {service: {name: my-bidder, port: 80, plainHTTP: true}}"),
 	risingPoints(v1alpha1.MaxCostPoints),
+	costing("marginalCost: 0, adderPerMWh: [0, -5]"),
+	generator("minOutputMW: -40, initialOutputMW: -40, requiredMW: [0, -5], sellsStdDev: false, riskBounds: {ramp: 1}"),
+	battery("inflowMW: [0, 5], lossPerHour: 1"),
 	object("Battery", "capacityMWh: 0, maxChargeMW: 0, maxDischargeMW: 0, initialEnergyMWh: 0, cost: {deviation: {}}"),
 	run(""),
 	run("riskLimiting: no, startTime: 2012-08-23T00:00:00-07:00, stepDuration: 1h30m0s, providers: {selector: {}}"),
 	run("priceLimits: {energyCap: 0, energyFloor: -500000, stdDevCap: 0}, monteCarlo: {seed: 0, trials: 1.0e+5}, recedingHorizon: {}"),
-	run("recedingHorizon: {steps: 1, actualMW: [-4]}"),
+	run("recedingHorizon: {steps: 1, actualMW: [-4], redispatch: true}"),
 	object("MarketRun", "netLoad: {meanMW: "+series(v1alpha1.MaxWindowSteps)+"}"),
 	object("MarketRun", "recedingHorizon: {}, netLoad: {meanMW: "+series(v1alpha1.MaxSeriesSteps)+
 		", distribution: {type: Empirical, samples: "+series(v1alpha1.MaxSamples)+"}}"),
@@ -160,7 +173,7 @@ func testKubectlRefuses(t *testing.T, cluster *testenv.Cluster) {
 	folder := t.TempDir()
 	write(t, folder, "kubeconfig", string(cluster.Kubeconfig()))
 	for i, c := range refused {
-		write(t, folder, fmt.Sprintf("%02d.yaml", i), c.manifest)
+		write(t, folder, fmt.Sprintf("%03d.yaml", i), c.manifest)
 	}
 	kubectl := exec.CommandContext(t.Context(), filepath.Join(cluster.Env.BinaryAssetsDirectory, "kubectl"),
 		"create", "--kubeconfig=kubeconfig", "--cache-dir=cache", "--dry-run=server", "-f", ".")
@@ -170,7 +183,7 @@ func testKubectlRefuses(t *testing.T, cluster *testenv.Cluster) {
 		t.Fatal("kubectl took them all")
 	}
 	for i, c := range refused {
-		_, rest, _ := strings.Cut(string(said), fmt.Sprintf("%02d.yaml", i))
+		_, rest, _ := strings.Cut(string(said), fmt.Sprintf("%03d.yaml", i))
 		if message, _, _ := strings.Cut(rest, "\n"); !strings.Contains(message, c.field) || !strings.Contains(message, c.says) {
 			t.Errorf("%.300s\ngot %q\nwant %s and %q", c.manifest, message, c.field, c.says)
 		}

@@ -83,6 +83,28 @@ func TestServiceIsToldItsMarginsAndNoSamples(t *testing.T) {
 	}
 }
 
+func TestServiceIsToldItsRampMargins(t *testing.T) {
+	const z = 2.3263478740408408
+	for surplus, wantDown := range map[float64]float64{1: 0, 0.05: z} {
+		var request struct {
+			Window struct {
+				Margins struct{ Ramp, RampDown float64 }
+			}
+		}
+		service := serviceOf(t, func(w http.ResponseWriter, r *http.Request) {
+			if err := json.NewDecoder(r.Body).Decode(&request); err != nil {
+				t.Error(err)
+			}
+			fmt.Fprint(w, goodReply)
+		})
+		service.bounds.Surplus, service.bounds.Ramp = surplus, 0.01
+		must(service.Respond(t.Context(), oneStep, nil, oneAsk))
+		if m := request.Window.Margins; math.Abs(m.Ramp-z) > 1e-12 || math.Abs(m.RampDown-wantDown) > 1e-12 {
+			t.Errorf("with a surplus bound of %g the margins are %+v", surplus, m)
+		}
+	}
+}
+
 func TestLoneProviderNeedNotItemize(t *testing.T) {
 	query := auction.Query{Prices: [][]float64{make([]float64, 6)}, Itemize: true}
 	for cost, want := range map[string][]float64{"[1, 2, 6]": {1, 2, 6}, "[9]": {3, 3, 3}} {
@@ -189,6 +211,11 @@ func TestServiceMaySettleOrNot(t *testing.T) {
 	sameBits(t, must(service.Settle(t.Context(), oneStep, nil, commitment, []float64{1})), []auction.Settlement{{
 		Deliveries: []auction.Delivery{{OutputMW: []float64{8}, Violated: []auction.Limit{0}, Cost: 40}}, Next: auction.State("hi"),
 	}})
+
+	service = serviceOf(t, saying(`{"settlements": [{"deliveries": [{"outputMW": [8], "violated": [65]}]}]}`))
+	if got := must(service.Settle(t.Context(), oneStep, nil, commitment, []float64{1}))[0].Deliveries[0].Violated[0]; got != auction.Capacity|auction.Ramp {
+		t.Errorf("the limits are %b", got)
+	}
 }
 
 func TestServiceOverTLSChecksTheCertificate(t *testing.T) {

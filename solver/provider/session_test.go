@@ -71,6 +71,29 @@ func TestCallsOutOfOrderAreRefused(t *testing.T) {
 	}
 }
 
+func TestBadTiesAreRefused(t *testing.T) {
+	start := func(session auction.Session, tie auction.Tie) error {
+		_, err := session.Start(t.Context(), auction.Start{Prices: make([]float64, 6), Barrier: 1, PriceScale: 1, SizeMW: 1, Tie: &tie})
+		return err
+	}
+	for name, tie := range map[string]auction.Tie{
+		"no price step":      {},
+		"a short price step": {PriceStep: make([]float64, 5)},
+		"an unknown aim":     {PriceStep: make([]float64, 6), Aim: auction.AnyDirection + 1},
+	} {
+		if session, _ := started(t, 1); start(session, tie) == nil {
+			t.Errorf("a first tie with %s was accepted", name)
+		}
+	}
+	session, _ := started(t, 1)
+	if err := start(session, auction.Tie{PriceStep: make([]float64, 6), Aim: auction.AnyPrices}); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := session.Dispatch(t.Context()); err == nil {
+		t.Error("a search among prices gave a dispatch")
+	}
+}
+
 func TestProvidersAllocateNothingInARound(t *testing.T) {
 	ctx, still := t.Context(), make([]float64, 6)
 	allocations := func(copies int) float64 {

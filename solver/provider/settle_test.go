@@ -41,6 +41,70 @@ func TestSettlingCutsAtEachLimit(t *testing.T) {
 	}
 }
 
+func TestSettlingCountsEveryRampAndCutsOnlyWhereAsked(t *testing.T) {
+	plant := func(bound, availableMW float64) Generator {
+		return Generator{
+			CapacityMW: 100, AvailableMW: []float64{availableMW}, InitialOutputMW: new(50.0),
+			RampUpMWPerHour: new(10.0), RampDownMWPerHour: new(20.0), RiskBounds: RiskBounds{Ramp: bound},
+		}
+	}
+	for _, c := range []struct {
+		Generator
+		redispatch        bool
+		askedMW, outputMW float64
+		violated          auction.Limit
+	}{
+		{plant(0.01, 100), false, 60, 60, 0},
+		{plant(0, 100), false, 75, 75, auction.Ramp},
+		{plant(1, 100), false, 75, 75, auction.Ramp},
+		{plant(0.01, 100), false, 75, 60, auction.Ramp},
+		{plant(0, 100), true, 75, 60, auction.Ramp},
+		{plant(0, 100), true, 25, 30, auction.Ramp},
+		{plant(0, 55), true, 75, 55, auction.Ramp | auction.Capacity},
+		{plant(0, 10), true, 10, 10, 0}, // The outage has widened the ramp to 40 MW.
+		{plant(0, 10), true, 5, 10, auction.Ramp},
+	} {
+		w := hourly(2)
+		w.Redispatch = c.redispatch
+		commitment := []auction.Dispatch{{MeanMW: []float64{c.askedMW - 6}, StdDevMW: []float64{2}}}
+		settlements, err := poolOf(t, c.Generator).Settle(t.Context(), w, nil, commitment, []float64{3})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if d := settlements[0].Deliveries[0]; d.OutputMW[0] != c.outputMW || d.Violated[0] != c.violated {
+			t.Errorf("%+v: got %g MW and limits %b", c, d.OutputMW[0], d.Violated[0])
+		}
+	}
+}
+
+func TestSettlingFollowsInflowAndLeak(t *testing.T) {
+	lake := Battery{CapacityMWh: 50, InitialEnergyMWh: 40, MaxDischargeMW: 100, InflowMW: &[]float64{10}, LossPerHour: 0.25}
+	flooded, draining := lake, lake
+	flooded.InflowMW = &[]float64{90}
+	draining.InflowMW, draining.MinEnergyMWh = nil, 35
+	for _, c := range []struct {
+		Battery
+		askedMW, outputMW, energyMWh float64
+		violated                     auction.Limit
+	}{
+		{lake, 15, 15, 25, 0},
+		{lake, 60, 40, 0, auction.Empty},
+		{lake, -5, 0, 40, auction.Charge},
+		{flooded, 15, 15, 50, 0},
+		{draining, 0, 0, 30, 0},
+		{draining, 2, 0, 30, auction.Empty},
+	} {
+		commitment := []auction.Dispatch{{MeanMW: []float64{c.askedMW - 6}, StdDevMW: []float64{2}}}
+		settlements, err := poolOf(t, c.Battery).Settle(t.Context(), hourly(2), nil, commitment, []float64{3})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if d := settlements[0].Deliveries[0]; d.OutputMW[0] != c.outputMW || d.EnergyMWh[0] != c.energyMWh || d.Violated[0] != c.violated {
+			t.Errorf("%+v: got %g MW, %g MWh and limits %b", c, d.OutputMW[0], d.EnergyMWh[0], d.Violated[0])
+		}
+	}
+}
+
 // Checkpoints hold states, so these bytes must open in every release.
 func TestTheStateKeepsItsFormat(t *testing.T) {
 	pool := poolOf(t, Generator{CapacityMW: 100}, Battery{CapacityMWh: 9, InitialEnergyMWh: 3, MaxDischargeMW: 5})

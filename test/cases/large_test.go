@@ -15,7 +15,7 @@ func TestPapersMarket(t *testing.T) {
 	set := load(t, samples+"paper")
 	o := run(t, set).ready()
 	o.within(1e-6*paperCost, "cost", of(*o.TotalCost), paperCost)
-	if o.Rounds > 20 || math.Abs(*o.DualityGap) > 1e-6*paperCost {
+	if o.Rounds > 11 || math.Abs(*o.DualityGap) > 1e-6*paperCost {
 		t.Errorf("%d rounds left a gap of %g", o.Rounds, *o.DualityGap)
 	}
 

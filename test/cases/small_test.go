@@ -78,8 +78,12 @@ var answers = map[string]func(o outcome){
 	},
 }
 
-func TestSmallCases(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/small/*.yaml")
+func TestSmallCases(t *testing.T) { answerCases(t, "small", answers) }
+
+// answerCases holds each case in a folder of testdata to its answer.
+func answerCases(t *testing.T, folder string, answers map[string]func(outcome)) {
+	t.Helper()
+	paths, _ := filepath.Glob("testdata/" + folder + "/*.yaml")
 	if len(paths) != len(answers) {
 		t.Fatalf("%d cases have %d answers", len(paths), len(answers))
 	}
