@@ -8,6 +8,7 @@ export CGO_ENABLED := 0
 
 IMAGE ?= localhost/walras:dev
 TESTFLAGS ?=
+SEEDS ?= 10000
 
 # $(call tool,MODULE,PROGRAM) is the path of a pinned tool, built on first use.
 tool = "$$(hack/tool.sh $1 $2)/$2"
@@ -59,6 +60,11 @@ test: ## Run the unit tests, and the controllers' on a real API server. Needs on
 # The node has no route out, so `build` first fetches the modules with which the tests install the command.
 test-e2e: build ## Run the end-to-end tests on the test cluster. TESTFLAGS='-run Paper' picks some.
 	hack/cluster.sh with go test -tags e2e -exec '$(CURDIR)/hack/cluster.sh exec' -count 1 -timeout 40m -v $(TESTFLAGS) ./test/e2e
+
+.PHONY: test-long
+test-long: ## Run the property tests on SEEDS (10000) markets each.
+	go test -count 1 -timeout 0 -v ./test/property -seeds $(SEEDS)
+	go test -count 1 -timeout 0 ./test/cases -run Random -seeds $(SEEDS)
 
 .PHONY: bench
 bench: ## Run the benchmarks, and the comparison with other solvers where they are present.

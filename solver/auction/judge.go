@@ -25,6 +25,8 @@ const (
 type watch struct {
 	lastSupplyMW []float64
 	leastExcess  float64
+	// lastPriceStep is the largest of the last round within tolerance.
+	lastPriceStep float64
 	// Counts of rounds: since leastExcess was set, within tolerance, and crawling in a row.
 	sinceLeast, within, crawling int
 	// leastBarrier is as low as is worth aiming: beyond it, rounding would undo what has been gained.
@@ -63,8 +65,11 @@ func (s *search) judge() (done bool, err error) {
 	if excess <= 1 {
 		s.within++
 		atRounding := s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier
-		// An imbalance that has not fallen with the barrier is rounding error, which another round would magnify.
-		atRounding = atRounding || s.bid.Barrier() <= 1e3*s.leastBarrier && imbalanceMW > s.toleranceMW/1e4 && s.within > 1
+		// An imbalance or a price step that has not fallen with the barrier is rounding error, which another round would magnify.
+		priceStep := floats.Norm(s.priceStep, math.Inf(1))
+		stuck := imbalanceMW > s.toleranceMW/1e4 || priceStep > 10*s.lastPriceStep
+		atRounding = atRounding || s.bid.Barrier() <= 1e3*s.leastBarrier && stuck && s.within > 1
+		s.lastPriceStep = priceStep
 		// With every price at 0, the gap is held against a cent for each MW.
 		if s.settled() && gap <= gapTolerance*(stake+min(s.leastStake, 0.01*s.peakMW)) || atRounding || s.within > settlingRounds || outOfRounds {
 			return true, nil

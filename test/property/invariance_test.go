@@ -27,7 +27,7 @@ func sameCost(t *testing.T, vary func(random *rand.Rand, c markets.Case, first a
 		first, firstErr := clearCase(t, c)
 		second, factor, err := vary(rand.New(rand.NewPCG(seed, 1)), c, first)
 		if reflect.TypeOf(firstErr) != reflect.TypeOf(err) || err != nil && !refuses(err) {
-			return "failed", second.Rounds, fmt.Errorf("first %w, then %w", firstErr, err)
+			return "failed", second.Rounds, fmt.Errorf("first %v, then %v", firstErr, err) //nolint:errorlint // Either may be nil.
 		}
 		if err != nil {
 			return "refused", second.Rounds, nil
@@ -68,6 +68,15 @@ func TestScalingScalesTheCost(t *testing.T) {
 		result, err := clearCase(t, scaled(c, mw, price))
 		return result, mw * price, err
 	})
+}
+
+// This search is within tolerance two rounds before its end, with a price that never settles. One more round loses it to rounding.
+func TestASearchStopsBeforeRoundingUndoesIt(t *testing.T) {
+	random := rand.New(rand.NewPCG(2432, 1))
+	c := scaled(markets.Mixed(2432), math.Pow(10, 4*random.Float64()-2), math.Pow(10, 4*random.Float64()-2))
+	if result, err := clearCase(t, c); err != nil || result.Stall != nil {
+		t.Errorf("the error is %v, and the stall %+v", err, result.Stall)
+	}
 }
 
 // scaled returns the case with all MW and all prices multiplied.
