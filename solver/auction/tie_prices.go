@@ -126,10 +126,12 @@ func (p *priceTies) beginIfLoose(ctx context.Context, aim Aim, g goal, matters f
 		return nil, err
 	}
 	looseness := s.looseness()
-	if slices.ContainsFunc(p.loose, func(i int) bool {
-		return matters(i) && math.Sqrt(g.start.Barrier*looseness[i]) > 1e-3*g.start.PriceScale
-	}) {
+	moves := func(i int) bool { return math.Sqrt(g.start.Barrier*looseness[i]) > 1e-3*g.start.PriceScale }
+	if slices.ContainsFunc(p.loose, func(i int) bool { return matters(i) && moves(i) }) {
 		return s, nil
+	}
+	if !slices.ContainsFunc(p.loose, moves) {
+		p.loose = nil // No later search need look again.
 	}
 	return nil, nil //nolint:nilnil // Likewise.
 }
