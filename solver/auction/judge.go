@@ -64,14 +64,8 @@ func (s *search) judge() (done bool, err error) {
 	outOfRounds := s.rounds >= s.maxRounds
 	if excess <= 1 {
 		s.within++
-		atRounding := s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier
-		// An imbalance or a price step that has not fallen with the barrier is rounding error, which another round would magnify.
-		priceStep := floats.Norm(s.priceStep, math.Inf(1))
-		stuck := imbalanceMW > s.toleranceMW/1e4 || priceStep > 10*s.lastPriceStep
-		atRounding = atRounding || s.bid.Barrier() <= 1e3*s.leastBarrier && stuck && s.within > 1
-		s.lastPriceStep = priceStep
 		// With every price at 0, the gap is held against a cent for each MW.
-		if s.settled() && gap <= gapTolerance*(stake+min(s.leastStake, 0.01*s.peakMW)) || atRounding || s.within > settlingRounds || outOfRounds {
+		if s.settled() && gap <= gapTolerance*(stake+min(s.leastStake, 0.01*s.peakMW)) || s.atRounding(imbalanceMW) || s.within > settlingRounds || outOfRounds {
 			return true, nil
 		}
 	}
@@ -93,6 +87,15 @@ func (s *search) judge() (done bool, err error) {
 		return false, errGaveUp
 	}
 	return false, nil
+}
+
+// atRounding reports whether a search within tolerance is left with only rounding error, which another round would magnify.
+// Near the least barrier, an imbalance or a price step that has not fallen with the barrier is that.
+func (s *search) atRounding(imbalanceMW float64) bool {
+	priceStep := floats.Norm(s.priceStep, math.Inf(1))
+	stuck := s.within > 1 && (imbalanceMW > s.toleranceMW/1e4 || priceStep > 10*s.lastPriceStep)
+	s.lastPriceStep = priceStep
+	return s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier || stuck && s.bid.Barrier() <= 1e3*s.leastBarrier
 }
 
 // hopeless reports whether a start further out would do better: prices are running away from this one, or it crawls or stalls.

@@ -121,7 +121,7 @@ func (p *priceTies) beginIfLoose(ctx context.Context, aim Aim, g goal, matters f
 	if !slices.ContainsFunc(p.loose, matters) {
 		return nil, nil //nolint:nilnil // No search, and no failure.
 	}
-	s, err := p.begin(ctx, aim, p.first.balance.over(p.loose), g)
+	s, err := p.begin(ctx, aim, p.first.over(p.loose), g)
 	if err != nil {
 		return nil, err
 	}
@@ -237,7 +237,7 @@ func (p *priceTies) turn(ctx context.Context, changeMW []float64, limits priceRa
 	if !slices.ContainsFunc(indices, func(i int) bool { return max(changeMW[i]*g.limits.low[i], changeMW[i]*g.limits.high[i]) > 0 }) {
 		return false, nil
 	}
-	s, err := p.begin(ctx, AnyDirection, p.first.balance.over(indices), g)
+	s, err := p.begin(ctx, AnyDirection, p.first.over(indices), g)
 	if err == nil {
 		err = tieFailure(s.finish(ctx))
 	}

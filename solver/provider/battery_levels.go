@@ -10,7 +10,7 @@ func (b *storeProgram) addLevels(initialMWh float64) error {
 	fullestMWh, leftMWh, mostMWh := make([]float64, h), initialMWh, initialMWh
 	for k := range h {
 		leftMWh *= b.kept
-		mostMWh = min(b.CapacityMWh, b.kept*mostMWh+w.StepHours*(b.gain*b.MaxChargeMW+b.inflowAt(w.Start+k)))
+		mostMWh = min(b.CapacityMWh, b.kept*mostMWh+b.mostAddedMWh(k))
 		if b.MinEnergyMWh > mostMWh*residue && !w.Receding {
 			return contradiction(b.id(), "spec.minEnergyMWh is %.6g, but spec.lossPerHour leaves at most %.6g MWh in step %d: "+
 				"lower either, or raise spec.maxChargeMW", b.MinEnergyMWh, mostMWh, w.Start+k+1)
@@ -33,9 +33,14 @@ func (b *storeProgram) addLevels(initialMWh float64) error {
 	return nil
 }
 
+// mostAddedMWh is what charging at full rate and the inflow add to the store in step k of the window.
+func (b *storeProgram) mostAddedMWh(k int) float64 {
+	return b.window.StepHours * (b.gain*b.MaxChargeMW + b.inflowAt(b.window.Start+k))
+}
+
 // requiredLevels returns the least energy at the end of the window's last steps. Mostly that is the final level alone, or nothing.
 //
-// A level that can only just be reached also requires the fullest store in the steps that lead to it. With a leak, those limits
+// A level that can only just be reached also requires a level in the steps that lead to it. With a leak, those limits
 // are spelt out: the multiplier of the one level would otherwise grow with each of them, by the inverse of the share that is kept.
 func (b *storeProgram) requiredLevels(fullestMWh []float64) []float64 {
 	const rounding = 1 - 1e-12
@@ -45,8 +50,10 @@ func (b *storeProgram) requiredLevels(fullestMWh []float64) []float64 {
 		levelsMWh[h-1], first = min(b.FinalEnergyMWh, fullestMWh[h-1]), h-1
 	}
 	for k := h - 1; k > 0 && 0 < b.kept && b.kept < 1; k-- {
-		if fullestMWh[k] < b.CapacityMWh && max(levelsMWh[k], b.MinEnergyMWh) >= fullestMWh[k]*rounding {
-			levelsMWh[k-1], first = fullestMWh[k-1], k-1
+		neededMWh := min(max(levelsMWh[k], b.MinEnergyMWh), fullestMWh[k])
+		justReached := fullestMWh[k] < b.CapacityMWh && neededMWh >= fullestMWh[k]*rounding
+		if justReached || first == k && k < h-1 && neededMWh > b.MinEnergyMWh {
+			levelsMWh[k-1], first = min(fullestMWh[k-1], (neededMWh-b.mostAddedMWh(k))/b.kept), k-1
 		}
 	}
 	return levelsMWh[first:]

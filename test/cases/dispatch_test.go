@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -77,6 +78,15 @@ func TestProviderCases(t *testing.T) {
 			o.exactly("stored", o.of("lake").EnergyMWh, 10, 0)
 		},
 	})
+}
+
+// Charging at full rate just makes up for the leak at the minimum, so all above it can be sold.
+func TestBatteryMayFallToAMinimumThatItCanJustHold(t *testing.T) {
+	o := cleared(t, generator("gas", "capacityMW: 200, cost: {marginalCost: 10}"),
+		battery("b", "capacityMWh: 100, minEnergyMWh: 20, initialEnergyMWh: 100, maxChargeMW: 10, maxDischargeMW: 50, lossPerHour: 0.5"),
+		marketRun("netLoad: {meanMW: %s}", list(slices.Repeat(of(50), 48)...)))
+	o.exactly("the first steps", o.of("b").MeanMW[:3], 30, -10, -10)
+	o.costs(10 * (48*50 - 30 + 47*10))
 }
 
 // edited clears a case with a change to its run.

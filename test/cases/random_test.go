@@ -42,6 +42,19 @@ func quadratic(c markets.Case) bool {
 	})
 }
 
+// wellPosed reports whether a solver with a tolerance can tell a market's cost. It cannot where a battery must end on the very
+// most that it can hold, after a leak has taken all but a millionth of its first level: 1e-7 MWh at the end then frees much of that level.
+func wellPosed(c markets.Case) bool {
+	return !slices.ContainsFunc(c.Batteries, func(b provider.Battery) bool {
+		fullestMWh, leftShare := b.InitialEnergyMWh, 1.0
+		for k := range c.Steps() {
+			fullestMWh, leftShare = markets.FullestMWh(b, k, c.StepHours, fullestMWh), leftShare*markets.Kept(b, c.StepHours)
+		}
+		leastMWh := max(b.MinEnergyMWh, b.FinalEnergyMWh)
+		return 0 < leftShare && leftShare < 1e-6 && leastMWh > 0 && leastMWh == fullestMWh
+	})
+}
+
 // runJSON is `walras run -o json`, which prints a run that stalls too.
 func runJSON(t *testing.T, path string) (outcome, string) {
 	t.Helper()
@@ -54,7 +67,8 @@ func runJSON(t *testing.T, path string) (outcome, string) {
 }
 
 func TestRandomMarketsPassTheAudit(t *testing.T) {
-	right, undecided := audit(t, func(test func(*testing.T, markets.Case)) { eachMarket(t, quadratic, test) })
+	checkable := func(c markets.Case) bool { return quadratic(c) && wellPosed(c) }
+	right, undecided := audit(t, func(test func(*testing.T, markets.Case)) { eachMarket(t, checkable, test) })
 	if undecided > 1+right/50 {
 		t.Error("too many are undecided")
 	}

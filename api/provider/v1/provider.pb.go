@@ -1079,6 +1079,8 @@ type Call struct {
 	// A request holds at most one call of a session, and they come in this order, where start may begin again after any bid:
 	//
 	//	open start (predict correct (recenter correct)* step)* dispatch
+	//
+	// After a start with a tie, start and dispatch may also follow predict.
 	Session uint64 `protobuf:"varint,2,opt,name=session,proto3" json:"session,omitempty"`
 	// Types that are valid to be assigned to Request:
 	//
@@ -1777,7 +1779,7 @@ type Start struct {
 	Barrier    float64                `protobuf:"fixed64,2,opt,name=barrier,proto3" json:"barrier,omitempty"`
 	PriceScale float64                `protobuf:"fixed64,3,opt,name=price_scale,json=priceScale,proto3" json:"price_scale,omitempty"`
 	SizeMw     float64                `protobuf:"fixed64,4,opt,name=size_mw,json=sizeMW,proto3" json:"size_mw,omitempty"`
-	// Sent only where the opening has breaks_ties. After it, start and dispatch may also follow predict.
+	// Sent only where the opening has breaks_ties.
 	Tie           *Tie `protobuf:"bytes,5,opt,name=tie,proto3" json:"tie,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

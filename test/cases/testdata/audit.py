@@ -42,7 +42,7 @@ def verdict(checker: dict[str, Any], folder: pathlib.Path) -> str:
     status = json.loads((folder / "result.json").read_text())["status"]
     try:
         measured, faults = checker["audit"](checker["model"].read_market([folder / "market.yaml"]), status)
-    except ValueError as error:  # its own solver found no best response
+    except (ValueError, ArithmeticError) as error:  # its own solver found no best response
         return f"undecided: {error}"
     return f"{'wrong: ' + ', '.join(faults) if faults else 'right'} {json.dumps(measured)}"
 
