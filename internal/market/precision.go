@@ -68,7 +68,7 @@ func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw h
 	sizeMW := marketSizeMW(providers, raw)
 	allowedMW := min(auditMW, auditShare*sizeMW)
 	peakPrice := cmp.Or(peak(raw.EnergyPrices, raw.StdDevPrices), tokenPrice)
-	stake := max(math.Abs(raw.TotalCost), plan.StepHours*peakPrice*sizeMW/10)
+	stake := max(math.Abs(raw.TotalCost), plan.StepHours*peakPaidPrice(raw)*sizeMW/10)
 	market := precision{mw: decimalsFor(min(allowedMW/10, marketDigitShare*sizeMW)), money: moneyDecimals(stake)}
 
 	margin := marginsOf(plan.Distribution)
@@ -97,6 +97,17 @@ func choosePrecision(plan horizon.Plan, providers map[auction.ID]Provider, raw h
 			return market, own
 		}
 	}
+}
+
+// peakPaidPrice leaves out the steps with no load, where the price of a next MW may be a cap that nobody pays.
+func peakPaidPrice(raw horizon.Result) float64 {
+	price := min(raw.HighOffer, peak(raw.EnergyPrices))
+	for k, energy := range raw.EnergyPrices {
+		if raw.MeanMW[k] != 0 {
+			price = max(price, math.Abs(energy))
+		}
+	}
+	return cmp.Or(max(price, peak(raw.StdDevPrices)), tokenPrice)
 }
 
 func moneyDecimals(stake float64) decimals {

@@ -143,7 +143,8 @@ func (p *priceTies) narrowTo(ctx context.Context, aim Aim, g goal, matters func(
 		return err
 	}
 	if err = p.narrow(ctx, s); errors.Is(err, errTieLeft) { // A start further out is slower, and surer.
-		g.start.Barrier, g.start.PriceScale = 1e4*g.start.Barrier, 1e2*g.start.PriceScale
+		g.start.PriceScale = max(100*g.start.PriceScale, g.highPrice/100)
+		g.start.Barrier = 100 * g.start.PriceScale
 		if s, err = p.begin(ctx, aim, s.balance, g); err == nil {
 			err = p.narrow(ctx, s)
 		}

@@ -36,6 +36,13 @@ func TestADearOfferBringsNoNoiseIntoRoundNumbers(t *testing.T) {
 	o.exactly("shedding", o.of("shedding").MeanMW, 0, 0)
 }
 
+func TestAPriceThatNobodyPaysCostsNoDigits(t *testing.T) {
+	o := cleared(t, generator("p", "capacityMW: 1, availableMW: [1, 0], cost: {marginalCost: 0.123456}"),
+		marketRun("netLoad: {meanMW: [0.5, 0]}, priceLimits: {energyCap: 500000}"))
+	o.prices(0.123456, 500000)
+	o.exactly("money", of(*o.TotalCost, *o.TotalPayment, o.of("p").Profit), 0.061728, 0.061728, 0)
+}
+
 func TestUsersOwnLimitsKeepTheirDigits(t *testing.T) {
 	o := cleared(t, plant, marketRun("netLoad: {meanMW: [250, 250]}"),
 		generator("river", "capacityMW: 100, requiredMW: [12.3456789012, 3.1415926535], cost: {marginalCost: 900}"),
