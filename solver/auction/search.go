@@ -45,7 +45,7 @@ type goal struct {
 // A start from the last window's prices is close to the boundary, and needs one sooner to save a third of the rounds.
 func (g goal) recentring() (most int, shortStep float64) {
 	if g.warm {
-		return 1, 0.7
+		return 1, 0.8
 	}
 	return 2, 0.3
 }
