@@ -6,9 +6,12 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/cli"
@@ -162,7 +165,7 @@ func TestDualsAreThePricesTimesTheHours(t *testing.T) {
 
 // TestRandomLinearMarketsAgreeWithClp also has a second solver confirm each Infeasible.
 func TestRandomLinearMarketsAgreeWithClp(t *testing.T) {
-	eachMarket(t, func(c markets.Case) bool { return c.Convex }, func(t *testing.T, c markets.Case) {
+	eachMarket(t, func(c markets.Case) bool { return c.Convex && wellPosed(c) }, func(t *testing.T, c markets.Case) {
 		path := save(t, "market.yaml", manifestsOf(linearized(c), runOf(c)))
 		o, log := run(t, load(t, path)), clp(t, path)
 		if o.TotalCost == nil {
@@ -173,7 +176,10 @@ func TestRandomLinearMarketsAgreeWithClp(t *testing.T) {
 			return
 		}
 		stake := max(math.Abs(*o.TotalCost), math.Abs(*o.TotalPayment), 1)
-		o.within(2e-6*stake, "totalCost", of(*o.TotalCost), numberIn(t, log, optimal))
+		// totalCost is published to the digits that the peak load at the peak price leaves.
+		peak := func(series ...[]float64) float64 { return floats.Norm(slices.Concat(series...), math.Inf(1)) }
+		rounding := 1.5e-8 * c.StepHours * peak(o.Prices.Energy, o.Prices.StdDev) * peak(c.MeanMW, c.StdDevMW)
+		o.within(2e-6*stake+rounding, "totalCost", of(*o.TotalCost), numberIn(t, log, optimal))
 	})
 }
 

@@ -65,6 +65,8 @@ func TestMixedMarketsClearOrSayWhyNot(t *testing.T) {
 			return "contradictory", 0, checkContradiction(c, refusal)
 		case err != nil:
 			return "failed", result.Rounds, err
+		case result.TiesLeft || result.Stall != nil:
+			return fmt.Sprintf("cleared with a warning (ties left: %t)", result.TiesLeft), result.Rounds, audit(c, result)
 		}
 		return "cleared", result.Rounds, audit(c, result)
 	})
