@@ -17,7 +17,10 @@ REPEATS = 9
 
 def output(*command: str | Path, stdin: bytes = b"", cores: int = 2) -> bytes:
     environment = os.environ | {"GOMAXPROCS": str(cores)}
-    return subprocess.run(command, input=stdin, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    done = subprocess.run(command, input=stdin, env=environment, capture_output=True)
+    if done.returncode:
+        sys.exit(f"{command[0]} failed: {(done.stdout[-2000:] + done.stderr).decode()}")
+    return done.stdout
 
 
 def clear(walras: str, case: Path, cores: int) -> tuple[float, bytes]:
