@@ -68,6 +68,7 @@ func (s *search) judge() (done bool, err error) {
 		if s.settled() && gap <= gapTolerance*(stake+min(s.leastStake, 0.01*s.peakMW)) || s.atRounding(imbalanceMW) || s.within > settlingRounds || outOfRounds {
 			return true, nil
 		}
+		s.lastPriceStep = floats.Norm(s.priceStep, math.Inf(1))
 	}
 
 	s.sinceLeast++
@@ -90,11 +91,9 @@ func (s *search) judge() (done bool, err error) {
 }
 
 // atRounding reports whether a search within tolerance is left with only rounding error, which another round would magnify.
-// Near the least barrier, an imbalance or a price step that has not fallen with the barrier is that.
+// Near the least barrier, that shows as an imbalance that has not fallen with it, or a price step that has grown.
 func (s *search) atRounding(imbalanceMW float64) bool {
-	priceStep := floats.Norm(s.priceStep, math.Inf(1))
-	stuck := s.within > 1 && (imbalanceMW > s.toleranceMW/1e4 || priceStep > 10*s.lastPriceStep)
-	s.lastPriceStep = priceStep
+	stuck := s.within > 1 && (imbalanceMW > s.toleranceMW/1e4 || floats.Norm(s.priceStep, math.Inf(1)) > 10*s.lastPriceStep)
 	return s.bid.Weight > 0 && s.bid.Barrier() <= 10*s.leastBarrier || stuck && s.bid.Barrier() <= 1e3*s.leastBarrier
 }
 

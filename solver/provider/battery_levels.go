@@ -52,7 +52,8 @@ func (b *storeProgram) requiredLevels(fullestMWh []float64) []float64 {
 	for k := h - 1; k > 0 && 0 < b.kept && b.kept < 1; k-- {
 		neededMWh := min(max(levelsMWh[k], b.MinEnergyMWh), fullestMWh[k])
 		justReached := fullestMWh[k] < b.CapacityMWh && neededMWh >= fullestMWh[k]*rounding
-		if justReached || first == k && k < h-1 && neededMWh > b.MinEnergyMWh {
+		leadsToOne := first == k && k < h-1 && neededMWh > b.MinEnergyMWh
+		if justReached || leadsToOne {
 			levelsMWh[k-1], first = min(fullestMWh[k-1], (neededMWh-b.mostAddedMWh(k))/b.kept), k-1
 		}
 	}
