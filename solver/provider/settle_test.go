@@ -8,6 +8,17 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 )
 
+// delivered settles one step, in which a mean and a draw together ask for askedMW.
+func delivered(t *testing.T, p Provider, w auction.Window, askedMW float64) auction.Delivery {
+	t.Helper()
+	commitment := []auction.Dispatch{{MeanMW: []float64{askedMW - 6}, StdDevMW: []float64{2}}}
+	settlements, err := poolOf(t, p).Settle(t.Context(), w, nil, commitment, []float64{3})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return settlements[0].Deliveries[0]
+}
+
 func TestSettlingCutsAtEachLimit(t *testing.T) {
 	plant := Generator{CapacityMW: 100, MinOutputMW: 20}
 	battery := func(energyMWh float64) Battery {
@@ -30,12 +41,7 @@ func TestSettlingCutsAtEachLimit(t *testing.T) {
 		{battery(10), 25, 8, auction.Discharge | auction.Empty},
 		{battery(98), -9, -4, auction.Full},
 	} {
-		commitment := []auction.Dispatch{{MeanMW: []float64{c.askedMW - 6}, StdDevMW: []float64{2}}}
-		settlements, err := poolOf(t, c.Provider).Settle(t.Context(), hourly(2), nil, commitment, []float64{3})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if d := settlements[0].Deliveries[0]; math.Abs(d.OutputMW[0]-c.outputMW) > 1e-12 || d.Violated[0] != c.violated {
+		if d := delivered(t, c.Provider, hourly(2), c.askedMW); math.Abs(d.OutputMW[0]-c.outputMW) > 1e-12 || d.Violated[0] != c.violated {
 			t.Errorf("%+v: got %g MW and limits %b", c, d.OutputMW[0], d.Violated[0])
 		}
 	}
@@ -66,12 +72,7 @@ func TestSettlingCountsEveryRampAndCutsOnlyWhereAsked(t *testing.T) {
 	} {
 		w := hourly(2)
 		w.Redispatch = c.redispatch
-		commitment := []auction.Dispatch{{MeanMW: []float64{c.askedMW - 6}, StdDevMW: []float64{2}}}
-		settlements, err := poolOf(t, c.Generator).Settle(t.Context(), w, nil, commitment, []float64{3})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if d := settlements[0].Deliveries[0]; d.OutputMW[0] != c.outputMW || d.Violated[0] != c.violated {
+		if d := delivered(t, c.Generator, w, c.askedMW); d.OutputMW[0] != c.outputMW || d.Violated[0] != c.violated {
 			t.Errorf("%+v: got %g MW and limits %b", c, d.OutputMW[0], d.Violated[0])
 		}
 	}
@@ -94,12 +95,7 @@ func TestSettlingFollowsInflowAndLeak(t *testing.T) {
 		{draining, 0, 0, 30, 0},
 		{draining, 2, 0, 30, auction.Empty},
 	} {
-		commitment := []auction.Dispatch{{MeanMW: []float64{c.askedMW - 6}, StdDevMW: []float64{2}}}
-		settlements, err := poolOf(t, c.Battery).Settle(t.Context(), hourly(2), nil, commitment, []float64{3})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if d := settlements[0].Deliveries[0]; d.OutputMW[0] != c.outputMW || d.EnergyMWh[0] != c.energyMWh || d.Violated[0] != c.violated {
+		if d := delivered(t, c.Battery, hourly(2), c.askedMW); d.OutputMW[0] != c.outputMW || d.EnergyMWh[0] != c.energyMWh || d.Violated[0] != c.violated {
 			t.Errorf("%+v: got %g MW, %g MWh and limits %b", c, d.OutputMW[0], d.EnergyMWh[0], d.Violated[0])
 		}
 	}

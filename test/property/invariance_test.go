@@ -64,7 +64,7 @@ func TestStartPricesKeepTheCost(t *testing.T) {
 
 func TestScalingScalesTheCost(t *testing.T) {
 	sameCost(t, func(random *rand.Rand, c markets.Case, _ auction.Result) (auction.Result, float64, error) {
-		mw, price := math.Pow(10, 4*random.Float64()-2), math.Pow(10, 4*random.Float64()-2)
+		mw, price := drawScales(random)
 		result, err := clearCase(t, scaled(c, mw, price))
 		return result, mw * price, err
 	})
@@ -72,11 +72,15 @@ func TestScalingScalesTheCost(t *testing.T) {
 
 // This search is within tolerance two rounds before its end, with a price that never settles. One more round loses it to rounding.
 func TestASearchStopsBeforeRoundingUndoesIt(t *testing.T) {
-	random := rand.New(rand.NewPCG(2432, 1))
-	c := scaled(markets.Mixed(2432), math.Pow(10, 4*random.Float64()-2), math.Pow(10, 4*random.Float64()-2))
+	mw, price := drawScales(rand.New(rand.NewPCG(2432, 1)))
+	c := scaled(markets.Mixed(2432), mw, price)
 	if result, err := clearCase(t, c); err != nil || result.Stall != nil {
 		t.Errorf("the error is %v, and the stall %+v", err, result.Stall)
 	}
+}
+
+func drawScales(random *rand.Rand) (mw, price float64) {
+	return math.Pow(10, 4*random.Float64()-2), math.Pow(10, 4*random.Float64()-2)
 }
 
 // scaled returns the case with all MW and all prices multiplied.
