@@ -5,15 +5,17 @@ package importer
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
-// Market is what a file gives: generators, a run, or both.
+// Market is what a file gives: providers, a run, or both.
 type Market struct {
-	// Generators have the file's names, which Write makes valid and unique.
+	// Providers have the file's names, which Write makes valid and unique.
 	Generators []v1alpha1.Generator
+	Batteries  []v1alpha1.Battery
 	Run        *v1alpha1.MarketRunSpec
 	Log
 }
@@ -50,12 +52,19 @@ func (m *Market) BoundSurplus(bound Chance) {
 // Log tells the user how a file was read, in Notes, and what was left out, changed or assumed, in Warnings.
 type Log struct{ Notes, Warnings []string }
 
-func (l *Log) Note(format string, args ...any) {
-	l.Notes = append(l.Notes, fmt.Sprintf(format, args...))
-}
+func (l *Log) Note(format string, args ...any) { addOnce(&l.Notes, fmt.Sprintf(format, args...)) }
 
-func (l *Log) Warn(format string, args ...any) {
-	l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
+func (l *Log) Warn(format string, args ...any) { addOnce(&l.Warnings, fmt.Sprintf(format, args...)) }
+
+// addOnce stops at mostLines, so that a fault in each of many columns does not fill the screen.
+func addOnce(lines *[]string, line string) {
+	const mostLines = 100
+	if len(*lines) == mostLines {
+		line = "and more"
+	}
+	if len(*lines) <= mostLines && !slices.Contains(*lines, line) {
+		*lines = append(*lines, line)
+	}
 }
 
 // WarnOf warns of n things, unless there are none. The format takes their Count.

@@ -4,11 +4,12 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/utils/ptr"
@@ -32,12 +33,25 @@ func (m *Market) Write(w io.Writer, layout Layout) error {
 		return err
 	}
 	out, labels := bufio.NewWriter(w), map[string]string{"market": layout.Fleet}
-	names := uniqueNames(layout.Fleet, lists.Map(m.Generators, func(g v1alpha1.Generator) string { return g.Name }))
-	for i, g := range m.Generators {
+	units := slices.Concat(lists.Map(m.Generators, func(g v1alpha1.Generator) metav1.ObjectMeta { return g.ObjectMeta }),
+		lists.Map(m.Batteries, func(b v1alpha1.Battery) metav1.ObjectMeta { return b.ObjectMeta }))
+	names := uniqueNames(layout.Fleet, lists.Map(units, func(unit metav1.ObjectMeta) string { return unit.Name }))
+	for i, unit := range units {
+		meta := metav1.ObjectMeta{Name: names[i], Labels: maps.Clone(labels), Annotations: unit.Annotations}
+		maps.Copy(meta.Labels, unit.Labels)
+		var served v1alpha1.ProviderSpec
 		if layout.Pools > 0 {
-			g.Spec.Provider.Pool = withSuffix(layout.Fleet, "-"+strconv.Itoa(i%layout.Pools+1))
+			served.Pool = withSuffix(layout.Fleet, "-"+strconv.Itoa(i%layout.Pools+1))
 		}
-		writeManifest(out, v1alpha1.GeneratorKind, metav1.ObjectMeta{Name: names[i], Labels: labels}, g.Spec)
+		if n := len(m.Generators); i < n {
+			spec := m.Generators[i].Spec
+			spec.Provider = served
+			writeManifest(out, v1alpha1.GeneratorKind, meta, spec)
+		} else {
+			spec := m.Batteries[i-n].Spec
+			spec.Provider = served
+			writeManifest(out, v1alpha1.BatteryKind, meta, spec)
+		}
 	}
 	if m.Run != nil {
 		meta, spec := metav1.ObjectMeta{Name: layout.Name}, *m.Run
@@ -53,10 +67,22 @@ func (m *Market) Write(w io.Writer, layout Layout) error {
 // The largest magnitudes that the resources take.
 const maxMW, maxCost = 1e9, 1e15
 
+var (
+	// ErrTooManyUnits lets an importer stop as soon as it has passed the limit.
+	ErrTooManyUnits = fmt.Errorf("the file has more units than the limit of %d providers in a run: split it",
+		v1alpha1.MaxProviders)
+	errOutOfRange = fmt.Errorf("its numbers must be finite: up to %g for MW and %g for costs", maxMW, maxCost)
+)
+
 // check refuses what the resources cannot hold, so that no import prints an invalid manifest.
 func (m *Market) check() error {
-	if n, limit := len(m.Generators), v1alpha1.MaxProviders; n > limit {
-		return fmt.Errorf("the file has %d units, above the limit of %d providers in a run: split it", n, limit)
+	if len(m.Generators)+len(m.Batteries) > v1alpha1.MaxProviders {
+		return ErrTooManyUnits
+	}
+	for _, b := range m.Batteries {
+		if !inRange(field{value: reflect.ValueOf(b.Spec)}) {
+			return fmt.Errorf("unit %s: %w", Quote(b.Name), errOutOfRange)
+		}
 	}
 	for _, g := range m.Generators {
 		if err := checkGenerator(g.Spec); err != nil {
@@ -76,9 +102,9 @@ func (m *Market) check() error {
 }
 
 func checkGenerator(g v1alpha1.GeneratorSpec) error {
-	sizes := []*float64{g.CapacityMW, &g.MinOutputMW, g.InitialOutputMW, g.Ramp.UpMWPerHour, g.Ramp.DownMWPerHour}
+	sizes := []*float64{g.CapacityMW, g.InitialOutputMW, g.Ramp.UpMWPerHour, g.Ramp.DownMWPerHour}
 	if least := slices.Min(lists.Map(sizes, func(mw *float64) float64 { return ptr.Deref(mw, 0) })); least < 0 {
-		return fmt.Errorf("an output or a ramp is %g MW: none may be negative", least)
+		return fmt.Errorf("a capacity, an initial output or a ramp is %g MW: none may be negative", least)
 	}
 	points := g.Cost.Points
 	for i := 1; i < len(points); i++ {
@@ -92,7 +118,7 @@ func checkGenerator(g v1alpha1.GeneratorSpec) error {
 	case len(points) > v1alpha1.MaxCostPoints:
 		return fmt.Errorf("its cost has %d points, above the limit of %d: use fewer", len(points), v1alpha1.MaxCostPoints)
 	case !inRange(field{value: reflect.ValueOf(g)}):
-		return fmt.Errorf("its numbers must be finite: up to %g for MW and %g for costs", maxMW, maxCost)
+		return errOutOfRange
 	}
 	return nil
 }
@@ -104,11 +130,18 @@ func PointOutOfOrder(mw, beforeMW float64) error {
 
 // inRange reports whether every number in a field is within the limit for the unit that its name shows.
 func inRange(f field) bool {
-	switch name := strings.TrimSuffix(f.name, "PerHour"); {
-	case !f.value.CanFloat():
-		return lists.All(f.parts(), inRange)
-	case strings.HasSuffix(name, "MW") || name == "mw" || name == "samples":
-		return math.Abs(f.value.Float()) <= maxMW
+	limit := maxCost
+	if sizeField.MatchString(f.name) {
+		limit = maxMW
 	}
-	return math.Abs(f.value.Float()) <= maxCost
+	within := func(x float64) bool { return math.Abs(x) <= limit }
+	if series, isSeries := reflect.TypeAssert[[]float64](f.value); isSeries {
+		return lists.All(series, within)
+	}
+	if f.value.CanFloat() {
+		return within(f.value.Float())
+	}
+	return lists.All(f.parts(), inRange)
 }
+
+var sizeField = regexp.MustCompile(`^(?:mw|samples|.*MW(?:PerHour)?|.*(?:capacity|Energy)MWh)$`)

@@ -2,7 +2,6 @@ package load
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -10,41 +9,52 @@ import (
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/stamp"
 	"github.com/walras-dev/walras/internal/importer/table"
-	"github.com/walras-dev/walras/internal/lists"
 )
 
-// label is a row's time as the file writes it.
+// label is a row's time as the file writes it. A file has millions, so it is small and holds no pointer.
 type label struct {
-	stamp.Stamp
-	row table.Row
-	// day is the date's midnight, with UTC standing for the file's clock.
-	day time.Time
+	clock time.Duration
+	date  stamp.Date
+	// row is an index into the source's rows, and zone into its zoneNames.
+	row, zone int32
+	// day counts from 1970 on the file's clock.
+	day int32
+	// length is that of an interval, a numbered slot or a month, and otherwise 0.
+	length seconds
 	// hour and period are the row's numbers, where the file counts them.
-	hour, period int
-	// dayLength is how far the numbers of the row's day count, or 0 for a clock.
-	dayLength time.Duration
-	// empty is true where no chosen column has a value.
-	empty bool
+	hour, period int16
+	// empty is true where no chosen column has a value, and skipped for a value at a time that the clocks pass over.
+	empty, skipped bool
 }
 
-// wall returns the time on the file's clock.
-func (l *label) wall() time.Time { return l.day.Add(l.Clock) }
+// seconds is a short duration.
+type seconds int32
 
-// convention is how a file's labels are meant.
-type convention struct {
-	// rowLength is the usual time from one row to the next.
-	rowLength time.Duration
-	// lag is how long after its row's start a label lies: 0, or rowLength where it marks the end.
-	lag   time.Duration
-	dated bool
-}
+func inSeconds(d time.Duration) seconds { return seconds(d / time.Second) }
+
+func (s seconds) duration() time.Duration { return time.Duration(s) * time.Second }
+
+const daySeconds = 24 * 3600
+
+func dayOf(midnight time.Time) int32 { return int32(midnight.Unix() / daySeconds) }
+
+// midnight is the start of the label's day, with UTC standing for the file's clock.
+func (l *label) midnight() time.Time { return time.Unix(int64(l.day)*daySeconds, 0).UTC() }
+
+// wall returns the time on the file's clock, in the seconds of Unix.
+func (l *label) wall() int64 { return int64(l.day)*daySeconds + int64(l.clock/time.Second) }
+
+func (s *source) rowOf(l *label) table.Row { return s.Rows[l.row] }
 
 // readLabels returns the rows that have a time, oldest first.
-func readLabels(src *source, o *settings) (labels []*label, c convention, err error) {
+func readLabels(src *source, o *settings) (labels []label, c convention, err error) {
+	if src.times.byRole == nil {
+		return countRows(src, o)
+	}
 	if labels, err = parseLabels(src, o); err != nil {
 		return nil, c, err
 	}
-	if err := readDates(labels, src.times, o); err != nil {
+	if err := readDates(labels, src, o); err != nil {
 		return nil, c, err
 	}
 	if c, err = readSlots(labels, src, o); err != nil {
@@ -55,22 +65,23 @@ func readLabels(src *source, o *settings) (labels []*label, c convention, err er
 	}
 	if c.rowLength == 0 { // a clock, and not numbered slots
 		labels = passMidnight(labels, src, o)
-		c, err = readConvention(labels, src.clockHeading(), o)
+		c, err = readConvention(labels, src, o)
 	}
-	c.dated = !labels[0].Date.IsZero() || !o.day.IsZero()
+	c.dated = !labels[0].date.IsZero() || !o.day.IsZero()
 	return labels, c, err
 }
 
 // parseLabels reads the cells of each row's time, and leaves out the rows that have none.
-func parseLabels(src *source, o *settings) (labels []*label, err error) {
+func parseLabels(src *source, o *settings) ([]label, error) {
+	labels, loads := make([]label, 0, len(src.Rows)), src.loads()
 	var strays []table.Row
-	loads := src.loads()
-	for _, row := range src.Rows {
+	var before label
+	for i, row := range src.Rows {
 		hasValue := slices.ContainsFunc(loads, func(c column) bool { _, ok := c.value(row); return ok })
-		l := &label{row: row, empty: !hasValue}
-		switch failed := l.parse(src.times); {
+		l := label{row: int32(i), empty: !hasValue}
+		switch failed := l.parse(src, row, &before); {
 		case failed == noRole:
-			labels = append(labels, l)
+			labels, before = append(labels, l), l
 		case hasValue && src.times.onRow(row):
 			return nil, row.Errorf("%s in column %s is not a time like the others: mend it, or choose another --time-column",
 				importer.Quote(src.times.cell(row, failed)), src.heading(failed))
@@ -78,39 +89,75 @@ func parseLabels(src *source, o *settings) (labels []*label, err error) {
 			strays = append(strays, row)
 		}
 	}
-	if labels == nil {
+	if len(labels) == 0 {
 		return nil, src.Rows[0].Errorf("no row has both a time and a number: check --time-column and --column")
 	}
-	if strays != nil {
-		o.Warn("left out %s with no time, first on %s: %s",
-			importer.Count(len(strays), "row"), strays[0], importer.Quote(strings.Join(strays[0].Cells, " ")))
-	}
-	stamp.ReadOffsetsAsEnds(lists.Map(labels, func(l *label) *stamp.Stamp { return &l.Stamp }))
-	return labels, nil
+	readOffsetsAsEnds(labels, src)
+	return labels, checkStrays(strays, labels, src, o)
 }
 
+// checkStrays passes totals and a few notes, but not a file in which most rows of numbers have no time.
+func checkStrays(strays []table.Row, labels []label, src *source, o *settings) error {
+	if strays == nil {
+		return nil
+	}
+	first, last := src.rowOf(&labels[0]).Line, src.rowOf(&labels[len(labels)-1]).Line
+	var lost []table.Row
+	for _, row := range strays {
+		leftOutByRange := o.From != "" && row.Line < first || o.To != "" && row.Line > last
+		if !leftOutByRange && !slices.ContainsFunc(row.Cells(), isSummary) {
+			lost = append(lost, row)
+		}
+		if len(lost) >= max(2, len(labels)) {
+			return lost[0].Errorf("%s has no time, like %d of the %d rows with a number: "+
+				"give each its time, or choose another --time-column",
+				quoteRow(lost[0]), len(strays), len(strays)+len(labels))
+		}
+	}
+	o.Warn("left out %s with no time, first on %s: %s", importer.Count(len(strays), "row"), strays[0], quoteRow(strays[0]))
+	return nil
+}
+
+func quoteRow(row table.Row) string { return importer.Quote(strings.Join(row.Filled(), " ")) }
+
 // parse fills in the label from its row. It returns the first part that its cell does not hold, or noRole.
-func (l *label) parse(times timeColumns) role {
-	var ymd [3]int
+func (l *label) parse(src *source, row table.Row, before *label) role {
+	var year, month int
 	for part := momentRole; part <= zoneRole; part++ {
-		cell, ok := times.cell(l.row, part), true
-		switch {
-		case !times.has(part):
-		case part == momentRole || part == dateRole:
-			l.Stamp, ok = readStamp(cell)
-			ok = ok && !l.Date.IsZero()
-		case part == clockRole:
-			ok = l.parseClock(cell)
-		case part == hourRole:
-			l.hour, ok = stamp.Slot(cell)
-		case part == periodRole || part == minuteRole:
-			l.period, ok = stamp.Slot(cell)
-		case part == zoneRole:
-			l.Zone = cell
-			_, ok = stamp.Offset(cell)
+		if !src.times.has(part) {
+			continue
+		}
+		cell, n, ok := src.times.cell(row, part), 0, false
+		switch part {
+		case momentRole, dateRole:
+			var s stamp.Stamp
+			if s, ok = readStamp(cell); ok && s.Date.IsZero() && part == momentRole && !table.IsNumber(cell) {
+				s.Date = before.date // Only a day's first row has it.
+			}
+			l.date, ok = s.Date, ok && !s.Date.IsZero()
+			l.setClock(s, src)
+		case yearMonthRole:
+			l.date, ok = stamp.ParseMonth(cell, true)
+		case clockRole, packedClockRole:
+			ok = l.parseClock(cell, part, src)
+		case hourRole:
+			n, ok = stamp.Slot(cell)
+			l.hour = int16(n)
+		case periodRole, minuteRole:
+			n, ok = stamp.Slot(cell)
+			l.period = int16(n)
+		case yearRole:
+			year, ok = wholeNumber(cell)
+		case monthRole:
+			month, ok = wholeNumber(cell)
+			l.date = stamp.NewDate(year, month, 1)
+		case dayRole:
+			n, ok = wholeNumber(cell)
+			l.date = l.date.OnDay(n)
 		default:
-			ymd[part-yearRole] = stamp.Month(strings.TrimSuffix(cell, ".0"))
-			l.Date, ok = stamp.NewDate(ymd[0], ymd[1], ymd[2]), ymd[part-yearRole] > 0
+			if ok = stamp.IsZone(cell); ok {
+				l.zone = src.zoneIndex(cell)
+			}
 		}
 		if !ok {
 			return part
@@ -119,152 +166,84 @@ func (l *label) parse(times timeColumns) role {
 	return noRole
 }
 
-func (l *label) parseClock(cell string) bool {
+// wholeNumber reads a part of a date, which may be a month's name.
+func wholeNumber(cell string) (int, bool) {
+	n := stamp.Month(strings.TrimSuffix(cell, ".0"))
+	return n, n > 0
+}
+
+func (l *label) setClock(s stamp.Stamp, src *source) {
+	l.clock, l.zone, l.length = s.Clock, src.zoneIndex(s.Zone), inSeconds(s.Length)
+}
+
+func (l *label) parseClock(cell string, part role, src *source) bool {
+	if part == packedClockRole {
+		cell = unpackClock(cell)
+	}
 	if x, isNumber := table.AnyNumber(cell); isNumber && (x == 0 || x == 1) { // a spreadsheet's midnights
-		l.Clock = time.Duration(x) * stamp.Day
+		l.clock = time.Duration(x) * stamp.Day
 		return true
 	}
 	s, ok := readStamp(cell)
-	l.Clock, l.Zone, l.Length = s.Clock, s.Zone, s.Length
+	l.setClock(s, src)
 	return ok && s.Date.IsZero()
 }
 
-// undated is the day of a file that has none.
-var undated = time.Date(2001, 1, 1, 0, 0, 0, 0, time.UTC)
+// zoneIndex numbers the zones that the cells name, from 1.
+func (s *source) zoneIndex(name string) int32 {
+	if name == "" {
+		return 0
+	}
+	name = strings.ToLower(name)
+	if s.zoneIndexes[name] == 0 {
+		s.zoneNames = append(s.zoneNames, name)
+		s.zoneIndexes[name] = int32(len(s.zoneNames))
+	}
+	return s.zoneIndexes[name]
+}
 
-func readDates(labels []*label, times timeColumns, o *settings) error {
-	if labels[0].Date.IsZero() {
-		for _, l := range labels {
-			l.day = cmp.Or(o.day, undated)
-		}
-		return nil
+// readOffsetsAsEnds mends a column of stamps such as "2024-01-31 04:00-05:00", each of which by itself
+// reads as a time with an offset. Where most offsets are the next hour or less, they are the ends of intervals.
+func readOffsetsAsEnds(labels []label, src *source) {
+	if len(src.zoneNames) < min(2, len(labels)) {
+		return
 	}
-	if o.Date != "" {
-		return fmt.Errorf("%s has a date of its own: in place of --date, choose a day with --from and --to", labels[0].row)
+	ends, isEnd := make([]time.Duration, 1+len(src.zoneNames)), make([]bool, 1+len(src.zoneNames))
+	for i, name := range src.zoneNames {
+		ends[i+1], isEnd[i+1] = stamp.OffsetAsEnd(name)
 	}
-	order, err := chooseOrder(labels, times, o)
-	if err != nil {
-		return err
-	}
+	length := func(l label) time.Duration { return (ends[l.zone] - l.clock + stamp.Day) % stamp.Day }
+	short := 0
 	for _, l := range labels {
-		l.day, _ = l.Date.In(order)
-	}
-	return nil
-}
-
-// chooseOrder returns the only order of day, month and year that fits the file.
-func chooseOrder(labels []*label, times timeColumns, o *settings) (stamp.Order, error) {
-	quote := func(row table.Row) string {
-		return importer.Quote(cmp.Or(times.cell(row, momentRole), times.cell(row, dateRole), strings.Join(row.Cells, " ")))
-	}
-	days := slices.CompactFunc(slices.Clone(labels), func(a, b *label) bool { return a.Date == b.Date })
-	orders := stamp.Orders
-	if o.DateOrder != "" {
-		orders = []stamp.Order{stamp.Order(o.DateOrder)}
-	}
-	for _, l := range days {
-		orders = lists.Filter(orders, func(order stamp.Order) bool { _, ok := l.Date.In(order); return ok })
-		if orders == nil {
-			return "", l.row.Errorf("%s is no date, in the order of day and month that the rows before it "+
-				"or --date-order have: mend it", quote(l.row))
+		if isEnd[l.zone] && length(l) > 0 && length(l) <= time.Hour {
+			short++
 		}
 	}
-	if orders[0] == stamp.DMY && days[0].Date.Dotted {
-		return stamp.DMY, nil
-	}
-	if len(days) < len(labels) { // rows within a day run on into the next day, not the next month
-		orders = prefer(orders, func(order stamp.Order) bool { return runsDaily(days, order) })
-	}
-	for _, l := range days {
-		one, _ := l.Date.In(orders[0])
-		for _, order := range orders[1:] {
-			if other, _ := l.Date.In(order); !other.Equal(one) {
-				return "", l.row.Errorf("the date in %s could be %s or %s: say which with --date-order %s or --date-order %s",
-					quote(l.row), one.Format("2 January 2006"), other.Format("2 January 2006"), orders[0], order)
-			}
+	for i, l := range labels {
+		if 2*short > len(labels) && isEnd[l.zone] && length(l) > 0 {
+			labels[i].zone, labels[i].length = 0, inSeconds(length(l))
 		}
 	}
-	return orders[0], nil
 }
 
-// runsDaily reports whether, in this order, each date is next to the one before.
-func runsDaily(days []*label, order stamp.Order) bool {
-	for i, l := range days[1:] {
-		before, _ := days[i].Date.In(order)
-		if day, _ := l.Date.In(order); day.Sub(before).Abs() != stamp.Day {
-			return false
+// countRows makes each row of a table with no times a step.
+func countRows(src *source, o *settings) ([]label, convention, error) {
+	c := convention{rowLength: cmp.Or(o.Period, o.Step, time.Hour), dated: !o.day.IsZero()}
+	if c.rowLength.Hours()*float64(len(src.Rows)) > longestFile.Hours() {
+		return nil, c, src.Rows[0].Errorf("%d rows of %s last more than 50 years: give a shorter --period",
+			len(src.Rows), importer.Duration(c.rowLength))
+	}
+	labels := make([]label, len(src.Rows))
+	for i, row := range src.Rows {
+		if i > 0 && row.Line > src.Rows[i-1].Line+1 {
+			return nil, c, row.Errorf("this row follows a blank line or a note, and no column of times shows its step: " +
+				"add one, or mend the line above")
 		}
+		labels[i] = label{row: int32(i), day: dayOf(cmp.Or(o.day, undated)), clock: time.Duration(i) * c.rowLength}
 	}
-	return true
+	o.Note("the file has no times, so each row is a step of %s (--period gives another)", importer.Duration(c.rowLength))
+	return labels, c, nil
 }
 
-// passMidnight moves times that follow a midnight under the same date, or under none, into the next day.
-// It drops the row that closes a single undated day, which belongs to the next.
-func passMidnight(labels []*label, src *source, o *settings) []*label {
-	first, last := labels[0], labels[len(labels)-1]
-	hasDates := !first.Date.IsZero()
-	for i, l := range labels[1:] {
-		before := labels[i]
-		if !hasDates {
-			l.day = before.day
-		}
-		switch {
-		case !l.day.Equal(before.day) || before.Clock-l.Clock < stamp.Day-time.Hour:
-		case l.Clock == 0 && (hasDates && first.Clock != 0 || !hasDates && l == last):
-			l.Clock = stamp.Day
-		case !hasDates && src.tellApart(before.row, l.row) == nil:
-			l.day = l.day.Add(stamp.Day)
-		}
-	}
-	if !hasDates && first.Clock == 0 && last.Clock == stamp.Day {
-		o.Note("%s is the next day's midnight, and is left out", last.row)
-		return labels[:len(labels)-1]
-	}
-	return labels
-}
-
-func newestFirst(labels []*label) bool {
-	trend := 0
-	for i, l := range labels[1:] {
-		trend += l.wall().Compare(labels[i].wall())
-	}
-	return trend < 0
-}
-
-// readConvention finds how long the rows of a clock's times are, and which end of its row each time marks.
-func readConvention(labels []*label, heading table.Column, o *settings) (c convention, err error) {
-	first, walls := labels[0], lists.Map(labels, (*label).wall)
-	slices.SortFunc(walls, time.Time.Compare)
-	someAt := func(clock time.Duration) bool {
-		return slices.ContainsFunc(labels, func(l *label) bool { return l.Clock == clock })
-	}
-	switch c.rowLength = cmp.Or(o.Period, usualSpacing(walls), first.Length); {
-	case c.rowLength == 0:
-		return c, first.row.Errorf("the file has only one time, which does not show how long a row is: " +
-			"give --period, such as --period 1h")
-	case first.Length > 0 || o.TimeMarks == "start": // an interval is read as its start
-	case o.TimeMarks == "end":
-		c.lag = c.rowLength
-	case heading.Says(startWords) || c.rowLength >= stamp.Day:
-	case heading.Says(endWords) || heading.Is("settlementdate intervaldatetime") || someAt(stamp.Day) && !someAt(0):
-		c.lag = c.rowLength // those two names are AEMO's, which settles by the end
-	case first.Clock == c.rowLength && labels[len(labels)-1].Clock == 0:
-		o.Warn("the times run from %s to a midnight, so each is read as the end of its row; "+
-			"if it is the start, give --time-marks start", first.wall().Format("15:04"))
-		c.lag = c.rowLength
-	}
-	return c, nil
-}
-
-// usualSpacing returns the commonest time between sorted moments, the shorter of equals, or 0 where there is none.
-func usualSpacing(moments []time.Time) (usual time.Duration) {
-	counts := map[time.Duration]int{}
-	for i := 1; i < len(moments); i++ {
-		if d := moments[i].Sub(moments[i-1]); d > 0 {
-			if counts[d]++; counts[d] > counts[usual] || counts[d] == counts[usual] && d < usual {
-				usual = d
-			}
-		}
-	}
-	return usual
-}
+// longestFile bounds a file that counts its rows, and does not date them.
+const longestFile = 50 * 365 * stamp.Day

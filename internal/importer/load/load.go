@@ -1,23 +1,20 @@
 // Package load reads a series of load from a file as an operator publishes it.
 //
-// It works in the stages that readRun lists. Where the file allows two readings,
+// It works in the stages that readTimeline and readRun list. Where the file allows two readings,
 // the error names the line and the flag of `walras import load` that settles it.
 package load
 
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/importer/table"
 	"github.com/walras-dev/walras/internal/lists"
-	"github.com/walras-dev/walras/internal/textfile"
 )
 
 // Read returns a market with a run and no generators.
@@ -27,31 +24,16 @@ func Read(data []byte, options Options) (*importer.Market, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := textfile.DecodeAs(data, o.Encoding)
+	sheet, err := table.Open(data, o.Format, o.Log)
 	if err != nil {
 		return nil, err
 	}
-	market.Run, err = readRun(text, o)
-	if codePage := textfile.CodePage(data); codePage != "" && o.Encoding == "" {
-		guess := fmt.Sprintf("the file is not in Unicode, and reads as %s (--encoding names another)", codePage)
-		if err != nil && strings.ContainsFunc(err.Error(), func(c rune) bool { return c > unicode.MaxASCII }) {
-			err = fmt.Errorf("%w\n%s", err, guess) // it may quote garbled names
-		}
-		market.Notes = slices.Insert(market.Notes, 0, guess)
-	}
-	return market, err
+	market.Run, err = readRun(sheet, o)
+	return market, sheet.Explain(err)
 }
 
-func readRun(text string, o *settings) (*v1alpha1.MarketRunSpec, error) {
-	src, err := readSource(text, o) // the table, and its columns of time and of load
-	if err != nil {
-		return nil, err
-	}
-	labels, convention, err := readLabels(src, o) // each row's time on the file's own clock
-	if err != nil {
-		return nil, err
-	}
-	times, err := placeInTime(src, labels, convention, o) // the moment at which each row starts
+func readRun(sheet *table.Sheet, o *settings) (*v1alpha1.MarketRunSpec, error) {
+	times, err := readTimeline(sheet, o)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +42,18 @@ func readRun(text string, o *settings) (*v1alpha1.MarketRunSpec, error) {
 		return nil, err
 	}
 	return makeRun(times, steps, o) // each column's series, averaged to the steps
+}
+
+func readTimeline(sheet *table.Sheet, o *settings) (*timeline, error) {
+	src, err := readSource(sheet, o) // the table, and its columns of time and of load
+	if err != nil {
+		return nil, err
+	}
+	labels, convention, err := readLabels(src, o) // each row's time on the file's own clock
+	if err != nil {
+		return nil, err
+	}
+	return placeInTime(src, labels, convention, o) // the moment at which each row starts, and its length
 }
 
 // makeRun averages the load to the steps, and says what it read, so that a wrong column or unit shows at once.
@@ -96,17 +90,16 @@ func makeRun(t *timeline, steps timeRange, o *settings) (*v1alpha1.MarketRunSpec
 	return run, chooseHorizon(run, actualMW, o)
 }
 
-// startTime returns that field of the run. Clock changes that only the rows showed tell nothing of the offset.
+// startTime returns that field of the run.
 func startTime(t *timeline, from time.Time, o *settings) string {
-	switch from = t.local(from); {
+	switch {
 	case !t.dated:
 		o.Note("the file has no dates, so the run has no startTime (--date gives one)")
 		return ""
 	case !t.zoneKnown:
 		o.Note("the file names no time zone, so startTime shows its clock as UTC (--time-zone gives one)")
-		from = from.Add(offsetAt(from, from.Location())).UTC()
 	}
-	return from.Format(time.RFC3339)
+	return t.shown(from).Format(time.RFC3339)
 }
 
 // chooseHorizon comes last, since a long series or a fit can give the run what redispatch needs.
@@ -137,8 +130,8 @@ func warnOfJumps(mw []float64, t *timeline, steps timeRange, o *settings) {
 	case mw[0] > 0 && mw[len(mw)-1] == 0: // today's file, with the hours to come
 		o.Warn("the load ends in 0 MW, first at %s: if those steps are not yet measured, leave them out with --to",
 			t.format(steps.at(slices.Index(mw, 0))))
-	case len(jumps) > 0 && 10*len(jumps) < len(mw):
+	case len(jumps) > 0 && 10*len(jumps) < len(mw) && !t.monthly:
 		o.Warn("the load jumps from %.6g to %.6g MW at %s (%s of this size in all): check the file there",
-			mw[jumps[0]-1], mw[jumps[0]], t.near(steps.at(jumps[0])).row, importer.Count(len(jumps), "jump"))
+			mw[jumps[0]-1], mw[jumps[0]], t.row(t.near(steps.at(jumps[0]))), importer.Count(len(jumps), "jump"))
 	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/importer/table"
 )
 
 func read(text string, o Options) (*importer.Market, error) {
@@ -31,6 +32,15 @@ func parsed(t *testing.T, o Options) *settings {
 		t.Fatal(err)
 	}
 	return s
+}
+
+func opened(t *testing.T, file string) *table.Sheet {
+	t.Helper()
+	sheet, err := table.Open([]byte(file), table.Format{}, &importer.Log{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sheet
 }
 
 func pick(names ...string) Options { return Options{Columns: names} }
@@ -125,7 +135,7 @@ func TestAmbiguitiesNameTheLineAndTheFlag(t *testing.T) {
 	}{
 		"day and month":        {"time,MW\n01/02/2024 00:00,1\n01/02/2024 01:00,2\n", "line 2", "--date-order", Options{DateOrder: "dmy"}, 1},
 		"days or months":       {"date,MW\n01/01/2024,1\n01/02/2024,2\n", "line 3", "--date-order", Options{DateOrder: "mdy"}, 1},
-		"decimals":             {"time;MW\n00:00;1.234\n01:00;1.235\n", "line 2", "--decimal", Options{Decimal: "comma"}, 1234},
+		"decimals":             {"time;MW\n00:00;1.234\n01:00;1.235\n", "line 2", "--decimal", Options{Format: table.Format{Decimal: "comma"}}, 1234},
 		"columns":              {"time,a,b\n" + fmt.Sprintf(two, "1,2", "3,4"), "line 2", "--column", pick(" B "), 2},
 		"time columns":         {"a,b,MW\n" + fmt.Sprintf(two, "2024-02-01 00:00,1", "2024-02-01 01:00,2"), "line 2", "--time-column", Options{TimeColumns: []string{"b"}}, 1},
 		"an unnamed time":      {"n,MW\n0,5\n1,6\n", "line 2", "--time-column", Options{TimeColumns: []string{"n"}}, 5},

@@ -32,8 +32,9 @@ type Options struct {
 	FitFrom, FitTo string
 	MaxError       importer.Amount
 
-	Encoding, Decimal, Unit, DateOrder, TimeMarks string
-	Period                                        time.Duration
+	table.Format
+	Unit, DateOrder, TimeMarks string
+	Period                     time.Duration
 }
 
 // The values of the options that take one of a few.
@@ -53,11 +54,15 @@ type settings struct {
 	from, to, fitFrom, fitTo bound
 	// day is the date of a file that has none.
 	day time.Time
+	// wanted picks the columns of a wide table, in place of Columns.
+	wanted func(table.Column) bool
 }
 
 // bound is an end of a range as it was typed.
 type bound struct {
 	stamp.Stamp
+	// zone is the stamp's own, or nil.
+	zone  *time.Location
 	flag  string
 	given bool
 }
@@ -68,7 +73,7 @@ func (o *Options) parse(log *importer.Log) (s *settings, err error) {
 	}
 	s = &settings{Options: *o, Log: log}
 	if o.TimeZone != "" {
-		if s.zone, err = stamp.Zone(o.TimeZone); err != nil {
+		if s.zone, err = s.zones().Named(o.TimeZone); err != nil {
 			return nil, fmt.Errorf("--time-zone: %w", err)
 		}
 	}
@@ -80,8 +85,8 @@ func (o *Options) parse(log *importer.Log) (s *settings, err error) {
 		s.unit = &units[0]
 	}
 	var day bound
-	err = errors.Join(s.from.parse("--from", o.From), s.to.parse("--to", o.To),
-		s.fitFrom.parse("--fit-from", o.FitFrom), s.fitTo.parse("--fit-to", o.FitTo), day.parse("--date", o.Date))
+	err = errors.Join(s.from.parse("--from", o.From, s), s.to.parse("--to", o.To, s),
+		s.fitFrom.parse("--fit-from", o.FitFrom, s), s.fitTo.parse("--fit-to", o.FitTo, s), day.parse("--date", o.Date, s))
 	if !day.given {
 		day = s.from
 	}
@@ -117,13 +122,25 @@ func oneOf(flag, value string, values []string) error {
 }
 
 // parse takes only dates that no order of day and month can change.
-func (b *bound) parse(flag, text string) error {
+func (b *bound) parse(flag, text string, o *settings) (err error) {
 	s, ok := stamp.Parse(text)
-	*b = bound{s, flag, text != ""}
+	if !ok {
+		s.Date, ok = stamp.ParseMonth(text, false)
+	}
+	*b = bound{Stamp: s, flag: flag, given: text != ""}
+	if !b.given {
+		b.Stamp = stamp.Stamp{}
+		return nil
+	}
 	first, _ := s.Date.In(stamp.YMD)
 	agrees := func(order stamp.Order) bool { day, valid := s.Date.In(order); return valid && day.Equal(first) }
-	if b.given && (!ok || !s.Date.IsZero() && !lists.All(stamp.Orders, agrees)) {
+	if !ok || !s.Date.IsZero() && !lists.All(stamp.Orders, agrees) {
 		return fmt.Errorf("%s is %q: give a date such as 2024-01-31, or a time such as 2024-01-31T18:00", flag, text)
+	}
+	if s.Zone != "" {
+		if b.zone, err = o.zones().Offset(s.Zone); err != nil {
+			return fmt.Errorf("%s: %w", flag, err)
+		}
 	}
 	return nil
 }

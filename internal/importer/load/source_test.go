@@ -2,7 +2,6 @@ package load
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"testing"
 	"time"
@@ -14,12 +13,13 @@ import (
 
 func TestReadSourceSaysWhatEachColumnHolds(t *testing.T) {
 	const file = "Area,Date,HE,Forecast (GW),Actual (MWh)\nN,2024-01-31,1,1.5,7\nS,2024-01-31,1,2.5,8\n"
-	src, err := readSource(file, parsed(t, Options{ActualColumns: []string{"actual"}, Where: []string{"area=S"}}))
+	src, err := readSource(opened(t, file), parsed(t, Options{ActualColumns: []string{"actual"}, Where: []string{"area=S"}}))
 	if err != nil {
 		t.Fatal(err)
 	}
-	times := map[role]int{dateRole: 1, hourRole: 2}
-	if len(src.Rows) != 1 || src.Rows[0].Line != 3 || !maps.Equal(src.times.byRole, times) {
+	times := slices.Repeat([]int{-1}, int(zoneRole)+1)
+	times[dateRole], times[hourRole] = 1, 2
+	if len(src.Rows) != 1 || src.Rows[0].Line != 3 || !slices.Equal(src.times.byRole, times) {
 		t.Errorf("got the rows %v and the times %v", src.Rows, src.times.byRole)
 	}
 	mean := column{3, "Forecast (GW)", table.Point, table.Unit{Name: "GW", MW: 1000}}

@@ -29,15 +29,23 @@ const maxPeriods = 5_000_000
 // chooseRange returns the range that two flags ask for. An end that is not given is the file's.
 func chooseRange(t *timeline, from, to bound) (r timeRange, err error) {
 	first, last := t.readings[0], t.readings[len(t.readings)-1]
-	end := last.start.Add(cmp.Or(last.Length, t.rowLength))
-	if r.from, err = t.resolve(from, first.start); err != nil {
+	if r.from, err = t.resolve(from, first.start()); err != nil {
 		return r, err
 	}
-	switch r.to, err = t.resolve(to, end); {
+	switch r.to, err = t.resolve(to, last.end()); {
 	case err != nil:
-	case r.from.Before(first.start) || r.to.After(end) || len(t.between(r)) == 0:
+	case to.given && r.to.Equal(r.from):
+		next := r.to.Add(t.near(r.to).length.duration())
+		if !to.HasClock && t.rowLength < stamp.Day {
+			next = t.local(r.to).AddDate(0, 0, 1)
+		}
+		err = fmt.Errorf("from %s to %s is empty, because %s is exclusive: to include that time, give %[3]s %s",
+			t.format(r.from), t.format(r.to), to.flag, t.format(next))
+	case to.given && from.given && r.to.Before(r.from):
+		err = fmt.Errorf("%s is before %s: swap them", to.flag, from.flag)
+	case r.from.Before(first.start()) || r.to.After(last.end()) || r.length() <= 0 || len(t.between(r)) == 0:
 		err = fmt.Errorf("the file runs from %s (%s) to %s (%s): give %s and %s within that, around at least one row",
-			t.format(first.start), first.row, t.format(end), last.row, from.flag, to.flag)
+			t.format(first.start()), t.row(first), t.format(last.end()), t.row(last), from.flag, to.flag)
 	case r.length()/t.rowLength > maxPeriods:
 		err = fmt.Errorf("from %s to %s is more than the limit of %d rows of %s: narrow it with %s and %s",
 			t.format(r.from), t.format(r.to), maxPeriods, importer.Duration(t.rowLength), from.flag, to.flag)
@@ -59,40 +67,50 @@ func chooseSteps(t *timeline, o *settings) (timeRange, error) {
 			return r, err
 		}
 		if len(s.spans) == 0 {
-			return r, first.row.Errorf("column %s has %s, and no number up to %s: choose another --column, --decimal, "+
-				"or range with --from and --to", c, importer.Quote(first.row.Cell(c.index)), t.format(r.to))
+			return r, t.row(first).Errorf("column %s has %s, and no number up to %s: choose another --column, --decimal, "+
+				"or range with --from and --to", c, importer.Quote(t.row(first).Cell(c.index)), t.format(r.to))
 		}
 		if err := checkSpacing(s, t, o); err != nil {
 			return r, err
 		}
 		coarsest = max(coarsest, s.period)
 	}
-	if r.step = cmp.Or(o.Step, coarsest); r.step%coarsest != 0 || r.step > v1alpha1.MaxSeriesSteps*time.Hour {
-		return r, first.row.Errorf("the file has a value every %s, which cannot be averaged to steps of %s: "+
+	if r.step = cmp.Or(o.Step, coarsest); t.monthly {
+		o.Note("each row is a month, whose value holds in all its steps of %s (--step gives others)", importer.Duration(r.step))
+		return wholeSteps(r, r.step, t, o)
+	}
+	if r.step%coarsest != 0 || r.step > v1alpha1.MaxSeriesSteps*time.Hour {
+		return r, t.row(first).Errorf("the file has a value every %s, which cannot be averaged to steps of %s: "+
 			"give a multiple as --step, or where the times drift, the length of a row as --period, with --fill",
 			importer.Duration(coarsest), importer.Duration(r.step))
 	}
-	if late := first.start.Sub(r.from); late%t.rowLength != 0 && late < min(coarsest, t.rowLength) {
+	if late := first.start().Sub(r.from); late%t.rowLength != 0 && late < min(coarsest, t.rowLength) {
 		return r, fmt.Errorf("%s starts at %s, and no row at %s: give the start of a row as --from",
-			first.row, t.format(first.start), t.format(r.from))
+			t.row(first), t.format(first.start()), t.format(r.from))
 	}
 	return wholeSteps(r, coarsest, t, o)
 }
 
-// checkSpacing refuses rows that are closer together than the rest, unless they can be averaged and that was asked for.
+// checkSpacing refuses rows of another length than the rest, unless they are to be averaged.
 func checkSpacing(s series, t *timeline, o *settings) error {
-	i := slices.IndexFunc(s.spans, func(x span) bool {
-		return x.length != s.period || x.start.Sub(s.spans[0].start)%s.period != 0
-	})
-	if i < 0 || o.Step != 0 && t.lag == 0 {
+	period := int64(s.period / time.Second)
+	i := slices.IndexFunc(s.spans, func(x span) bool { return int64(x.length) != period || (x.unix-s.spans[0].unix)%period != 0 })
+	if i < 0 || t.monthly {
 		return nil
 	}
-	odd, remedy := s.spans[i], "keep"
-	if t.lag == 0 {
-		remedy = "average the rows with --step " + importer.Duration(max(s.period, odd.length)) + ", or keep"
+	shortest, longest := s.spans[0].length, s.spans[0].length
+	for _, x := range s.spans {
+		shortest, longest = min(shortest, x.length), max(longest, x.length)
 	}
-	return odd.row.Errorf("around %s the rows are not %s apart, as the others are: %s to one spacing with --from and --to",
-		t.format(odd.start), importer.Duration(s.period), remedy)
+	odd := s.spans[i]
+	if o.Step != 0 {
+		o.Note("the rows of column %s last from %s to %s, and each counts for its own time",
+			s.column, importer.Duration(shortest.duration()), importer.Duration(longest.duration()))
+		return nil
+	}
+	return t.row(odd.reading).Errorf("around %s the rows are not %s apart, as the others are: "+
+		"average the rows with --step %s, or keep to one spacing with --from and --to",
+		t.format(odd.start()), importer.Duration(s.period), importer.Duration(max(s.period, longest.duration())))
 }
 
 // wholeSteps starts averaged steps on the clock, as 10:00 and not 10:35, and drops the incomplete ones at the ends.
@@ -113,7 +131,7 @@ func wholeSteps(r timeRange, period time.Duration, t *timeline, o *settings) (ti
 		limit := whole.at(v1alpha1.MaxSeriesSteps)
 		return r, fmt.Errorf("the series has %d steps of %s from %s, and passes the limit of %d on %s: "+
 			"choose a range with --from and --to (up to %s), or a longer --step",
-			n, step, t.format(whole.from), v1alpha1.MaxSeriesSteps, t.near(limit).row, t.format(limit))
+			n, step, t.format(whole.from), v1alpha1.MaxSeriesSteps, t.row(t.near(limit)), t.format(limit))
 	}
 	whole.to = whole.at(whole.count())
 	if dropped := r.length() - whole.length(); dropped > 0 {

@@ -1,10 +1,10 @@
 package load
 
 import (
-	"math"
 	"regexp"
 	"slices"
-	"time"
+	"strings"
+	"unicode"
 
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/stamp"
@@ -12,151 +12,80 @@ import (
 	"github.com/walras-dev/walras/internal/lists"
 )
 
-// role is the part of a time that a column holds.
-type role int
-
-const (
-	noRole role = iota
-	momentRole
-	dateRole
-	clockRole
-	hourRole   // 0 to 23, or 1 to 24
-	periodRole // a numbered part of the day, or of the hour
-	minuteRole
-	yearRole
-	monthRole
-	dayRole
-	zoneRole
-)
-
 // timeColumns are the columns that together give a row's time.
 type timeColumns struct {
-	byRole map[role]int
+	// byRole has a column, or -1, for each role. It is nil for a table with no times.
+	byRole []int
 	// all also has the columns of times that are not used.
 	all []int
 }
 
-func (t timeColumns) has(part role) bool {
-	_, ok := t.byRole[part]
-	return ok
-}
+func (t timeColumns) has(part role) bool { return t.byRole != nil && t.byRole[part] >= 0 }
 
 func (t timeColumns) cell(row table.Row, part role) string {
-	if c, ok := t.byRole[part]; ok {
-		return row.Cell(c)
+	if t.has(part) {
+		return row.Cell(t.byRole[part])
 	}
 	return ""
 }
 
-var summary = regexp.MustCompile(`(?i)total|\bsum|average|mean|\bmax|\bmin|peak|gesamt|合計|^\d+ (?:rows|lines|records)`)
+// namesMonths reports whether the times go no finer than a month.
+func (t timeColumns) namesMonths() bool {
+	return (t.has(yearMonthRole) || t.has(monthRole)) && !t.has(dayRole)
+}
+
+var summaryWords = []string{"total", "average", "mean", "peak", "gesamt", "合計"}
+
+var summary = regexp.MustCompile(`\b(?:sum|max|min)|^\d+ (?:rows|lines|records)`)
+
+func isSummary(cell string) bool {
+	if !strings.ContainsFunc(cell, unicode.IsLetter) {
+		return false
+	}
+	cell = strings.ToLower(cell)
+	return slices.ContainsFunc(summaryWords, func(word string) bool { return strings.Contains(cell, word) }) ||
+		summary.MatchString(cell)
+}
 
 // onRow reports whether a row's time starts like one, which that of a total or a note does not.
 func (t timeColumns) onRow(row table.Row) bool {
-	if slices.ContainsFunc(t.all, func(c int) bool { return summary.MatchString(row.Cell(c)) }) {
+	if slices.ContainsFunc(t.all, func(c int) bool { return isSummary(row.Cell(c)) }) {
 		return false
 	}
-	for _, part := range []role{momentRole, dateRole, yearRole, clockRole, hourRole, periodRole} {
+	for _, part := range []role{momentRole, dateRole, yearMonthRole, yearRole, clockRole, packedClockRole, hourRole, periodRole} {
 		if t.has(part) {
 			cell := t.cell(row, part)
+			if cell != "" && cell[0] >= '0' && cell[0] <= '9' {
+				return true
+			}
 			_, isStamp := stamp.Parse(cell)
 			_, isSlot := stamp.Slot(cell)
-			return isStamp || isSlot || cell != "" && cell[0] >= '0' && cell[0] <= '9'
+			_, isMonth := stamp.ParseMonth(cell, part == yearMonthRole)
+			return isStamp || isSlot || isMonth
 		}
 	}
-	return false
+	return t.byRole == nil
 }
 
 const (
-	startWords  = "*start *starttime *startdate beginning begin hb from von anfang beginn début debut inicio 開始"
-	endWords    = "end *ending *ended endtime enddate he to bis ende fin hasta 終了"
-	periodWords = "*period periodo interval sp quarter 時刻コード コマ"
+	startWords = "*start *starttime *startdate beginning begin hb from von anfang beginn début debut inicio 開始"
+	endWords   = "end *ending *ended endtime enddate he to bis ende fin hasta 終了"
 )
-
-// roleOf judges a column by most of its cells. Plain numbers are times only under a heading that says so, or if named.
-func roleOf(t *table.Table, c int, named bool) role {
-	heading, sample := t.Columns[c], t.Sample(c)
-	numbers := named || heading.Says(table.TimeWords) && table.UnitsIn(heading.Heading()) == nil &&
-		!heading.Says("ahead real peak load demand forecast actual last previous")
-	votes := map[role]int{}
-	for _, cell := range sample {
-		votes[roleOfCell(cell, heading, numbers)]++
-	}
-	if votes[momentRole] > 0 { // spreadsheets drop the time at midnight
-		votes[momentRole], votes[dateRole] = votes[momentRole]+votes[dateRole], 0
-	}
-	if votes[clockRole] >= votes[hourRole] { // as a share of the day, midnight is 0 or 1
-		votes[clockRole], votes[hourRole] = votes[clockRole]+votes[hourRole], 0
-	}
-	for part, n := range votes {
-		if 2*n > len(sample) {
-			return part
-		}
-	}
-	return noRole
-}
-
-// roleOfCell knows the parts of a date, minutes and zones only by their whole heading.
-func roleOfCell(cell string, heading table.Column, numbers bool) role {
-	n, isSlot := stamp.Slot(cell)
-	_, isZone := stamp.Offset(cell)
-	switch s, ok := readStamp(cell); {
-	case isSlot && heading.Is("year yr yyyy jahr année año ano 年"):
-		return yearRole
-	case (isSlot || stamp.Month(cell) > 0) && heading.Is("month mo mon mm monat mois mes 月"):
-		return monthRole
-	case isSlot && heading.Is("day dy dd tag jour día dia 日"):
-		return dayRole
-	case isSlot && n <= 60 && heading.Is("minute minutes min 分"):
-		return minuteRole
-	case isZone && heading.Is("timezone tz zeitzone utcoffset offset"):
-		return zoneRole
-	case !numbers && table.IsNumber(cell):
-		return noRole
-	case !ok: // it may be a numbered slot
-	case s.Date.IsZero():
-		return clockRole
-	case s.Clock == 0:
-		return dateRole
-	default:
-		return momentRole
-	}
-	if !numbers || !isSlot || n > 0 && heading.Says("year month day week") && !heading.Says("hour time period") {
-		return noRole
-	}
-	if heading.Says(periodWords) {
-		return periodRole
-	}
-	return hourRole
-}
-
-// readStamp reads a cell of a column of times, in which a number is a time too.
-func readStamp(cell string) (stamp.Stamp, bool) {
-	x, isNumber := table.AnyNumber(cell)
-	switch {
-	case !isNumber:
-		return stamp.Parse(cell)
-	case x > 0 && x < 1: // a spreadsheet's share of the day
-		return stamp.Stamp{HasClock: true, Clock: time.Duration(math.Round(x*stamp.Day.Minutes())) * time.Minute}, true
-	}
-	return stamp.FromNumber(x)
-}
 
 // stampColumns returns the columns that hold times.
 func stampColumns(t *table.Table) []int {
 	return lists.Filter(t.Used(), func(c int) bool { return roleOf(t, c, false) != noRole })
 }
 
-func findTimeColumns(t *table.Table, o *settings) (times timeColumns, err error) {
+func findTimeColumns(t *table.Table, isLoad func(column int) bool, o *settings) (times timeColumns, err error) {
 	named, err := t.LookUp("--time-column", o.TimeColumns...)
 	if err != nil {
 		return times, err
 	}
-	loads := lists.Map(slices.Concat(o.Columns, o.ActualColumns), t.Match)
 	first, found, given := t.Rows[0], map[role][]int{}, map[role][]int{}
 	for c := range t.Columns {
 		isNamed := slices.Contains(named, c)
-		isLoad := slices.ContainsFunc(loads, func(matches []int) bool { return slices.Equal(matches, []int{c}) })
-		if !isNamed && isLoad && t.HasNumbers(c) {
+		if !isNamed && isLoad(c) && t.HasNumbers(c) {
 			continue
 		}
 		part := roleOf(t, c, isNamed)
@@ -171,7 +100,10 @@ func findTimeColumns(t *table.Table, o *settings) (times timeColumns, err error)
 		}
 		found[part], times.all = append(found[part], c), append(times.all, c)
 	}
-	times.byRole = map[role]int{}
+	if times.all == nil && o.wanted != nil && onlyCountsRows(t, isLoad) {
+		return times, nil
+	}
+	times.byRole = slices.Repeat([]int{-1}, int(zoneRole)+1)
 	for _, part := range neededRoles(found, given) {
 		columns := prefer(found[part], func(c int) bool { return slices.Contains(named, c) })
 		if times.byRole[part], err = chooseAmong(t, columns, o); err != nil {
@@ -183,6 +115,14 @@ func findTimeColumns(t *table.Table, o *settings) (times timeColumns, err error)
 			t.List(t.Used()))
 	}
 	return times, err
+}
+
+// onlyCountsRows reports whether a table has nothing that could be a time in a form that is not understood.
+func onlyCountsRows(t *table.Table, isLoad func(column int) bool) bool {
+	return lists.All(t.Used(), func(c int) bool {
+		hasDigits := func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) && !table.IsNumber(cell) }
+		return isLoad(c) || !slices.ContainsFunc(t.Sample(c), hasDigits)
+	})
 }
 
 // neededRoles picks a whole moment, or else one way to the date and one to the time of day. Named columns come first.
@@ -199,10 +139,14 @@ func neededRoles(found, given map[role][]int) []role {
 	}
 	parts := []role{momentRole}
 	if given[momentRole] == nil && (found[momentRole] == nil || len(given) > 0) {
-		parts = first([]role{clockRole}, []role{hourRole, minuteRole, periodRole}, []role{periodRole})
-		if found[dateRole] != nil {
+		parts = first([]role{clockRole}, []role{packedClockRole}, []role{hourRole, minuteRole, periodRole}, []role{periodRole})
+		// A month with hours and no day is a typical day of that month.
+		switch hasDays := found[dayRole] != nil || parts == nil; {
+		case found[dateRole] != nil && (given[yearMonthRole] == nil || given[dateRole] != nil):
 			parts = append(parts, dateRole)
-		} else if found[yearRole] != nil && found[monthRole] != nil && found[dayRole] != nil {
+		case found[yearMonthRole] != nil && hasDays:
+			parts = append(parts, yearMonthRole, dayRole)
+		case found[yearRole] != nil && found[monthRole] != nil && hasDays:
 			parts = append(parts, yearRole, monthRole, dayRole)
 		}
 	}

@@ -11,17 +11,18 @@ import (
 )
 
 func TestARepeatedHourTakesItsMomentsInTurn(t *testing.T) {
-	labels := lists.Map([]time.Duration{hour, 2 * hour, 2 * hour, 3 * hour}, func(clock time.Duration) *label {
-		return &label{day: time.Date(2024, 10, 27, 0, 0, 0, 0, time.UTC), Stamp: stamp.Stamp{Clock: clock}}
+	labels := lists.Map([]time.Duration{hour, 2 * hour, 2 * hour, 3 * hour}, func(clock time.Duration) label {
+		return label{day: dayOf(time.Date(2024, 10, 27, 0, 0, 0, 0, time.UTC)), clock: clock}
 	})
-	c := convention{rowLength: hour, dated: true}
-	readings := c.place(labels, stamp.Region("Europe/Zurich"))
-	starts := lists.Map(readings, func(x reading) string { return x.start.UTC().Format("15") })
-	if !slices.Equal(starts, []string{"23", "00", "01", "02"}) || c.faults(readings) != 0 {
-		t.Errorf("got the hours %v in UTC, and %d faults", starts, c.faults(readings))
+	times := &timeline{labels: labels, convention: convention{rowLength: hour, dated: true}, zone: stamp.Region("Europe/Zurich")}
+	times.place()
+	starts := lists.Map(times.readings, func(x reading) string { return x.start().UTC().Format("15") })
+	if !slices.Equal(starts, []string{"23", "00", "01", "02"}) || times.faults() != 0 {
+		t.Errorf("got the hours %v in UTC, and %d faults", starts, times.faults())
 	}
-	if faults := c.faults(c.place(labels, time.UTC)); faults != 1 {
-		t.Errorf("a zone whose clocks do not change has %d faults, want 1", faults)
+	times.zone = time.UTC
+	if times.place(); times.faults() != 1 {
+		t.Errorf("a zone whose clocks do not change has %d faults, want 1", times.faults())
 	}
 }
 

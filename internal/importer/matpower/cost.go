@@ -13,7 +13,8 @@ const piecewiseLinear, polynomial = 1, 2
 
 const highestDegree = 4
 
-func (r *reader) readCost(i int) (cost v1alpha1.GeneratorCost, err error) {
+// readCost returns the cost of a unit whose output is counted from shiftMW.
+func (r *reader) readCost(i int, shiftMW float64) (cost v1alpha1.GeneratorCost, err error) {
 	costs := r.tables["gencost"]
 	head, err := costs.numbers(i, costModel, costStartUp, costStop, costCount)
 	if err != nil {
@@ -28,7 +29,7 @@ func (r *reader) readCost(i int) (cost v1alpha1.GeneratorCost, err error) {
 	} else if model != polynomial {
 		return cost, row.errorf("the cost's model is %g: use 1 for points or 2 for a polynomial", model)
 	}
-	if given := len(row.cells) - costCount; n != math.Trunc(n) || count < 0 || count > float64(given) {
+	if given := row.width() - costCount; n != math.Trunc(n) || count < 0 || count > float64(given) {
 		numbers := importer.Count(given, "number")
 		return cost, row.errorf("n is %g, which does not fit the %s after it: mend column 4", n, numbers)
 	}
@@ -41,15 +42,21 @@ func (r *reader) readCost(i int) (cost v1alpha1.GeneratorCost, err error) {
 	case err != nil:
 		return cost, err
 	case model == polynomial || len(values) == 0:
-		return polynomialCost(row, values)
+		return polynomialCost(row, values, shiftMW)
 	}
-	return piecewiseCost(row, values)
+	return piecewiseCost(row, values, shiftMW)
 }
 
 // polynomialCost takes the coefficients from the highest power down.
-func polynomialCost(r row, coefficients []float64) (cost v1alpha1.GeneratorCost, err error) {
+func polynomialCost(r row, coefficients []float64, shiftMW float64) (cost v1alpha1.GeneratorCost, err error) {
 	for len(coefficients) > 0 && coefficients[0] == 0 {
 		coefficients = coefficients[1:]
+	}
+	// Those of p(x + shift), by Horner's rule again and again.
+	for end := len(coefficients); shiftMW != 0 && end > 1 && end <= highestDegree+1; end-- {
+		for k := 1; k < end; k++ {
+			coefficients[k] += shiftMW * coefficients[k-1]
+		}
 	}
 	slices.Reverse(coefficients)
 	cost.Polynomial = coefficients
@@ -67,10 +74,10 @@ func polynomialCost(r row, coefficients []float64) (cost v1alpha1.GeneratorCost,
 }
 
 // piecewiseCost takes pairs of MW and cost.
-func piecewiseCost(r row, pairs []float64) (cost v1alpha1.GeneratorCost, err error) {
+func piecewiseCost(r row, pairs []float64, shiftMW float64) (cost v1alpha1.GeneratorCost, err error) {
 	var points []v1alpha1.CostPoint
 	for pair := range slices.Chunk(pairs, 2) {
-		points = append(points, v1alpha1.CostPoint{MW: pair[0], CostPerHour: pair[1]})
+		points = append(points, v1alpha1.CostPoint{MW: pair[0] - shiftMW, CostPerHour: pair[1]})
 	}
 	points = slices.Compact(points)
 	for i := 1; i < len(points); i++ {

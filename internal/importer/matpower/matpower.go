@@ -8,13 +8,15 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
 )
 
 // Columns of the tables, from 1.
 const (
-	busNumber, busType, busLoad                 = 1, 2, 3
+	busNumber, busType, busLoad, busShunt       = 1, 2, 3, 5
 	genBus, genStatus, genMax, genMin           = 1, 8, 9, 10
 	genRampAGC, genRamp30                       = 17, 19
 	costModel, costStartUp, costStop, costCount = 1, 2, 3, 4
@@ -28,7 +30,10 @@ type reader struct {
 	tables   map[string]matrix
 	isolated map[float64]bool
 
-	outOfService, loads, negativeMinimum, startUps, ramps, notConvex int
+	// shuntMW is what the shunts draw at a voltage of 1. firmMW is what dispatchable loads must take in any case.
+	shuntMW, firmMW float64
+
+	outOfService, buyers, startUps, ramps, notConvex int
 }
 
 func Read(data []byte, o importer.FleetOptions) (*importer.Market, error) {
@@ -44,13 +49,30 @@ func Read(data []byte, o importer.FleetOptions) (*importer.Market, error) {
 	if err := r.readUnits(); err != nil {
 		return nil, err
 	}
+	loadMW += r.shuntMW + r.firmMW
 	r.Note("%s and %.6g MW of load", importer.Count(len(r.Generators), "generator"), loadMW)
+	r.noteDemand(o.ProvidersOnly)
 	r.BoundSurplus(o.SurplusBound)
 	r.warnOfOmissions()
 	if !o.ProvidersOnly {
 		r.addRun(loadMW)
 	}
 	return &r.Market, nil
+}
+
+// noteDemand tells of the load that is not in the buses' Pd.
+func (r *reader) noteDemand(providersOnly bool) {
+	if r.shuntMW != 0 && !providersOnly {
+		r.Note("the load includes %.6g MW that the buses' shunts (Gs) draw", r.shuntMW)
+	}
+	if r.buyers > 0 {
+		r.Note("%s with a Pmin below 0 can buy power", importer.Count(r.buyers, "unit"))
+	}
+	if r.firmMW > 0 && providersOnly {
+		r.Warn("units with a Pmax below 0 must take %.6g MW, which their Generators do not: add it to your load", r.firmMW)
+	} else if r.firmMW > 0 {
+		r.Note("the load includes %.6g MW that units with a Pmax below 0 must take; their Generators buy the rest", r.firmMW)
+	}
 }
 
 // addRun keeps the price limits only for a case that balances by what is left out, such as its losses.
@@ -71,14 +93,18 @@ func (r *reader) addRun(loadMW float64) {
 func (r *reader) readLoad() (totalMW float64, err error) {
 	buses := r.tables["bus"]
 	for i := range buses.rows {
-		bus, err := buses.numbers(i, busNumber, busType, busLoad)
+		columns := []int{busNumber, busType, busLoad}
+		if buses.rows[i].width() >= busShunt {
+			columns = append(columns, busShunt)
+		}
+		bus, err := buses.numbers(i, columns...)
 		if err != nil {
 			return 0, err
 		}
 		if number, kind, loadMW := bus[0], bus[1], bus[2]; kind == isolatedBus {
 			r.isolated[number] = true
 		} else {
-			totalMW += loadMW
+			totalMW, r.shuntMW = totalMW+loadMW, r.shuntMW+floats.Sum(bus[3:])
 		}
 	}
 	return totalMW, nil
@@ -97,6 +123,9 @@ func (r *reader) readUnits() error {
 	for i := range units.rows {
 		if err := r.readUnit(i); err != nil {
 			return err
+		}
+		if len(r.Generators) > v1alpha1.MaxProviders {
+			return importer.ErrTooManyUnits
 		}
 	}
 	if len(r.Generators) == 0 {
@@ -120,15 +149,14 @@ func (r *reader) readUnit(i int) error {
 		return err
 	}
 	minMW, maxMW := limits[0], limits[1]
-	switch {
-	case minMW > maxMW:
+	if minMW > maxMW {
 		return units.rows[i].errorf("Pmin is %g MW, above the Pmax of %g MW: mend one of them", minMW, maxMW)
-	case minMW < 0 && maxMW <= 0:
-		r.loads++
-		return nil
-	case minMW < 0:
-		r.negativeMinimum++
 	}
+	if minMW < 0 {
+		r.buyers++
+	}
+	shiftMW := min(0, maxMW) // A Generator's capacity is never below 0.
+	minMW, maxMW, r.firmMW = minMW-shiftMW, maxMW-shiftMW, r.firmMW-shiftMW
 	for column := genRampAGC; column <= genRamp30; column++ {
 		if ramp, err := units.numbers(i, column); err == nil && ramp[0] > 0 { // the columns are optional
 			r.ramps++
@@ -136,8 +164,8 @@ func (r *reader) readUnit(i int) error {
 		}
 	}
 	var g v1alpha1.Generator
-	g.Name, g.Spec.MinOutputMW, g.Spec.CapacityMW = r.unitName(i), max(0, minMW), &maxMW
-	if g.Spec.Cost, err = r.readCost(i); err != nil {
+	g.Name, g.Spec.MinOutputMW, g.Spec.CapacityMW = r.unitName(i), minMW, &maxMW
+	if g.Spec.Cost, err = r.readCost(i, shiftMW); err != nil {
 		return err
 	}
 	if !isConvex(g.Spec.Cost, g.Spec.MinOutputMW, maxMW) {
@@ -150,7 +178,8 @@ func (r *reader) readUnit(i int) error {
 // unitName returns the case's name for a unit, or else the number of its row.
 func (r *reader) unitName(i int) string {
 	if names := r.tables["gen_name"]; len(names.rows) == len(r.tables["gen"].rows) {
-		if name := strings.Trim(names.rows[i].cells[0], `'"`); importer.Name(name) != "" {
+		first, _, _ := strings.Cut(names.rows[i].text, "\n")
+		if name := strings.Trim(first, `'"`); importer.Name(name) != "" {
 			return name
 		}
 	}
@@ -162,8 +191,6 @@ func (r *reader) warnOfOmissions() {
 	r.Warn("the network is left out, with its line limits, losses and reactive power: the market has one price")
 	r.WarnOf(r.outOfService, "unit", "left out %s out of service")
 	r.WarnOf(len(r.isolated), "isolated node", "left out the load and units of %s (bus type 4)")
-	r.WarnOf(r.loads, "dispatchable load", "left out %s (Pmin below 0, Pmax not above): the load does not include them")
-	r.WarnOf(r.negativeMinimum, "unit", "raised the negative Pmin of %s to 0: a Generator does not consume")
 	r.WarnOf(r.startUps, "unit", "left out the start-up and shut-down costs of %s: every unit in service runs")
 	r.WarnOf(r.ramps, "unit", "left out the ramp rates of %s")
 	r.WarnOf(rows("gencost")-rows("gen"), "row", "left out %s of reactive power costs")

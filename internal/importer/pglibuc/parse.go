@@ -5,11 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"k8s.io/utils/ptr"
 
+	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/textfile"
@@ -18,23 +21,23 @@ import (
 // unitCommitment is the part of a case that is read. Pointers tell what is absent or null from 0.
 type unitCommitment struct {
 	Steps     *float64           `json:"time_periods"`
-	Demand    []*float64         `json:"demand"`
-	Reserves  []float64          `json:"reserves"`
+	Demand    series             `json:"demand"`
+	Reserves  series             `json:"reserves"`
 	Thermal   members[thermal]   `json:"thermal_generators"`
 	Renewable members[renewable] `json:"renewable_generators"`
 }
 
 type thermal struct {
-	MustRun          flag      `json:"must_run"`
-	MinimumMW        *float64  `json:"power_output_minimum"`
-	MaximumMW        *float64  `json:"power_output_maximum"`
-	InitialMW        *float64  `json:"power_output_t0"`
-	RampUpMW         *float64  `json:"ramp_up_limit"`
-	RampDownMW       *float64  `json:"ramp_down_limit"`
-	MinimumUpHours   float64   `json:"time_up_minimum"`
-	MinimumDownHours float64   `json:"time_down_minimum"`
-	StartUp          []startUp `json:"startup"`
-	Production       []point   `json:"piecewise_production"`
+	MustRun          flag          `json:"must_run"`
+	MinimumMW        *float64      `json:"power_output_minimum"`
+	MaximumMW        *float64      `json:"power_output_maximum"`
+	InitialMW        *float64      `json:"power_output_t0"`
+	RampUpMW         *float64      `json:"ramp_up_limit"`
+	RampDownMW       *float64      `json:"ramp_down_limit"`
+	MinimumUpHours   float64       `json:"time_up_minimum"`
+	MinimumDownHours float64       `json:"time_down_minimum"`
+	StartUp          list[startUp] `json:"startup"`
+	Production       list[point]   `json:"piecewise_production"`
 }
 
 type startUp struct {
@@ -47,7 +50,34 @@ type point struct {
 }
 
 type renewable struct {
-	MaximumMW []*float64 `json:"power_output_maximum"`
+	MaximumMW series `json:"power_output_maximum"`
+}
+
+// list is an array that is refused at a glance if it is far too long.
+type list[T any] []T
+
+// series has a number for each step.
+type series = list[number]
+
+// number is NaN for a null.
+type number float64
+
+func (n *number) UnmarshalJSON(data []byte) error {
+	x, err := strconv.ParseFloat(string(data), 64)
+	if *n = number(x); err == nil {
+		return nil
+	}
+	*n = number(math.NaN())
+	return json.Unmarshal(data, (*float64)(n)) // which leaves it so for a null, and names any other type
+}
+
+func (n number) isNull() bool { return math.IsNaN(float64(n)) }
+
+func (l *list[T]) UnmarshalJSON(data []byte) error {
+	if bytes.Count(data, []byte(",")) >= v1alpha1.MaxSeriesSteps {
+		return fmt.Errorf("a list has more than the limit of %d values: split the case", v1alpha1.MaxSeriesSteps)
+	}
+	return json.Unmarshal(data, (*[]T)(l))
 }
 
 // flag is 0 or 1, or false or true.
@@ -82,7 +112,9 @@ func (m *members[T]) UnmarshalJSON(data []byte) error {
 		if err := decoder.Decode(&unit.value); err != nil {
 			return fmt.Errorf("unit %s: %w", importer.Quote(unit.name), explain(err))
 		}
-		*m = append(*m, unit)
+		if *m = append(*m, unit); len(*m) > v1alpha1.MaxProviders {
+			return importer.ErrTooManyUnits
+		}
 	}
 	return nil
 }
@@ -142,11 +174,11 @@ func (c *unitCommitment) check() error {
 	return nil
 }
 
-func checkSeries(series []*float64, steps float64) error {
+func checkSeries(series series, steps float64) error {
 	if float64(len(series)) != steps {
 		return fmt.Errorf("has %s for %g time_periods: give one for each", importer.Count(len(series), "value"), steps)
 	}
-	if i := slices.Index(series, nil); i >= 0 {
+	if i := slices.IndexFunc(series, number.isNull); i >= 0 {
 		return fmt.Errorf("is null in step %d: give a number", i+1)
 	}
 	return nil
@@ -156,6 +188,8 @@ func (u thermal) check() error {
 	switch {
 	case u.MaximumMW == nil:
 		return errors.New("has no power_output_maximum: give one")
+	case ptr.Deref(u.MinimumMW, 0) < 0 && bool(u.MustRun):
+		return errors.New("has a power_output_minimum below 0: none may be negative")
 	case u.MinimumMW == nil && bool(u.MustRun):
 		return errors.New("must run and has no power_output_minimum: give one")
 	case len(u.Production) == 0 || !lists.All(u.Production, func(p point) bool { return p.MW != nil && p.Cost != nil }):
@@ -164,6 +198,6 @@ func (u thermal) check() error {
 	return nil
 }
 
-func values(series []*float64) []float64 {
-	return lists.Map(series, func(x *float64) float64 { return *x })
+func values(series series) []float64 {
+	return lists.Map(series, func(x number) float64 { return float64(x) })
 }

@@ -65,7 +65,7 @@ func warnOfOmissions(c *unitCommitment, log *importer.Log) {
 		"each bids the convex hull of being off and its points")
 	log.WarnOf(startUps, "unit", "left out the start-up costs of %s")
 	log.WarnOf(minimumTimes, "unit", "left out the minimum up and down times of %s")
-	if slices.ContainsFunc(c.Reserves, func(mw float64) bool { return mw != 0 }) {
+	if slices.ContainsFunc(c.Reserves, func(mw number) bool { return mw != 0 && !mw.isNull() }) {
 		log.Warn("left out the reserves: here --std-dev is what holds capacity back")
 	}
 }

@@ -2,7 +2,6 @@ package stamp
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,24 +21,35 @@ var Orders = []Order{DMY, MDY, YMD}
 
 // Date is three numbers whose Order may not be known yet. The zero value is no date.
 type Date struct {
-	fields [3]int
-	order  Order // where the spelling shows it
+	fields [3]int16
+	// first is the first letter of the order, where the spelling shows it.
+	first byte
 	// Dotted is true of a date spelt like 31.01.2024, as no country that puts the month first does.
 	Dotted bool
 }
 
 // NewDate returns a date of known order.
-func NewDate(year, month, day int) Date { return Date{fields: [3]int{year, month, day}, order: YMD} }
+func NewDate(year, month, day int) Date { return newDate(YMD[0], year, month, day) }
+
+func newDate(first byte, fields ...int) Date {
+	d := Date{first: first}
+	for i, n := range fields {
+		d.fields[i] = int16(max(-1, min(n, math.MaxInt16)))
+	}
+	return d
+}
 
 func (d Date) IsZero() bool { return d == Date{} }
 
 // In returns the date's midnight in UTC, and whether there is such a day.
 // It uses order only where the spelling leaves that open.
 func (d Date) In(order Order) (time.Time, bool) {
-	if d.order != "" {
-		order = d.order
+	for _, shown := range Orders {
+		if shown[0] == d.first {
+			order = shown
+		}
 	}
-	field := func(letter byte) int { return d.fields[strings.IndexByte(string(order), letter)] }
+	field := func(letter byte) int { return int(d.fields[strings.IndexByte(string(order), letter)]) }
 	year, month, day := field('y'), time.Month(field('m')), field('d')
 	switch {
 	case year < 69: // the rule of POSIX
@@ -52,33 +62,36 @@ func (d Date) In(order Order) (time.Time, bool) {
 }
 
 var (
-	weekday     = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? `)
-	numericDate = regexp.MustCompile(`^(\d{4}|\d\d?)([-/.年년]) ?(\d\d?)[-/.月월] ?(\d{4}|\d\d?)[日일.]?`)
+	weekday     = newPattern(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? `)
+	numericDate = newPattern(`^(\d{4}|\d\d?)([-/.年년]) ?(\d\d?)[-/.月월] ?(\d{4}|\d\d?)[日일.]?`)
 	namedDates  = []struct {
-		pattern *regexp.Regexp
+		pattern *pattern
 		order   Order
 	}{
-		{regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)`), YMD},
-		{regexp.MustCompile(`^(\d{4})[-/. ](\pL{3,})[-/. ]+(\d\d?)`), YMD},
-		{regexp.MustCompile(`^(\d\d?)(?:st|nd|rd|th)?[-/. ]*(\pL{3,})[-/., ]*(\d{4}|\d\d)`), DMY},
-		{regexp.MustCompile(`^(\pL{3,})[-/. ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)`), MDY},
+		{newPattern(`^(\d{4})(\d\d)(\d\d)`), YMD},
+		{newPattern(`^(\d{4})[-/. ](\pL{3,})[-/. ]+(\d\d?)`), YMD},
+		{newPattern(`^(\d\d?)(?:st|nd|rd|th)?[-/. ]*(\pL{3,})[-/., ]*(\d{4}|\d\d)`), DMY},
+		{newPattern(`^(\pL{3,})[-/. ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)`), MDY},
 	}
 )
 
 // cutDate splits text after the date that it starts with. The Date is zero where there is none.
 func cutDate(text string) (Date, string) {
-	text = text[len(weekday.FindString(text)):]
-	if m := numericDate.FindStringSubmatch(text); m != nil {
-		d := Date{fields: [3]int{atoi(m[1]), atoi(m[3]), atoi(m[4])}, Dotted: m[2] == "."}
-		if len(m[1]) == 4 || m[2] == "年" || m[2] == "년" {
-			d.order = YMD
+	if text != "" && !isDigit(text[0]) {
+		m, _ := weekday.find(text)
+		text = text[len(m[0]):]
+	}
+	if m, ok := numericDate.find(text); ok {
+		d := newDate(0, atoi(m[1]), atoi(m[3]), atoi(m[4]))
+		if d.Dotted = m[2] == "."; len(m[1]) == 4 || m[2] == "年" || m[2] == "년" {
+			d.first = YMD[0]
 		}
 		return d, text[len(m[0]):]
 	}
 	for _, spelling := range namedDates {
-		if m := spelling.pattern.FindStringSubmatch(text); m != nil {
-			d := Date{fields: [3]int{Month(m[1]), Month(m[2]), Month(m[3])}, order: spelling.order}
-			if _, ok := d.In(d.order); ok {
+		if m, ok := spelling.pattern.find(text); ok {
+			d := newDate(spelling.order[0], Month(m[1]), Month(m[2]), Month(m[3]))
+			if _, ok := d.In(spelling.order); ok {
 				return d, text[len(m[0]):]
 			}
 		}
@@ -107,12 +120,8 @@ func Month(text string) int {
 // FromNumber reads a time that is written as a number: 20240131 with or without hour, minute and second,
 // a spreadsheet's serial day, or the seconds or milliseconds of Unix.
 func FromNumber(x float64) (Stamp, bool) {
-	digits := strconv.FormatFloat(x, 'f', -1, 64)
-	if n := len(digits); n >= 8 && n <= 14 && n%2 == 0 && x == math.Trunc(x) {
-		digits += "000000"
-		if s, ok := Parse(digits[:8] + " " + digits[8:10] + ":" + digits[10:12] + ":" + digits[12:14]); ok {
-			return s, true
-		}
+	if s, ok := fromDigits(x); ok {
+		return s, true
 	}
 	const serialOf1970 = 25569
 	switch {
@@ -127,8 +136,18 @@ func FromNumber(x float64) (Stamp, bool) {
 	return Stamp{}, false
 }
 
+func fromDigits(x float64) (Stamp, bool) {
+	for _, missing := range []float64{1e6, 1e4, 1e2, 1} { // of the digits of YYYYMMDDhhmmss
+		if whole := x * missing; x == math.Trunc(x) && whole >= 1900e10 && whole < 2150e10 {
+			digits := strconv.FormatInt(int64(whole), 10)
+			return Parse(digits[:8] + " " + digits[8:])
+		}
+	}
+	return Stamp{}, false
+}
+
 func fromTime(t time.Time, zone string) Stamp {
 	t = t.UTC()
-	date := NewDate(t.Year(), int(t.Month()), t.Day())
-	return Stamp{Date: date, HasClock: true, Clock: t.Sub(t.Truncate(Day)), Zone: zone}
+	year, month, day := t.Date()
+	return Stamp{Date: NewDate(year, int(month), day), HasClock: true, Clock: t.Sub(t.Truncate(Day)), Zone: zone}
 }

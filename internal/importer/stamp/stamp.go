@@ -2,12 +2,11 @@
 package stamp
 
 import (
-	"regexp"
+	"cmp"
+	"math"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/walras-dev/walras/internal/lists"
 )
 
 // Day is the length of a day on which the clocks do not change.
@@ -19,7 +18,7 @@ type Stamp struct {
 	HasClock bool
 	// Clock is the time since midnight, up to 24:00.
 	Clock time.Duration
-	// Zone is a name or an offset that Offset reads, or empty.
+	// Zone is a name or an offset that Zones.Offset reads, or empty.
 	Zone   string
 	Length time.Duration
 }
@@ -38,32 +37,32 @@ func Parse(text string) (Stamp, bool) {
 	return parseInterval(text)
 }
 
-var afterDate = regexp.MustCompile(`^(?: ?\(\pL+\))?(?:[ ,_:t]+(?:at )?|$)`)
+var afterDate = newPattern(`^(?: ?\(\pL+\))?(?:[ ,_:t]+(?:at )?|$)`)
 
 func parseMoment(text string) (Stamp, bool) {
 	date, rest := cutDate(text)
 	if date.IsZero() {
 		return parseClock(text, false)
 	}
-	gap := afterDate.FindStringIndex(rest)
-	if gap == nil {
+	gap, ok := afterDate.find(rest)
+	if !ok {
 		return Stamp{}, false
 	}
-	if gap[1] == len(rest) {
+	if gap[0] == rest {
 		return Stamp{Date: date}, true
 	}
-	s, ok := parseClock(rest[gap[1]:], true)
+	s, ok := parseClock(WithColons(rest[len(gap[0]):]), true)
 	s.Date = date
 	return s, ok
 }
 
 // The repeated hour of a long day is marked as 2A and 2B, or with X, * or DST. The order of the rows says as much.
-var clockPattern = regexp.MustCompile(`^(\d\d?)[ab]?(?:([:h.時])(\d\d)?分?(?:[:.](\d\d)(?:[.,]\d+)?)?)?` +
-	`(?: ?([ap])\.? ?m\.?)?(?: ?(?:uhr|dst|x|\*))?(?: ?[(\[]?([a-z]{1,5}|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?)[)\]]?)?$`)
+var clockPattern = newPattern(`^(\d\d?)[ab]?(?:([:h.時])(\d\d)?分?(?:[:.](\d\d)(?:[.,]\d+)?)?)?` +
+	`(?: ?([ap])\.? ?m\.?)?(?: ?(?:uhr|hrs|dst|x|\*))?(?: ?[(\[]?([a-z]{1,5}|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?)[)\]]?)?$`)
 
 func parseClock(text string, dated bool) (Stamp, bool) {
-	m := clockPattern.FindStringSubmatch(text)
-	if m == nil {
+	m, ok := clockPattern.find(text)
+	if !ok {
 		return Stamp{}, false
 	}
 	hour, mark, minute, second, half, zone := atoi(m[1]), m[2], atoi(m[3]), atoi(m[4]), m[5], m[6]
@@ -77,32 +76,61 @@ func parseClock(text string, dated bool) (Stamp, bool) {
 		hour = hour%12 + 12*strings.Count(half, "p")
 	}
 	clock := time.Duration(hour*3600+minute*60+second) * time.Second
-	_, known := Offset(zone)
-	valid := minute < 60 && second < 60 && clock <= Day && (known || zone == "")
+	valid := minute < 60 && second < 60 && clock <= Day && (zone == "" || IsZone(zone))
 	return Stamp{HasClock: true, Clock: clock, Zone: zone}, valid
 }
 
+var packedClock = newPattern(`^(\d\d)(\d\d)(\d\d)?(\D.*)?$`)
+
+// WithColons rewrites a time that starts like 0030 or 003000. Only a date beside it, or its column, shows that it is one.
+func WithColons(text string) string {
+	m, ok := packedClock.find(text)
+	if !ok {
+		return text
+	}
+	return m[1] + ":" + m[2] + ":" + cmp.Or(m[3], "00") + m[4]
+}
+
 var (
-	dash      = regexp.MustCompile(` ?(?:[-–—~〜/]| to | bis ) ?`)
-	hourRange = regexp.MustCompile(`^(\d\d?) ?[-–] ?(\d\d?)$`)
+	dashes    = []string{"-", "–", "—", "~", "〜", "/", " to ", " bis "}
+	hourRange = newPattern(`^(\d\d?) ?[-–] ?(\d\d?)$`)
 )
 
 func parseInterval(text string) (Stamp, bool) {
-	if m := hourRange.FindStringSubmatch(text); m != nil {
+	if m, ok := hourRange.find(text); ok {
 		from, to := time.Duration(atoi(m[1]))*time.Hour, time.Duration(atoi(m[2]))*time.Hour
 		return Stamp{HasClock: true, Clock: from, Length: time.Hour}, from < Day && (from+time.Hour)%Day == to%Day
 	}
-	for _, at := range dash.FindAllStringIndex(text, -1) {
-		start, ok := parseMoment(text[:at[0]])
-		if !ok || !start.HasClock {
-			continue
-		}
-		if end, ok := parseMoment(text[at[1]:]); ok && end.HasClock {
-			start.Length = withLastMoment((end.Clock - start.Clock + Day) % Day)
-			return start, true
+	for _, dash := range dashes {
+		// The middle dash is the likeliest to part two times that have their own.
+		for _, at := range middleFirst(text, dash) {
+			start, ok := parseMoment(strings.TrimSuffix(text[:at], " "))
+			if !ok || !start.HasClock {
+				continue
+			}
+			rest := strings.TrimPrefix(text[at+len(dash):], " ")
+			end, ok := parseMoment(rest)
+			if !ok {
+				end, ok = parseClock(WithColons(rest), false)
+			}
+			if ok && end.HasClock {
+				start.Length = withLastMoment((end.Clock - start.Clock + Day) % Day)
+				return start, true
+			}
 		}
 	}
 	return Stamp{}, false
+}
+
+// middleFirst returns where text has a part: from the middle one to the last, and then the rest.
+func middleFirst(text, part string) []int {
+	n := strings.Count(text, part)
+	places := make([]int, n)
+	for i, from := 0, 0; i < n; i++ {
+		at := from + strings.Index(text[from:], part)
+		places[(i+n-n/2)%n], from = at, at+len(part)
+	}
+	return places
 }
 
 // withLastMoment completes an interval that ends on its last second or minute, as 05:00-05:59 does.
@@ -115,43 +143,32 @@ func withLastMoment(length time.Duration) time.Duration {
 	return length
 }
 
-// ReadOffsetsAsEnds mends a column of stamps such as "2024-01-31 04:00-05:00", each of which by itself
-// reads as a time with an offset. Where most offsets are the next hour or less, they are the ends of intervals.
-func ReadOffsetsAsEnds(column []*Stamp) {
-	length := func(s *Stamp) time.Duration {
-		if end, ok := parseClock(strings.TrimPrefix(s.Zone, "-"), false); ok {
-			return (end.Clock - s.Clock + Day) % Day
-		}
-		return 0
-	}
-	lengths := lists.Map(column, length)
-	if 2*lists.Count(lengths, func(l time.Duration) bool { return l > 0 && l <= time.Hour }) <= len(column) {
-		return
-	}
-	for i, l := range lengths {
-		if l > 0 {
-			column[i].Zone, column[i].Length = "", l
-		}
-	}
+// OffsetAsEnd reads a zone such as -05:00 as a time of day. By itself, "2024-01-31 04:00-05:00" is a time with an
+// offset, and only its column shows that it is an interval.
+func OffsetAsEnd(zone string) (clock time.Duration, ok bool) {
+	end, ok := parseClock(WithColons(strings.TrimPrefix(zone, "-")), false)
+	return end.Clock, ok
 }
 
-var slotPattern = regexp.MustCompile(`(?i)^(?:he|hr|h|hour(?: ending)?|hora|ora|sp|p|period)?[ _]?` +
+var slotPattern = newPattern(`(?i)^(?:he|hr|h|hour(?: ending)?|hora|ora|sp|p|period)?[ _]?` +
 	`(\d{1,4})(?:[.,]0+)? ?(?:[x*ab]|dst|시)?$`)
 
 // Slot reads the number of an hour or a period, such as 7, HE07 or 02X.
 func Slot(text string) (int, bool) {
-	if x, err := strconv.ParseFloat(text, 64); err == nil {
-		text = strconv.FormatFloat(x, 'g', -1, 64) // as 1.00E+00
+	if m, ok := slotPattern.find(text); ok {
+		return atoi(m[1]), true
 	}
-	m := slotPattern.FindStringSubmatch(text)
-	if m == nil {
+	x, err := strconv.ParseFloat(text, 64) // as 1.00E+00
+	if err != nil || !(x >= 0 && x < 1e4) || x != math.Trunc(x) {
 		return 0, false
 	}
-	return atoi(m[1]), true
+	return int(x), true
 }
 
 // atoi reads digits that a pattern has matched; none are 0.
-func atoi(digits string) int {
-	n, _ := strconv.Atoi(digits)
+func atoi(digits string) (n int) {
+	for i := range len(digits) {
+		n = 10*n + int(digits[i]-'0')
+	}
 	return n
 }

@@ -2,8 +2,11 @@ package stamp
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
+
+	"github.com/walras-dev/walras/internal/importer"
 )
 
 // describe writes a stamp with its date read day first.
@@ -13,7 +16,8 @@ func describe(s Stamp) string {
 		text = day.Format("2006-01-02 ")
 	}
 	text += s.Clock.String()
-	if zone, ok := Offset(s.Zone); ok {
+	if s.Zone != "" {
+		zone, _ := Zones{Log: &importer.Log{}}.Offset(s.Zone)
 		text += time.Time{}.In(zone).Format(" -07:00")
 	}
 	if s.Length != 0 {
@@ -43,6 +47,11 @@ var spellings = map[string]string{
 	"23:00-24:00":                         "23h0m0s for 1h0m0s",
 	"05:00-05:59":                         "5h0m0s for 1h0m0s",
 	"05:00:00 - 05:14:59":                 "5h0m0s for 15m0s",
+	"2024-01-31 0530":                     "2024-01-31 5h30m0s",
+	"20240131T053015Z":                    "2024-01-31 5h30m15s +00:00",
+	"2024-01-31 0500 - 0530":              "2024-01-31 5h0m0s for 30m0s",
+	"2024-01-31 05:00 - 2024-01-31 05:30": "2024-01-31 5h0m0s for 30m0s",
+	"2024-01-31 05:30 HKT":                "2024-01-31 5h30m0s +08:00",
 	"23 - 00":                             "23h0m0s for 1h0m0s",
 }
 
@@ -74,9 +83,53 @@ func TestZonesIn(t *testing.T) {
 	for heading, want := range map[string]string{
 		"Time (CET/CEST)": "[Europe/Berlin CET]", "Time (EST/EDT)": "[America/New_York EST]", "Hour (EST)": "[EST America/New_York]",
 		"datetime_beginning_ept": "[America/New_York]", "Date (GMT+1)": "[UTC+01:00]", "Latest time": "[]",
+		"HourUTC": "[UTC UTC]", "DATETIMEUTC": "[UTC UTC]", "utctimestamp": "[UTC UTC]", "GMTTime": "[GMT Europe/London]", "timegmt": "[GMT Europe/London]",
+		"TimeUTC+8": "[UTC+08:00]", "CETTime": "[Europe/Berlin CET]", "datetimeept": "[America/New_York]",
+		"Mgmt time": "[]", "Dutch time": "[]", "Outcome date": "[]", "Zeit Ist": "[]", "Request time": "[]",
 	} {
-		if got := fmt.Sprint(ZonesIn(heading)); got != want {
+		zones, err := Zones{Log: &importer.Log{}}.In(heading)
+		if got := fmt.Sprint(zones); err != nil || got != want {
 			t.Errorf("%q: got %s, want %s", heading, got, want)
+		}
+	}
+}
+
+func TestTheGivenZoneSettlesAnAbbreviation(t *testing.T) {
+	for _, c := range []struct{ name, given, want, message string }{
+		{"CST", "Asia/Shanghai", "+08:00", "to fit"}, {"CST", "+08:00", "+08:00", "to fit"}, {"CST", "Asia/Taipei", "+08:00", "to fit"},
+		{"CST", "America/Chicago", "-06:00", ""}, {"CST", "America/Havana", "-05:00", "to fit"}, {"CST", "Australia/Darwin", "+09:30", "to fit"},
+		{"CST", "America/New_York", "-06:00", "Asia/Shanghai"}, {"CST", "", "-06:00", "--time-zone"},
+		{"PST", "Asia/Manila", "+08:00", "to fit"}, {"PST", "Asia/Karachi", "+05:00", "to fit"}, {"PST", "America/Vancouver", "-08:00", ""},
+		{"IST", "Asia/Kolkata", "+05:30", ""}, {"IST", "Europe/Dublin", "+01:00", "to fit"}, {"IST", "Asia/Jerusalem", "+02:00", "to fit"},
+		{"IST", "", "refused", ""}, {"IST", "Europe/Paris", "refused", ""},
+		{"BST", "Asia/Dhaka", "+06:00", "to fit"}, {"AST", "Asia/Riyadh", "+03:00", "to fit"}, {"EST", "", "-05:00", ""},
+	} {
+		zones := Zones{Log: &importer.Log{}}
+		if c.given != "" {
+			zones.Given, _ = zones.Named(c.given)
+		}
+		got := "refused"
+		if zone, err := zones.Offset(c.name); err == nil {
+			got = time.Unix(0, 0).In(zone).Format("-07:00")
+		}
+		if said := strings.Join(append(zones.Notes, zones.Warnings...), ""); got != c.want || !strings.Contains(said, c.message) || c.message == "" && said != "" {
+			t.Errorf("%s in %q: got %s and %q, want %s and %q", c.name, c.given, got, said, c.want, c.message)
+		}
+	}
+}
+
+func TestParseMonth(t *testing.T) {
+	for text, needsHint := range map[string]bool{
+		"2024-03": false, "2024/3": false, "2024M03": false, "2024年3月": false, "03/2024": true, "Mar-24": true, "March 2024": true, "202403": true, "2024-Mar": true,
+	} {
+		_, plain := ParseMonth(text, false)
+		if month, ok := ParseMonth(text, true); !ok || plain == needsHint || describe(Stamp{Date: month}) != "2024-03-01 0s" {
+			t.Errorf("%q: got %+v, %t, and %t without a hint", text, month, ok, plain)
+		}
+	}
+	for _, text := range []string{"", "2024", "2024-13", "2024-00", "2023-2024", "Load 2024"} {
+		if month, ok := ParseMonth(text, true); ok {
+			t.Errorf("%q: got %+v", text, month)
 		}
 	}
 }
@@ -86,8 +139,11 @@ func FuzzParse(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
+		if month, ok := ParseMonth(text, true); ok && month != month.OnDay(1) {
+			t.Errorf("got the month %+v", month)
+		}
 		s, ok := Parse(text)
-		if _, known := Offset(s.Zone); ok && (s.Clock < 0 || s.Clock > Day || s.Length < 0 || s.Zone != "" && !known || s.Date.IsZero() && !s.HasClock) {
+		if ok && (s.Clock < 0 || s.Clock > Day || s.Length < 0 || s.Zone != "" && !IsZone(s.Zone) || s.Date.IsZero() && !s.HasClock) {
 			t.Errorf("got %+v", s)
 		}
 	})

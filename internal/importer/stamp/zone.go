@@ -7,113 +7,100 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // Windows and scratch images have no zone files
+
+	"github.com/walras-dev/walras/internal/importer"
 )
-
-// abbreviations gives, for each region, its hours east of UTC in winter, and the names
-// of its standard time, its summer time, and whichever of the two prevails.
-var abbreviations = []struct {
-	region                       string
-	hours                        int
-	standard, summer, prevailing string
-}{
-	{"UTC", 0, "utc z", "", ""},
-	{"Europe/London", 0, "gmt wet", "bst west", "wet"},
-	{"Europe/Berlin", 1, "cet mez", "cest mesz", "cet mez"},
-	{"Europe/Athens", 2, "eet", "eest", "eet"},
-	{"Asia/Tokyo", 9, "jst", "", ""},
-	{"Asia/Seoul", 9, "kst", "", ""},
-	{"Australia/Perth", 8, "awst", "", ""},
-	{"Australia/Sydney", 10, "aest", "aedt", ""},
-	{"Pacific/Auckland", 12, "nzst", "nzdt", ""},
-	{"America/Halifax", -4, "ast", "adt", ""},
-	{"America/New_York", -5, "est", "edt", "ept"},
-	{"America/Chicago", -6, "cst", "cdt", "cpt"},
-	{"America/Denver", -7, "mst", "mdt", "mpt"},
-	{"America/Los_Angeles", -8, "pst", "pdt", "ppt"},
-	{"America/Anchorage", -9, "akst", "akdt", ""},
-	{"Pacific/Honolulu", -10, "hst", "", ""},
-}
-
-// abbreviation is what a zone's short name means.
-type abbreviation struct {
-	fixed, region *time.Location
-	prevailing    bool // often written for the region's time all year
-}
-
-var byAbbreviation = func() map[string]abbreviation {
-	found := map[string]abbreviation{}
-	for _, a := range abbreviations {
-		region := Region(a.region)
-		for extra, names := range []string{a.standard, a.summer} {
-			for name := range strings.FieldsSeq(names) {
-				found[name] = abbreviation{fixed: time.FixedZone(strings.ToUpper(name), (a.hours+extra)*3600), region: region}
-			}
-		}
-		for name := range strings.FieldsSeq(a.prevailing) {
-			found[name] = abbreviation{fixed: found[name].fixed, region: region, prevailing: true}
-		}
-	}
-	return found
-}()
-
-// Region loads a zone whose name is a constant of the program.
-func Region(name string) *time.Location {
-	zone, _ := time.LoadLocation(name) // the embedded database has it
-	return zone
-}
 
 const offsetText = `([-+])(\d\d?)(?::?(\d\d))?`
 
-var (
-	offsetPattern = regexp.MustCompile(`^(?:utc|gmt)? ?` + offsetText + `$`)
-	zoneWord      = regexp.MustCompile(`(?:utc|gmt) ?` + offsetText + `|[a-z]{3,}`)
-)
+var offsetPattern = newPattern(`^(?:utc|gmt)? ?` + offsetText + `$`)
 
-// Offset returns the fixed zone that text such as "EDT", "+09:00" or "UTC-5" stands for.
-func Offset(text string) (*time.Location, bool) {
+// IsZone reports whether text is an offset or an abbreviation, such as "+09:00", "UTC-5" or "EDT".
+func IsZone(text string) bool {
 	text = strings.ToLower(text)
-	if zone := byAbbreviation[text].fixed; zone != nil {
-		return zone, true
-	}
-	m := offsetPattern.FindStringSubmatch(text)
-	if m == nil {
-		return nil, false
-	}
+	_, ok := offsetSeconds(text)
+	return ok || meanings[text] != nil && !meanings[text][0].prevailingOnly
+}
+
+func offsetSeconds(text string) (int, bool) {
+	m, ok := offsetPattern.find(text)
 	hours, minutes := atoi(m[2]), atoi(m[3])
 	seconds := hours*3600 + minutes*60
 	if m[1] == "-" {
 		seconds = -seconds
 	}
-	return time.FixedZone(fmt.Sprintf("UTC%s%02d:%02d", m[1], hours, minutes), seconds), hours <= 24 && minutes < 60
+	return seconds, ok && hours <= 24 && minutes < 60
 }
 
-// Zone returns the zone of a name such as Europe/Zurich, or of anything that Offset reads.
-func Zone(name string) (*time.Location, error) {
+// Zones reads the names of zones. It settles an abbreviation with several meanings by the user's zone, if any.
+type Zones struct {
+	Given *time.Location
+	// Usual is true where the file itself shows that a name has its usual meaning.
+	Usual bool
+	*importer.Log
+}
+
+// Offset returns the fixed zone of a text that IsZone.
+func (z Zones) Offset(text string) (*time.Location, error) {
+	text = strings.ToLower(text)
+	if seconds, ok := offsetSeconds(text); ok {
+		return time.FixedZone(offsetName(seconds), seconds), nil
+	}
+	m, err := z.meaningOf(text)
+	return m.fixed(), err
+}
+
+func offsetName(seconds int) string {
+	return "UTC" + time.Unix(0, 0).In(time.FixedZone("", seconds)).Format("-07:00")
+}
+
+// Named returns the zone of a name such as Europe/Zurich, or of anything that Offset reads.
+func (z Zones) Named(name string) (*time.Location, error) {
 	if zone, err := time.LoadLocation(name); err == nil && name != "Local" {
 		return zone, nil
 	}
-	if zone, ok := Offset(name); ok {
-		return zone, nil
+	if IsZone(name) {
+		return z.Offset(name)
 	}
 	return nil, fmt.Errorf("%q is not a time zone: use a name such as Europe/Zurich, or an offset such as +09:00", name)
 }
 
-// ZonesIn returns the zones that a heading such as "Time (CET/CEST)" can mean, the likeliest first.
-func ZonesIn(heading string) []*time.Location {
-	var named []abbreviation
-	for _, word := range zoneWord.FindAllString(strings.ToLower(heading), -1) {
-		if a, ok := byAbbreviation[word]; ok {
-			named = append(named, a)
-		} else if zone, ok := Offset(word); ok {
-			return []*time.Location{zone}
+var (
+	zoneWord = regexp.MustCompile(`(?i:utc|gmt) ?` + offsetText + `|[A-Za-z]{3,}`)
+	// As in CETTime.
+	capitalsThenWord = regexp.MustCompile(`([A-Z]{3})([A-Z][a-z])`)
+)
+
+// In returns the zones that a heading such as "Time (CET/CEST)" or "HourUTC" can mean, the likeliest first.
+func (z Zones) In(heading string) ([]*time.Location, error) {
+	var named []meaning
+	for _, word := range zoneWord.FindAllString(capitalsThenWord.ReplaceAllString(importer.Unjoin(heading), "$1 $2"), -1) {
+		name := strings.ToLower(word)
+		if seconds, ok := offsetSeconds(name); ok {
+			return []*time.Location{time.FixedZone(offsetName(seconds), seconds)}, nil
 		}
+		if meanings[name] == nil || slices.Contains(alsoWords, name) && word != strings.ToUpper(word) {
+			continue
+		}
+		m, err := z.meaningOf(name)
+		if err != nil {
+			return nil, err
+		}
+		named = append(named, m)
 	}
-	if len(named) == 0 {
-		return nil
+	switch {
+	case named == nil:
+		return nil, nil
+	case named[0].prevailingOnly:
+		return []*time.Location{named[0].region()}, nil
+	case named[0].prevailing || named[len(named)-1].name != named[0].name:
+		return []*time.Location{named[0].region(), named[0].fixed()}, nil
 	}
-	zones := []*time.Location{named[0].fixed, named[0].region}
-	if named[0].prevailing || named[len(named)-1] != named[0] {
-		slices.Reverse(zones)
-	}
-	return slices.DeleteFunc(zones, func(zone *time.Location) bool { return zone == nil })
+	return []*time.Location{named[0].fixed(), named[0].region()}, nil
+}
+
+// Region loads a zone whose name is a constant of the program.
+func Region(name string) *time.Location {
+	zone, _ := time.LoadLocation(name) // the embedded database has it
+	return zone
 }

@@ -2,11 +2,9 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/lists"
@@ -19,11 +17,11 @@ func (t *Table) Match(name string) []int {
 	want := key(name)
 	for _, fits := range []func(Column) bool{
 		func(c Column) bool { return strings.EqualFold(c.Name, name) },
-		func(c Column) bool { return key(c.Name) == want || key(c.Heading()) == want },
+		func(c Column) bool { return c.key == want || key(c.Heading()) == want },
 		func(c Column) bool {
 			return slices.ContainsFunc(c.Labels, func(l string) bool { return key(beforeBracket(l)) == want })
 		},
-		func(c Column) bool { return key(c.Name) == key(beforeBracket(name)) && sameUnit(c.Heading(), name) },
+		func(c Column) bool { return c.key == key(beforeBracket(name)) && sameUnit(c.Heading(), name) },
 		func(c Column) bool { return startsWithWords(c.Name, name) || startsWithWords(c.Heading(), name) },
 	} {
 		found := lists.Indexes(len(t.Columns), func(c int) bool { return fits(t.Columns[c]) })
@@ -77,20 +75,28 @@ func (t *Table) Names(columns []int) []string {
 // List quotes the names of some columns, for a message.
 func (t *Table) List(columns []int) string { return importer.List(t.Names(columns)) }
 
-func (t *Table) cells(column int) []string {
-	return lists.Map(t.Rows, func(row Row) string { return row.Cell(column) })
+// Distinct returns the values of a column, in the order of their first rows. It stops at a thousand.
+func (t *Table) Distinct(column int) (values []string) {
+	const most = 1000
+	seen := map[string]bool{}
+	for i := 0; i < len(t.Rows) && len(values) < most; i++ {
+		if cell := t.Rows[i].Cell(column); !seen[cell] {
+			seen[cell], values = true, append(values, cell)
+		}
+	}
+	return values
 }
 
-// Distinct returns the values of a column, in the order of their first rows.
-func (t *Table) Distinct(column int) []string { return lists.Distinct(t.cells(column)) }
-
-// Sample returns filled cells of a column from all over the table, for judging what the column holds.
-func (t *Table) Sample(column int) []string {
-	const most = 200
-	cells := slices.DeleteFunc(t.cells(column), func(cell string) bool { return cell == "" })
-	sample := make([]string, min(len(cells), most))
-	for i := range sample {
-		sample[i] = cells[i*len(cells)/len(sample)]
+// Sample returns a filled cell from each stretch of a column, for judging what the column holds.
+func (t *Table) Sample(column int) (sample []string) {
+	const stretches = 200
+	for i := range stretches {
+		for _, row := range t.Rows[i*len(t.Rows)/stretches : (i+1)*len(t.Rows)/stretches] {
+			if cell := row.Cell(column); !isBlankOrDitto(cell) {
+				sample = append(sample, cell)
+				break
+			}
+		}
 	}
 	return sample
 }
@@ -103,16 +109,43 @@ func Same(cell, value string) bool {
 	if value = clean(value); strings.EqualFold(cell, value) {
 		return true
 	}
-	x, errX := strconv.ParseFloat(cell, 64)
-	y, errY := strconv.ParseFloat(value, 64)
-	return errX == nil && errY == nil && x == y
+	x, isNumber := Point.Number(cell)
+	y, alsoNumber := Point.Number(value)
+	return isNumber && alsoNumber && x == y
 }
 
-func isSeparator(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
-
-func key(text string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(text), isSeparator), "")
+// Where returns a table of the rows that meet the conditions of --where.
+func (t *Table) Where(conditions []string) (*Table, error) {
+	kept := *t
+	for _, condition := range conditions {
+		name, value, ok := strings.Cut(condition, "=")
+		if !ok {
+			return nil, fmt.Errorf("--where is %q: give COLUMN=VALUE", condition)
+		}
+		c, err := kept.LookUp("--where", name)
+		if err != nil {
+			return nil, err
+		}
+		rows := lists.Filter(kept.Rows, func(row Row) bool { return Same(row.Cell(c[0]), value) })
+		if rows == nil {
+			return nil, fmt.Errorf("--where %q matches no row: the column holds %s",
+				condition, importer.List(kept.Distinct(c[0])))
+		}
+		kept.Rows = rows
+	}
+	return &kept, nil
 }
+
+// WhereColumns returns the columns that the conditions of --where name.
+func (t *Table) WhereColumns(conditions []string) (columns []int) {
+	for _, condition := range conditions {
+		name, _, _ := strings.Cut(condition, "=")
+		columns = append(columns, t.Match(name)...)
+	}
+	return columns
+}
+
+func key(text string) string { return strings.Join(importer.Words(text), "") }
 
 func beforeBracket(text string) string {
 	if i := strings.IndexAny(text, "(["); i > 0 {
@@ -121,12 +154,8 @@ func beforeBracket(text string) string {
 	return text
 }
 
-var hump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
-
-// words splits a heading in lower case, also where camelCase starts a word.
-func words(text string) []string {
-	return strings.FieldsFunc(strings.ToLower(hump.ReplaceAllString(text, "$1 $2")), isSeparator)
-}
+// words splits a heading, also where its words are joined.
+func words(text string) []string { return importer.Words(importer.Unjoin(text)) }
 
 func startsWithWords(text, start string) bool {
 	have, want := "", key(start)
@@ -162,7 +191,7 @@ func (list Words) has(word string) bool {
 }
 
 // Says reports whether the column's heading has one of the words.
-func (c Column) Says(list Words) bool { return slices.ContainsFunc(words(c.Heading()), list.has) }
+func (c Column) Says(list Words) bool { return slices.ContainsFunc(c.words, list.has) }
 
 // Is reports whether the column's whole name is one of the words.
-func (c Column) Is(list Words) bool { return list.has(key(c.Name)) }
+func (c Column) Is(list Words) bool { return list.has(c.key) }

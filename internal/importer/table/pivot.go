@@ -3,6 +3,7 @@ package table
 import (
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/walras-dev/walras/internal/importer/stamp"
 	"github.com/walras-dev/walras/internal/lists"
@@ -10,25 +11,52 @@ import (
 
 // pivot turns a file whose times run across the page into one whose times run down it.
 // Each of its rows is either a series or a day.
-func pivot(rows []Row) []Row {
+func pivot(rows []Row) ([]Row, error) {
 	const deepestHeader = 50
 	for i, header := range rows[:min(len(rows), deepestHeader)] {
+		header = withColons(header)
 		times, labels := timeFields(header)
 		if times == nil {
 			continue
 		}
-		body := lists.Filter(rows[i+1:], func(r Row) bool { return len(r.Cells) > times[1] })
-		hasValues := func(r Row) bool { return 2*r.count(IsNumber) > len(times) }
-		if !slices.ContainsFunc(body[:min(len(body), deepestHeader)], hasValues) {
+		reaches := func(r Row) bool { return r.Len() > times[1] }
+		hasValues := func(r Row) bool { return reaches(r) && 2*r.count(IsNumber) > len(times) }
+		if !slices.ContainsFunc(rows[i+1:min(len(rows), i+1+2*deepestHeader)], hasValues) {
 			continue // a row of times with its values missing
+		}
+		body := lists.Filter(rows[i+1:], reaches)
+		if len(body)*len(times) > maxTurnedCells {
+			return nil, header.Errorf("the %d times across this row have more than the limit of %d values under them: "+
+				"split the file, or give each time a row", len(times), maxTurnedCells)
 		}
 		titles := asTitles(rows[:i], header, labels)
 		if hasDays(header, body[0], labels) {
-			return append(titles, unstack(header, body, times, labels)...)
+			return append(titles, unstack(header, body, times, labels)...), nil
 		}
-		return append(titles, transpose(header, body, times, labels)...)
+		return append(titles, transpose(header, body, times, labels)...), nil
 	}
-	return rows
+	return rows, nil
+}
+
+// withColons rewrites a header of evenly spaced times such as 0030, 0100 and 0130.
+func withColons(header Row) Row {
+	const fewestTimes = 12
+	cells := header.Cells()
+	var clocks []time.Duration
+	for c, cell := range cells {
+		if s, ok := stamp.Parse(stamp.WithColons(cell)); ok && len(cell) == 4 && IsNumber(cell) {
+			cells[c], clocks = stamp.WithColons(cell), append(clocks, s.Clock)
+		}
+	}
+	if len(clocks) < fewestTimes || clocks[0] > time.Hour {
+		return header
+	}
+	for i := range clocks[1:] {
+		if step := (clocks[i+1] - clocks[i] + stamp.Day) % stamp.Day; step != clocks[1]-clocks[0] || step < 5*time.Minute {
+			return header
+		}
+	}
+	return header.with(cells...)
 }
 
 // timeFields sorts a row's fields into times and labels, where it is mostly times, or numbers the hours of a day.
@@ -40,8 +68,8 @@ func timeFields(row Row) (times, labels []int) {
 	} else if row.has(IsNumber) || row.count(isStamp) < max(fewestTimes, row.count(isFilled)/2+1) {
 		return nil, nil
 	}
-	times = lists.Indexes(len(row.Cells), func(i int) bool { return isTime(row.Cells[i]) })
-	return times, lists.Indexes(len(row.Cells), func(i int) bool { return !isTime(row.Cells[i]) })
+	times = lists.Indexes(row.Len(), func(i int) bool { return isTime(row.Cell(i)) })
+	return times, lists.Indexes(row.Len(), func(i int) bool { return !isTime(row.Cell(i)) })
 }
 
 func isSlot(cell string) bool {
@@ -53,7 +81,7 @@ func isSlot(cell string) bool {
 func numbersHours(row Row) bool {
 	const fewestHours = 23
 	var slots []int
-	for _, cell := range row.Cells {
+	for _, cell := range row.Cells() {
 		if n, ok := stamp.Slot(cell); ok {
 			slots = append(slots, n)
 		}
@@ -66,8 +94,8 @@ func numbersHours(row Row) bool {
 func asTitles(above []Row, header Row, labels []int) []Row {
 	var titles []Row
 	for _, row := range append(slices.Clone(above), pick(header, labels)) {
-		for _, cell := range row.Cells {
-			titles = append(titles, Row{Cells: []string{cell}, Line: row.Line})
+		for _, cell := range row.Filled() {
+			titles = append(titles, row.with(cell))
 		}
 	}
 	return titles
@@ -75,20 +103,21 @@ func asTitles(above []Row, header Row, labels []int) []Row {
 
 func hasDays(header, first Row, labels []int) bool {
 	return slices.ContainsFunc(labels, func(i int) bool {
-		return isStamp(first.Cell(i)) || IsNumber(first.Cell(i)) && saysTime(header.Cell(i))
+		cell := first.Cell(i)
+		return isStamp(cell) || IsNumber(cell) && saysTime(header.Cell(i))
 	})
 }
 
-func saysTime(heading string) bool { return Column{Labels: []string{heading}}.Says(TimeWords) }
+func saysTime(heading string) bool { return NewColumn(heading, heading).Says(TimeWords) }
 
 // pick returns a row of some fields, and more cells after them.
 func pick(row Row, fields []int, more ...string) Row {
-	return Row{Cells: append(lists.Map(fields, row.Cell), more...), Line: row.Line}
+	return row.with(append(lists.Map(fields, row.Cell), more...)...)
 }
 
 // timeHeading names the column that the header's times become.
 func timeHeading(header Row, times []int) string {
-	if !isStamp(header.Cells[times[0]]) && len(times) > 25 {
+	if !isStamp(header.Cell(times[0])) && len(times) > 25 {
 		return "Period"
 	}
 	return "Time"
@@ -96,23 +125,25 @@ func timeHeading(header Row, times []int) string {
 
 // transpose makes a column of each series.
 func transpose(header Row, series []Row, times, labels []int) []Row {
-	corner := join(pick(header, labels).Cells)
+	corner := join(pick(header, labels).Cells())
 	if !saysTime(corner) {
 		corner = timeHeading(header, times)
 	}
-	rows := []Row{{Cells: []string{corner}, Line: header.Line}}
+	names := []string{corner}
 	for i, s := range series {
 		// After the times stand totals and notes, which are no part of a name, and sometimes the unit.
 		inName := func(field int) bool { return field < times[0] || labels[0] > times[0] || isUnit(s.Cell(field)) }
-		name := join(pick(s, lists.Filter(labels, inName)).Cells)
+		name := join(pick(s, lists.Filter(labels, inName)).Cells())
 		if name == "" || isValue(name) {
 			name = "Series " + strconv.Itoa(i+1)
 		}
-		rows[0].Cells = append(rows[0].Cells, name)
+		names = append(names, name)
 	}
+	var p packer
+	rows := []Row{header.with(names...)}
 	for _, field := range times {
 		values := lists.Map(series, func(s Row) string { return s.Cell(field) })
-		rows = append(rows, Row{Cells: slices.Insert(values, 0, header.Cells[field]), Line: header.Line, Field: field + 1})
+		rows = append(rows, p.row(slices.Insert(values, 0, header.Cell(field)), int(header.Line), field+1))
 	}
 	return rows
 }
@@ -123,16 +154,19 @@ func unstack(header Row, days []Row, times, labels []int) []Row {
 	labels = lists.Filter(labels, func(i int) bool {
 		return i < times[0] || !IsNumber(days[0].Cell(i)) || saysTime(header.Cell(i))
 	})
-	rows := []Row{pick(header, labels, timeHeading(header, times), "Value")}
+	var p packer
+	rows := append(make([]Row, 0, 1+len(days)*len(times)), pick(header, labels, timeHeading(header, times), "Value"))
 	for _, day := range days {
-		if !hasDays(header, day, labels) {
-			rows = append(rows, pick(day, labels, "", day.Cell(times[0])))
+		cells := append(lists.Map(labels, day.Cell), "", day.Cell(times[0]))
+		// A total has no day. Nor has a row under a merged one, but that leaves the day's own cell blank.
+		if !hasDays(header, day, labels) && (day.Cell(0) != "" || isBlank(cells[:len(labels)])) {
+			rows = append(rows, day.with(cells...))
 			continue
 		}
 		for _, field := range times {
 			if day.Cell(field) != "" {
-				cells := pick(day, labels, header.Cells[field], day.Cell(field)).Cells
-				rows = append(rows, Row{Cells: cells, Line: day.Line, Field: field + 1})
+				cells[len(labels)], cells[len(labels)+1] = header.Cell(field), day.Cell(field)
+				rows = append(rows, p.row(cells, int(day.Line), field+1))
 			}
 		}
 	}

@@ -4,62 +4,16 @@ import (
 	"encoding/csv"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
-
-	"github.com/walras-dev/walras/internal/importer/stamp"
-	"github.com/walras-dev/walras/internal/lists"
 )
 
-// Row is a record of the file, with its cells trimmed.
-type Row struct {
-	Cells []string
-	// Line and Field say where it stands, from 1. Only a row that runs down the file has a Field.
-	Line, Field int
-}
-
-// Cell returns the cell in a column, which is empty past the row's end.
-func (r Row) Cell(column int) string {
-	if column < len(r.Cells) {
-		return r.Cells[column]
-	}
-	return ""
-}
-
-// String says where the row stands, for a message.
-func (r Row) String() string {
-	if r.Field > 0 {
-		return fmt.Sprintf("line %d, column %d", r.Line, r.Field)
-	}
-	return fmt.Sprintf("line %d", r.Line)
-}
-
-// Errorf returns an error that starts with where the row stands.
-func (r Row) Errorf(format string, args ...any) error {
-	return fmt.Errorf("%s: %w", r, fmt.Errorf(format, args...))
-}
-
-func (r Row) count(is func(cell string) bool) int { return lists.Count(r.Cells, is) }
-
-func (r Row) has(is func(cell string) bool) bool { return slices.ContainsFunc(r.Cells, is) }
-
-func isFilled(cell string) bool { return cell != "" }
-
-func isStamp(cell string) bool {
-	_, ok := stamp.Parse(cell)
-	return ok
-}
-
-func isValue(cell string) bool { return IsNumber(cell) || isStamp(cell) }
-
-// Spaces is the separator of a table that is aligned with two or more of them, since one may stand inside a cell.
+// Spaces is the separator of a table that is aligned with runs of tabs, or with two or more spaces, since one may
+// stand inside a cell.
 const Spaces = ' '
-
-var gutter = regexp.MustCompile(`(\S) {2,}`)
 
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*\n`)
 
@@ -68,12 +22,18 @@ func split(text string) ([]Row, rune, error) {
 	if m := separatorLine.FindStringSubmatch(text); m != nil {
 		text = text[len(m[0])-1:] // the line stays, so that the others keep their numbers
 	}
+	if lines := strings.Count(text, "\n"); lines > maxLines {
+		return nil, 0, fmt.Errorf("the file has %d lines, above the limit of %d: split it", lines, maxLines)
+	}
 	separator, score := findSeparator(text)
 	if score == 0 {
 		text = unwrap(text)
 		separator, _ = findSeparator(text)
 	}
 	rows, err := splitAt(text, separator)
+	if separator == '\t' && unpad(rows) {
+		separator = Spaces
+	}
 	return rows, separator, err
 }
 
@@ -85,7 +45,7 @@ func findSeparator(text string) (best rune, bestScore int) {
 		rows, _ := splitAt(text, separator) // the rows before an error are enough to judge by
 		score := 0
 		for _, row := range rows {
-			if len(row.Cells) > 1 {
+			if row.Len() > 1 {
 				score += row.count(isValue)
 			}
 		}
@@ -98,23 +58,49 @@ func findSeparator(text string) (best rune, bestScore int) {
 
 // unwrap undoes what a spreadsheet does to a file that it opened as one column: it quotes each line whole.
 func unwrap(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
+	var plain strings.Builder
+	plain.Grow(len(text) + 1)
+	for line := range strings.SplitSeq(text, "\n") {
 		if len(line) > 1 && line[0] == '"' && line[len(line)-1] == '"' {
-			lines[i] = strings.ReplaceAll(line[1:len(line)-1], `""`, `"`)
+			line = strings.ReplaceAll(line[1:len(line)-1], `""`, `"`)
+		}
+		plain.WriteString(line)
+		plain.WriteByte('\n')
+	}
+	return plain.String()
+}
+
+// guttersAsTabs puts a tab in place of two or more spaces that follow a cell.
+func guttersAsTabs(text string) string {
+	var tabbed strings.Builder
+	tabbed.Grow(len(text))
+	for {
+		before, after, found := strings.Cut(text, "  ")
+		tabbed.WriteString(before)
+		if !found {
+			return tabbed.String()
+		}
+		if text = strings.TrimLeft(after, " "); before != "" && before[len(before)-1] > ' ' {
+			tabbed.WriteByte('\t')
 		}
 	}
-	return strings.Join(lines, "\n")
 }
 
 func splitAt(text string, separator rune) ([]Row, error) {
 	if separator == Spaces {
-		text, separator = gutter.ReplaceAllString(text, "$1\t"), '\t'
+		text, separator = guttersAsTabs(text), '\t'
+	}
+	lines := 0
+	for line := range strings.Lines(text) {
+		if lines++; len(line) > maxCellsInRow && strings.Count(line, string(separator)) >= maxCellsInRow {
+			return nil, fmt.Errorf("line %d has more than the limit of %d cells: give each time a row", lines, maxCellsInRow)
+		}
 	}
 	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.ReuseRecord = separator, -1, true, true
 	reader.TrimLeadingSpace = separator != '\t'
-	var rows []Row
+	rows := make([]Row, 0, lines)
+	var p packer
 	for {
 		cells, err := reader.Read()
 		if err != nil { // with lazy quotes and any number of fields, only the end of the text
@@ -127,8 +113,8 @@ func splitAt(text string, separator rune) ([]Row, error) {
 			}
 			cells[i] = clean(cell)
 		}
-		if slices.ContainsFunc(cells, isFilled) {
-			rows = append(rows, Row{Cells: cells, Line: line})
+		if !isBlank(cells) {
+			rows = append(rows, p.row(cells, line, 0))
 		}
 	}
 }
@@ -137,16 +123,44 @@ func splitAt(text string, separator rune) ([]Row, error) {
 func swallowsRows(cell string, separator rune) bool {
 	_, rest, _ := strings.Cut(cell, "\n")
 	endsCell := func(r rune) bool { return r == separator || r == '\n' || r == '"' }
-	return strings.ContainsRune(rest, separator) && slices.ContainsFunc(strings.FieldsFunc(rest, endsCell), isValue)
+	if strings.ContainsRune(rest, separator) {
+		for part := range strings.FieldsFuncSeq(rest, endsCell) {
+			if isValue(part) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // clean gives a cell single plain spaces, and digits, signs and brackets of ordinary width.
 func clean(cell string) string {
+	if isClean(cell) {
+		return cell
+	}
 	if utf8.RuneCountInString(cell) != len(cell) {
 		cell = strings.ReplaceAll(norm.NFC.String(width.Fold.String(cell)), "−", "-")
 	}
 	if formula, ok := strings.CutPrefix(cell, `="`); ok { // how exports keep a spreadsheet from converting text
 		cell = strings.TrimSuffix(formula, `"`)
 	}
-	return strings.Join(strings.Fields(cell), " ")
+	var words strings.Builder
+	for word := range strings.FieldsSeq(cell) {
+		if words.Len() > 0 {
+			words.WriteByte(' ')
+		}
+		words.WriteString(word)
+	}
+	return words.String()
+}
+
+// isClean passes nearly every cell of a file at a glance.
+func isClean(cell string) bool {
+	for i := range len(cell) {
+		c := cell[i]
+		if c < ' ' || c >= utf8.RuneSelf || c == '=' || c == ' ' && (i == 0 || i == len(cell)-1 || cell[i-1] == ' ') {
+			return false
+		}
+	}
+	return true
 }

@@ -1,4 +1,4 @@
-// Package table finds the tables in a delimited file, among its titles, notes and totals, and gives each a row a time.
+// Package table finds the tables in a delimited file or a workbook, among its titles, notes and totals, and gives each a row a time.
 package table
 
 import (
@@ -30,6 +30,14 @@ type Column struct {
 	Name string
 	// Labels holds its cell in every row of the header, such as a group, its name and a unit.
 	Labels []string
+	// key is that of the name, and words are those of the labels.
+	key   string
+	words []string
+}
+
+// NewColumn returns the heading with a name and labels.
+func NewColumn(name string, labels ...string) Column {
+	return Column{name, labels, key(name), words(strings.Join(labels, " "))}
 }
 
 // String quotes the column's name, for a message.
@@ -43,21 +51,22 @@ func (t *Table) IsShort() bool { return len(t.Rows) <= titleBlockRows }
 
 // NumbersItsRows reports whether the first column is an index, as pandas and R write it: a count with no heading.
 func (t *Table) NumbersItsRows() bool {
-	if t.Width == 0 || t.Columns[0].Labels != nil {
+	first, err := strconv.Atoi(t.Rows[0].Cell(0))
+	if err != nil || t.Width == 0 || t.Columns[0].Labels != nil {
 		return false
 	}
-	first, err := strconv.Atoi(t.Rows[0].Cell(0))
 	for i, row := range t.Rows {
 		if row.Cell(0) != strconv.Itoa(first+i) {
 			return false
 		}
 	}
-	return err == nil
+	return true
 }
 
-// Find returns the tables of a text, in order. Tables with one header, as in files joined end to end, are one.
-func Find(text string) ([]*Table, error) {
-	rows, separator, err := split(text)
+// Tables returns those of a sheet, in order. Tables with one header, as in files joined end to end, are one.
+// They take over the sheet's rows.
+func (s *Sheet) Tables() ([]*Table, error) {
+	rows, err := pivot(s.Rows)
 	if err != nil {
 		return nil, err
 	}
@@ -66,21 +75,32 @@ func Find(text string) ([]*Table, error) {
 	var titles []string
 	var header []Row
 	byHeader := map[string]*Table{}
-	for _, row := range pivot(rows) {
+	oneColumn := !slices.ContainsFunc(rows, func(row Row) bool { return row.Len() > 1 })
+	for i, row := range rows {
 		switch {
-		case isData(row):
+		case row.Len() > maxColumns:
+			return nil, row.Errorf("the table has more than the limit of %d columns: leave some out", maxColumns)
+		case isData(row) || oneColumn && row.has(IsNumber):
 			if current == nil || current.endsAt(header, row) {
-				next := newTable(header, append(current.asTitles(), titles...), separator)
+				next := newTable(header, append(current.asTitles(), titles...), s.Separator)
 				if current = byHeader[next.key()]; current == nil {
+					// The newest table grows over the rows that have been read, and the others must leave those alone.
+					if n := len(tables); n > 0 {
+						tables[n-1].Rows = slices.Clip(tables[n-1].Rows)
+					}
+					next.Rows = rows[i:i]
 					current, byHeader[next.key()], tables = next, next, append(tables, next)
 				}
 			}
+			if len(tables) > maxTables {
+				return nil, row.Errorf("the file has more than the limit of %d tables: give its rows one header", maxTables)
+			}
 			current.add(row)
 			header, titles = nil, nil
-		case row.count(isFilled) > 1 || row.Cells[0] == "":
-			header = append(header, row)
-		default:
-			titles = append(titles, row.Cells[0])
+		case row.count(isFilled) > 1 || row.Cell(0) == "" || oneColumn:
+			header = append(header[max(0, len(header)-mostTitles):], row)
+		case len(titles) < mostTitles:
+			titles = append(titles, row.Cell(0))
 		}
 	}
 	return tables, nil
@@ -88,17 +108,19 @@ func Find(text string) ([]*Table, error) {
 
 // isData reports whether a row has a time, or has a number and is no header whose columns are numbered.
 func isData(row Row) bool {
-	if len(row.Cells) < 2 || isComment(row.Cells[0]) {
+	if row.Len() < 2 || isComment(row.Cell(0)) {
 		return false
 	}
 	return row.has(IsNumber) && !row.has(headsTime) || row.has(isStamp)
 }
 
+var comment = regexp.MustCompile(`^#(?:$|[^#A-Z]|[A-Z][a-z])`)
+
 // isComment tells "# note" from a spreadsheet's #N/A or #VALUE!.
-var isComment = regexp.MustCompile(`^#(?:$|[^#A-Z]|[A-Z][a-z])`).MatchString
+func isComment(cell string) bool { return strings.HasPrefix(cell, "#") && comment.MatchString(cell) }
 
 func headsTime(cell string) bool {
-	if cell == "" || cell[0] <= '9' {
+	if cell == "" || cell[0] <= '9' || !strings.ContainsAny(cell, "eEuU") { // as each of these names has
 		return false
 	}
 	name, names := key(cell), []string{"time", "timestamp", "date", "datum", "settlementdate", "year", "hour", "period"}
@@ -111,7 +133,7 @@ func (t *Table) endsAt(text []Row, next Row) bool {
 		return false
 	}
 	names := nameRow(text)
-	unlike := t.IsShort() || len(next.Cells) != len(t.Rows[len(t.Rows)-1].Cells) || saysTime(join(names.Cells))
+	unlike := t.IsShort() || next.Len() != t.Rows[len(t.Rows)-1].Len() || saysTime(join(names.Cells()))
 	return unlike && 2*names.count(isFilled) > next.count(isFilled)
 }
 
@@ -120,13 +142,12 @@ func (t *Table) asTitles() []string {
 	if t == nil || !t.IsShort() {
 		return nil
 	}
-	const mostTitles = 200
 	titles := slices.Clone(t.Titles[max(0, len(t.Titles)-mostTitles):])
 	for _, c := range t.Columns {
 		titles = append(titles, c.Labels...)
 	}
 	for _, row := range t.Rows {
-		titles = append(titles, row.Cells...)
+		titles = append(titles, row.Filled()...)
 	}
 	return titles
 }
@@ -135,8 +156,8 @@ func (t *Table) key() string {
 	return strings.TrimRight(strings.Join(lists.Map(t.Columns, Column.Heading), "\n"), "\n")
 }
 
-// The most rows of a header, and of a title block.
-const headerRows, titleBlockRows = 3, 5
+// The most rows of a header and of a title block, and the most titles that are kept.
+const headerRows, titleBlockRows, mostTitles = 3, 5, 200
 
 func newTable(text []Row, titles []string, separator rune) *Table {
 	t := &Table{Titles: titles, Separator: separator}
@@ -144,21 +165,22 @@ func newTable(text []Row, titles []string, separator rune) *Table {
 		return t
 	}
 	names := nameRow(text)
-	t.Width = len(names.Cells)
-	for c, name := range names.Cells {
-		t.Columns = append(t.Columns, Column{Name: cmp.Or(name, strconv.Itoa(c+1))})
-	}
+	t.Width = names.Len()
+	labels := make([][]string, t.Width)
 	for i, row := range text {
 		// Above the names, only a row that starts over some later column can be of groups.
-		if i < len(text)-headerRows || row.Line < names.Line && row.Cells[0] != "" {
-			t.Titles = append(t.Titles, row.Cells...)
+		if i < len(text)-headerRows || row.Line < names.Line && row.Cell(0) != "" {
+			t.Titles = append(t.Titles, row.Filled()...)
 			continue
 		}
-		for c := range t.Columns {
+		for c := range labels {
 			if cell := row.Cell(c); cell != "" {
-				t.Columns[c].Labels = append(t.Columns[c].Labels, cell)
+				labels[c] = append(labels[c], cell)
 			}
 		}
+	}
+	for c, name := range names.Cells() {
+		t.Columns = append(t.Columns, NewColumn(cmp.Or(name, strconv.Itoa(c+1)), labels[c]...))
 	}
 	return t
 }
@@ -167,7 +189,7 @@ func newTable(text []Row, titles []string, separator rune) *Table {
 func nameRow(text []Row) (best Row) {
 	bestScore := -1
 	for _, row := range text[max(0, len(text)-headerRows):] {
-		score := lists.Count(lists.Distinct(row.Cells), func(cell string) bool { return cell != "" && !isUnit(cell) })
+		score := lists.Count(lists.Distinct(row.Cells()), func(cell string) bool { return cell != "" && !isUnit(cell) })
 		if score > bestScore || score == bestScore && !row.has(isUnit) {
 			best, bestScore = row, score
 		}
@@ -177,7 +199,7 @@ func nameRow(text []Row) (best Row) {
 
 func (t *Table) add(row Row) {
 	t.Rows = append(t.Rows, row)
-	for len(t.Columns) < len(row.Cells) {
-		t.Columns = append(t.Columns, Column{Name: strconv.Itoa(len(t.Columns) + 1)})
+	for len(t.Columns) < row.Len() {
+		t.Columns = append(t.Columns, NewColumn(strconv.Itoa(len(t.Columns)+1)))
 	}
 }

@@ -2,8 +2,13 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
+
+	"github.com/walras-dev/walras/internal/importer"
 )
 
 func TestNumber(t *testing.T) {
@@ -44,8 +49,37 @@ func TestUnitsIn(t *testing.T) {
 	}
 }
 
+func find(text string) ([]*Table, error) {
+	sheet, err := Open([]byte(text), Format{}, &importer.Log{})
+	if err != nil {
+		return nil, err
+	}
+	return sheet.Tables()
+}
+
+// Number is a scanner, for speed. This is its grammar.
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"1", "-1.234,5e3", "12,34,567.5", "1 234'567", "1’234", "(5)", ".5", "1,23,456,789", "1_0", "0,123", "1e"} {
+		f.Add(seed)
+	}
+	grammar := func(decimal, group string) *regexp.Regexp {
+		return regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:(?:[ '’]\d{3})+|(?:[` + group + `]\d{3})+)|` +
+			`[1-9]\d?(?:,\d\d)+,\d{3})(?:[` + decimal + `]\d*)?(?:[eE][-+]?\d+)?$`)
+	}
+	grammars := map[Mark]*regexp.Regexp{Point: grammar(".", ","), Comma: grammar(",", ".")}
+	f.Fuzz(func(t *testing.T, cell string) {
+		for mark, marks := range map[Mark][2]string{Point: {".", ","}, Comma: {",", "."}} {
+			want, err := strconv.ParseFloat(strings.NewReplacer(" ", "", "'", "", "’", "", marks[1], "", marks[0], ".").Replace(cell), 64)
+			valid := err == nil && grammars[mark].MatchString(cell)
+			if got, ok := mark.Number(cell); !strings.HasPrefix(cell, "(") && (ok != valid || ok && got != want) {
+				t.Errorf("%q with a %s: got %v, %t; want %v, %t", cell, mark, got, ok, want, valid)
+			}
+		}
+	})
+}
+
 func TestMatch(t *testing.T) {
-	tables, err := Find("Time,Demand (MWh),Demand Forecast (MWh),netLoad,Wind A,Wind B\n0:00,1,2,3,4,5\n")
+	tables, err := find("Time,Demand (MWh),Demand Forecast (MWh),netLoad,Wind A,Wind B\n0:00,1,2,3,4,5\n")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,9 +98,9 @@ func FuzzFind(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		tables, _ := Find(text)
+		tables, _ := find(text)
 		for _, table := range tables {
-			if len(table.Rows) == 0 || slices.ContainsFunc(table.Rows, func(r Row) bool { return r.Line < 1 || len(r.Cells) > len(table.Columns) }) {
+			if len(table.Rows) == 0 || slices.ContainsFunc(table.Rows, func(r Row) bool { return r.Line < 1 || r.Len() > len(table.Columns) }) {
 				t.Errorf("got %+v", table)
 			}
 		}
