@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/util/validation"
 
-	"github.com/walras-dev/walras/internal/export/text"
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/matpower"
 	"github.com/walras-dev/walras/internal/importer/pglibuc"
+	"github.com/walras-dev/walras/internal/memlimit"
 	"github.com/walras-dev/walras/internal/textfile"
 )
 
@@ -25,14 +25,16 @@ func newImportCommand() *cobra.Command {
 		Short: "Turn a fleet or a load from another format into manifests",
 		Long: `Import prints manifests that clear as they are. What it read, and what it left out
 or assumed, goes to standard error. FILE may be - for standard input.`,
-		Example: `  # A MATPOWER case's fleet under an operator's load
-  walras import matpower case30.m --name grid --providers-only --surplus-bound 0.01 > fleet.yaml
+		Example: `  # A spreadsheet's plants under an operator's load
+  walras import fleet plants.xlsx --name grid > fleet.yaml
   walras import load demand.csv --fleet grid --std-dev 3% > load.yaml
   walras run -f fleet.yaml -f load.yaml`,
 		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error { return errors.New("name a format: matpower, pglib-uc or load") },
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("name a format: fleet, load, matpower or pglib-uc")
+		},
 	}
-	cmd.AddCommand(newImportMatpowerCommand(), newImportPglibCommand(), newImportLoadCommand())
+	cmd.AddCommand(newImportFleetCommand(), newImportMatpowerCommand(), newImportPglibCommand(), newImportLoadCommand())
 	return cmd
 }
 
@@ -73,24 +75,27 @@ type reader[Options any] func([]byte, Options) (*importer.Market, error)
 
 // withFleetFlags completes a command that imports generators and their run, or the generators alone.
 func withFleetFlags(cmd *cobra.Command, read reader[importer.FleetOptions], o *importer.FleetOptions) *cobra.Command {
-	var layout importer.Layout
+	layout := addLayoutFlags(cmd, "name of the run, and the generators' market label and prefix")
 	flags := cmd.Flags()
-	flags.StringVar(&layout.Name, "name", "",
-		"name of the run, and the generators' market label and prefix (default: the file's name)")
-	flags.IntVar(&layout.Pools, "pools", 1, "number of pods that serve the generators in a cluster; 0 gives each its own")
 	flags.BoolVar(&o.ProvidersOnly, "providers-only", false, "print the generators alone, for use under another load")
-	flags.Var(&o.SurplusBound, "surplus-bound",
-		"bound each generator's chance of being asked for less than its minimum, such as 0.01 (default: no bound)")
+	flags.Var(&o.SurplusBound, "surplus-bound", surplusBoundUsage+", such as 0.01 (default: no bound)")
 	cmd.Args = oneFile
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if layout.Pools < 0 {
-			return fmt.Errorf("--pools is %d: give a number of pods, or 0 for a pod each", layout.Pools)
-		}
-		layout.Name = cmp.Or(layout.Name, nameAfter(args[0]), "fleet")
-		layout.Fleet = layout.Name
-		return importFile(cmd, args[0], layout, read, *o)
+		return importFile(cmd, args[0], layout(args[0]), read, *o)
 	}
 	return cmd
+}
+
+const surplusBoundUsage = "bound each generator's chance of being asked for less than its minimum"
+
+// addLayoutFlags adds --name and --pools. It returns what they make of a fleet from a file.
+func addLayoutFlags(cmd *cobra.Command, nameUsage string) func(path string) importer.Layout {
+	name := cmd.Flags().String("name", "", nameUsage+" (default: the file's name)")
+	pools := cmd.Flags().Int("pools", 1, "number of pods that serve the providers in a cluster; 0 gives each its own")
+	return func(path string) importer.Layout {
+		fleet := cmp.Or(*name, nameAfter(path), "fleet")
+		return importer.Layout{Name: fleet, Fleet: fleet, Pools: *pools}
+	}
 }
 
 func oneFile(cmd *cobra.Command, args []string) error {
@@ -105,6 +110,9 @@ func nameAfter(path string) string {
 }
 
 func importFile[O any](cmd *cobra.Command, path string, layout importer.Layout, read reader[O], options O) error {
+	if layout.Pools < 0 {
+		return fmt.Errorf("--pools is %d: give a number of pods, or 0 for a pod each", layout.Pools)
+	}
 	// A fleet's name is also a label's value, which is the shorter of the two.
 	if validation.IsDNS1123Subdomain(layout.Name) != nil || validation.IsValidLabelValue(layout.Name) != nil {
 		return fmt.Errorf("--name is %q: use up to 63 small letters, digits and dashes, such as %q",
@@ -118,15 +126,18 @@ func importFile[O any](cmd *cobra.Command, path string, layout importer.Layout, 
 	if err != nil {
 		return err
 	}
+	defer memlimit.Tighten(len(data))()
 	market, err := read(data, options)
 	if err == nil {
 		err = market.Write(cmd.OutOrStdout(), layout)
 	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+	if _, isOfOther := errors.AsType[*importer.FileError](err); isOfOther {
+		return err
+	} else if err != nil {
+		return &importer.FileError{Name: path, Err: err}
 	}
-	for _, note := range market.Notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note:", text.Printable(note))
+	for _, line := range market.Notes {
+		note(cmd, "%s", line)
 	}
 	for _, warning := range market.Warnings {
 		warn(cmd, "%s", warning)
@@ -143,5 +154,9 @@ func readImport(path string, stdin io.Reader) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	return textfile.ReadAll(file)
+	data, err := textfile.ReadAll(file)
+	if _, namesPath := errors.AsType[*os.PathError](err); err != nil && !namesPath {
+		err = &importer.FileError{Name: path, Err: err}
+	}
+	return data, err
 }

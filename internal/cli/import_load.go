@@ -8,6 +8,7 @@ import (
 
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/load"
+	"github.com/walras-dev/walras/internal/importer/table"
 )
 
 func newImportLoadCommand() *cobra.Command {
@@ -16,9 +17,9 @@ func newImportLoadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "load FILE",
 		Short: "Import an operator's table of load as a run",
-		Long: `Load reads a CSV or other delimited file as a MarketRun. It finds the encoding,
-the separator, the header, the times and the unit. Where the file can be read in
-two ways, it stops and names the flag that settles it.
+		Long: `Load reads a delimited file or an .xlsx workbook as a MarketRun. It finds the
+encoding, the separator, the header, the times and the unit. Where the file can be
+read in two ways, it stops and names the flag that settles it.
 
 A run of more than 336 steps, or with --window or --actual-column, has a receding
 horizon.`,
@@ -44,11 +45,7 @@ horizon.`,
 	flags.StringVar(&layout.Fleet, "fleet", "", "select the providers labelled market: `FLEET` (default: every provider)")
 	flags.StringArrayVar(&o.Columns, "column", nil, "`NAME` or number of the column of load; repeat it to add columns up")
 	flags.StringArrayVar(&o.Where, "where", nil, "keep the rows with `COLUMN=VALUE`; may be repeated")
-	flags.StringVar(&o.From, "from", "", "first `TIME` of the run, such as 2024-01-31 or 2024-01-31T18:00")
-	flags.StringVar(&o.To, "to", "", "`TIME` at which the run ends, exclusive")
-	flags.StringVar(&o.TimeZone, "time-zone", "",
-		"`ZONE` of --from, --to and times that name none, such as Europe/Zurich or +09:00")
-	flags.DurationVar(&o.Step, "step", 0, "average the rows to steps of this length, such as 1h (default: the file's)")
+	addRangeFlags(cmd, &o)
 	flags.Float64Var(&o.Scale, "scale", 1, "multiply the load by this")
 	flags.Var(&o.StdDev, "std-dev", "standard deviation of the load, in MW after --scale or as a percentage")
 	flags.IntVar(&o.Window, "window", 0, "clear in a receding horizon of this many `STEPS` (24 where the run needs one)")
@@ -61,20 +58,40 @@ horizon.`,
 	flags.StringVar(&o.FitTo, "fit-to", "", "fit the errors before this `TIME`")
 	flags.Var(&o.MaxError, "max-error", "take larger errors for faults in the data, and leave them out of the fit")
 
-	// These settle what a file leaves open.
-	choice := func(value *string, name, usage string, values []string) {
-		flags.StringVar(value, name, "", usage+": "+strings.Join(values, ", "))
-		must(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
-	}
+	addTimeFlags(cmd, &o)
+	flags.StringVar(&o.Unit, "unit", "", "`UNIT` of the values, such as kW or MWh (default: the header's, or MW)")
+	addFormatFlags(cmd, &o.Format)
+	return cmd
+}
+
+func addRangeFlags(cmd *cobra.Command, o *load.Options) {
+	flags := cmd.Flags()
+	flags.StringVar(&o.From, "from", "", "first `TIME` of the run, such as 2024-01-31 or 2024-01-31T18:00")
+	flags.StringVar(&o.To, "to", "", "`TIME` at which the run ends, exclusive")
+	flags.StringVar(&o.TimeZone, "time-zone", "",
+		"`ZONE` of --from, --to and times that name none, such as Europe/Zurich or +09:00")
+	flags.DurationVar(&o.Step, "step", 0, "average the rows to steps of this length, such as 1h (default: the file's)")
+}
+
+// addTimeFlags adds those that settle what a table's times leave open.
+func addTimeFlags(cmd *cobra.Command, o *load.Options) {
+	flags := cmd.Flags()
 	flags.StringArrayVar(&o.TimeColumns, "time-column", nil,
 		"`NAME` of the column of times; repeat it for a date and an hour")
 	flags.StringVar(&o.Date, "date", "", "`DATE` of a file that has only times of day")
-	choice(&o.DateOrder, "date-order", "`ORDER` of day, month and year", load.DateOrders)
-	choice(&o.TimeMarks, "time-marks", "which `END` of its row a time marks", load.TimeMarks)
+	addChoiceFlag(cmd, &o.DateOrder, "date-order", "`ORDER` of day, month and year", load.DateOrders)
+	addChoiceFlag(cmd, &o.TimeMarks, "time-marks", "which `END` of its row a time marks", load.TimeMarks)
 	flags.DurationVar(&o.Period, "period", 0, "length of one row, where the times do not show it")
-	choice(&o.Duplicates, "duplicates", "`RULE` for rows with the same time", load.DuplicateRules)
-	choice(&o.Decimal, "decimal", "decimal `MARK`", load.DecimalMarks)
-	flags.StringVar(&o.Unit, "unit", "", "`UNIT` of the values, such as kW or MWh (default: the header's, or MW)")
-	flags.StringVar(&o.Encoding, "encoding", "", "`NAME` of the file's code page, such as windows-1250 or gbk")
-	return cmd
+	addChoiceFlag(cmd, &o.Duplicates, "duplicates", "`RULE` for rows with the same time", load.DuplicateRules)
+}
+
+func addFormatFlags(cmd *cobra.Command, f *table.Format) {
+	cmd.Flags().StringVar(&f.Sheet, "sheet", "", "`NAME` or number of a workbook's sheet (default: the only one with numbers)")
+	addChoiceFlag(cmd, &f.Decimal, "decimal", "decimal `MARK`", load.DecimalMarks)
+	cmd.Flags().StringVar(&f.Encoding, "encoding", "", "`NAME` of the file's code page, such as windows-1250 or gbk")
+}
+
+func addChoiceFlag(cmd *cobra.Command, value *string, name, usage string, values []string) {
+	cmd.Flags().StringVar(value, name, "", usage+": "+strings.Join(values, ", "))
+	must(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }

@@ -109,6 +109,11 @@ func warn(cmd *cobra.Command, format string, args ...any) {
 	fmt.Fprintln(cmd.ErrOrStderr(), "warning:", text.Printable(fmt.Sprintf(format, args...)))
 }
 
+// note tells of something that needs no action.
+func note(cmd *cobra.Command, format string, args ...any) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "note:", text.Printable(fmt.Sprintf(format, args...)))
+}
+
 // must is for setting up flags and commands, which fails only on a misspelt name.
 func must(err error) {
 	if err != nil {

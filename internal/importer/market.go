@@ -20,6 +20,12 @@ type Market struct {
 	Log
 }
 
+// The annotations of a provider with series say what times those are for. No resource's field does.
+const (
+	SeriesStartAnnotation = "market.walras.dev/series-start"
+	SeriesStepAnnotation  = "market.walras.dev/series-step"
+)
+
 // UsualWindowSteps is the window of a receding horizon, unless the user gives one.
 const UsualWindowSteps = 24
 

@@ -21,7 +21,7 @@ import (
 var (
 	onOneLine = []string{"deviation", "riskBounds", "provider", "priceLimits"}
 	// Long series come last, so that the settings beside them stay in view.
-	writtenLast = []string{"netLoad", "recedingHorizon", "actualMW"}
+	writtenLast = []string{"netLoad", "recedingHorizon", "actualMW", "availableMW", "adderPerMWh"}
 )
 
 func writeManifest(out io.Writer, kind string, meta metav1.ObjectMeta, spec any) {

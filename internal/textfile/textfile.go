@@ -47,19 +47,36 @@ func DecodeAs(data []byte, codePage string) (string, error) {
 	if found := unicodeForm(data); found != nil {
 		enc = found
 	}
-	decoded, err := enc.NewDecoder().Bytes(data)
-	if err != nil {
-		return "", fmt.Errorf("decoding the text: %w", err)
+	if enc != unicode.UTF8 || !utf8.Valid(data) {
+		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+			return "", fmt.Errorf("decoding the text: %w", err)
+		}
 	}
-	text := strings.TrimRight(string(decoded), "\x00\x1a") // padding, and the end-of-file mark of DOS
-	if strings.ContainsRune(text, 0) {
+	data = bytes.TrimRight(data, "\x00\x1a") // padding, and the end-of-file mark of DOS
+	if bytes.IndexByte(data, 0) >= 0 {
 		return "", errors.New("the file is not text: save it as UTF-8")
 	}
-	return tidy.Replace(text), nil
+	const mark = "\ufeff" // Joining two files leaves one past the start.
+	return strings.ReplaceAll(withLineFeeds(bytes.TrimPrefix(data, []byte(mark))), mark, ""), nil
 }
 
-// tidy also drops marks past the start, which joining two files leaves.
-var tidy = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "")
+// withLineFeeds ends in LF each line that ends in CR, CR LF or CR CR LF.
+func withLineFeeds(data []byte) string {
+	var text strings.Builder
+	text.Grow(len(data))
+	for {
+		line, rest, found := bytes.Cut(data, []byte("\r"))
+		text.Write(line)
+		if !found {
+			return text.String()
+		}
+		if data = rest; bytes.HasPrefix(rest, []byte("\r\n")) {
+			data = rest[1:]
+		} else if !bytes.HasPrefix(rest, []byte("\n")) {
+			text.WriteByte('\n')
+		}
+	}
+}
 
 // unicodeForm returns the form of Unicode that data is in, or nil.
 func unicodeForm(data []byte) encoding.Encoding {
@@ -95,7 +112,7 @@ func mostlyZero(data []byte, parity int) bool {
 func refuseContainer(data []byte) error {
 	for _, kind := range []struct{ mark, advice string }{
 		{"PK\x03\x04", "a workbook or a zip archive: save the sheet as CSV, or unpack it"},
-		{"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"},
+		{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as .xlsx with no password, or the sheet as CSV"},
 		{"\x1f\x8b", "compressed with gzip: unpack it"},
 		{"MATLAB 5.0", "a binary MAT-file: write it as a .m file with savecase"},
 	} {

@@ -34,7 +34,7 @@ func ReadWide(name string, data []byte, options Options, wanted func(table.Colum
 	}
 	w.settings.wanted = wanted
 	if err := w.read(data); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, &importer.FileError{Name: name, Err: err}
 	}
 	return w, nil
 }
@@ -103,13 +103,14 @@ func Align(tables []*Wide, log *importer.Log) (s Steps, err error) {
 	lengths := lists.Map(tables, func(w *Wide) time.Duration { return w.rangeFrom(s.Start).length() })
 	if slices.Min(lengths) <= 0 {
 		early := tables[slices.Index(lengths, slices.Min(lengths))]
-		return s, fmt.Errorf("%s ends at %s, before another table starts at %s: give tables of the same days",
-			early.name, early.times.format(early.extent.to), s.Start.Format(time.RFC3339))
+		return s, &importer.FileError{Name: early.name, Err: fmt.Errorf(
+			"it ends at %s, before another table starts at %s: give tables of the same days",
+			early.times.format(early.extent.to), s.Start.Format(time.RFC3339))}
 	}
 	shared := lead.rangeFrom(s.Start)
 	shared.to, shared.step = shared.from.Add(slices.Min(lengths)), cmp.Or(lead.settings.Step, period)
 	if shared, err = wholeSteps(shared, period, lead.times, lead.settings); err != nil {
-		return s, fmt.Errorf("%s: %w", lead.name, err)
+		return s, &importer.FileError{Name: lead.name, Err: err}
 	}
 	if s.Length, s.Count = shared.step, shared.count(); dated != nil {
 		s.Start = lead.times.shown(shared.from)
@@ -133,7 +134,7 @@ func (w *Wide) Series(i int, unit table.Unit, steps Steps) ([]float64, error) {
 	c.unit = unit
 	series, err := sumColumns([]column{c}, w.times, r, closeGaps, w.settings)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", w.name, err)
+		return nil, &importer.FileError{Name: w.name, Err: err}
 	}
 	return series, nil
 }

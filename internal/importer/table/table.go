@@ -79,7 +79,7 @@ func (s *Sheet) Tables() ([]*Table, error) {
 	for i, row := range rows {
 		switch {
 		case row.Len() > maxColumns:
-			return nil, row.Errorf("the table has more than the limit of %d columns: leave some out", maxColumns)
+			return nil, tooWide(row)
 		case isData(row) || oneColumn && row.has(IsNumber):
 			if current == nil || current.endsAt(header, row) {
 				next := newTable(header, append(current.asTitles(), titles...), s.Separator)
@@ -104,6 +104,10 @@ func (s *Sheet) Tables() ([]*Table, error) {
 		}
 	}
 	return tables, nil
+}
+
+func tooWide(row Row) error {
+	return row.Errorf("the table has more than the limit of %d columns: leave some out", maxColumns)
 }
 
 // isData reports whether a row has a time, or has a number and is no header whose columns are numbered.
@@ -161,10 +165,14 @@ const headerRows, titleBlockRows, mostTitles = 3, 5, 200
 
 func newTable(text []Row, titles []string, separator rune) *Table {
 	t := &Table{Titles: titles, Separator: separator}
-	if len(text) == 0 {
-		return t
+	if len(text) > 0 {
+		t.setHeader(nameRow(text), text)
 	}
-	names := nameRow(text)
+	return t
+}
+
+// setHeader takes the rows of text above the data, one of which has the names.
+func (t *Table) setHeader(names Row, text []Row) {
 	t.Width = names.Len()
 	labels := make([][]string, t.Width)
 	for i, row := range text {
@@ -182,7 +190,6 @@ func newTable(text []Row, titles []string, separator rune) *Table {
 	for c, name := range names.Cells() {
 		t.Columns = append(t.Columns, NewColumn(cmp.Or(name, strconv.Itoa(c+1)), labels[c]...))
 	}
-	return t
 }
 
 // nameRow picks the names from the last rows of text: the last row with the most different cells that are not units.
