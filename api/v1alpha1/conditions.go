@@ -34,7 +34,8 @@ const (
 	ReasonProviderFailed   = "ProviderFailed"
 )
 
-// ReasonInsufficientMemory is the reason for Stalled where a run does not fit the operator's memory limit.
+// ReasonInsufficientMemory is the reason for Stalled where a run does not fit the operator's memory limit, or the
+// machine of walras run.
 // An operator with a higher limit takes the run up by itself.
 const ReasonInsufficientMemory = "InsufficientMemory"
 

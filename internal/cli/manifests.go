@@ -10,6 +10,7 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/export"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/manifest"
 	"github.com/walras-dev/walras/internal/resource"
 )
@@ -53,21 +54,11 @@ func (f *manifestFlags) load(cmd *cobra.Command, args []string) (inputs, error) 
 	}
 	warnOfStrays(cmd, set)
 	runs, err := runsNamed(f.name, set.Runs)
+	dated := lists.Filter(set.Inputs, hasImportedSeries)
+	for i := range runs {
+		warnOfShiftedSeries(cmd, &runs[i], dated)
+	}
 	return inputs{runs, set.Inputs}, err
-}
-
-// warnOfStrays tells of providers that a namespace keeps out of every run, which is easy to miss in a file.
-func warnOfStrays(cmd *cobra.Command, set *manifest.Set) {
-	told := map[string]bool{}
-	for _, run := range set.Runs {
-		told[run.Namespace] = true
-	}
-	for _, p := range resource.Providers(set.Inputs) {
-		if namespace := p.Object.GetNamespace(); !told[namespace] {
-			told[namespace] = true
-			warn(cmd, "namespace %s has no MarketRun, so %s and any other provider there take no part", namespace, p.ID)
-		}
-	}
 }
 
 // runsNamed keeps the runs called NAME or NAMESPACE/NAME, or all of them for no name.

@@ -10,8 +10,6 @@ import (
 	"golang.org/x/term"
 
 	"github.com/walras-dev/walras/internal/export/text"
-	"github.com/walras-dev/walras/internal/run/status"
-	"github.com/walras-dev/walras/solver/horizon"
 )
 
 const (
@@ -44,22 +42,6 @@ func newProgressLine(out io.Writer) *progressLine {
 }
 
 func (l *progressLine) due() bool { return l.width > 0 && !time.Now().Before(l.nextDraw) }
-
-func (l *progressLine) showBar(name string, p horizon.Progress) {
-	if !l.due() {
-		return
-	}
-	message := status.Progress(p)
-	if p.Total > 0 {
-		filled := barWidth * min(p.Done, p.Total) / p.Total
-		message = fmt.Sprintf("[%-*s] %s", barWidth, strings.Repeat("=", filled), message)
-	}
-	if p.Total > 0 && p.Done > 0 {
-		left := time.Since(l.start) / time.Duration(p.Done) * time.Duration(p.Total-p.Done)
-		message += fmt.Sprintf(", %s left", left.Round(time.Second))
-	}
-	l.show(name + " " + message)
-}
 
 func (l *progressLine) show(message string) {
 	if !l.due() {

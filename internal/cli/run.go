@@ -13,7 +13,6 @@ import (
 	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/export/text"
 	"github.com/walras-dev/walras/internal/run/local"
-	"github.com/walras-dev/walras/solver/horizon"
 )
 
 func newRunCommand() *cobra.Command {
@@ -76,10 +75,10 @@ func (in inputs) clear(cmd *cobra.Command) error {
 		if run.Spec.Suspend {
 			warn(cmd, "MarketRun %s: spec.suspend holds only in a cluster, so it is cleared here", name)
 		}
-		line := newProgressLine(cmd.ErrOrStderr())
-		progress := func(p horizon.Progress) { line.showBar(name, p) }
-		err := local.Run(cmd.Context(), run, in.objects, horizon.Settings{Progress: progress})
-		line.erase()
+		watch := newRunWatch(cmd.ErrOrStderr(), name)
+		tell := func(format string, args ...any) { note(cmd, "MarketRun %s: %s", name, fmt.Sprintf(format, args...)) }
+		err := local.RunTelling(cmd.Context(), run, in.objects, watch.settings(), tell)
+		watch.erase()
 		if err != nil && cmd.Context().Err() != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +14,9 @@ import (
 func Round(x float64, digits int) float64 {
 	if x == 0 {
 		return 0 // not −0
+	}
+	if math.Round(x*1e3)/1e3 == x && math.Abs(x) < math.Pow10(digits-3) { // as most numbers in a file are
+		return x
 	}
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
 	return x

@@ -3,9 +3,7 @@ package manifest
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -27,7 +25,7 @@ import (
 
 // admit takes the API server's steps on a new object: prune, default, validate. It changes fields.
 func (k *kind) admit(fields map[string]any) (resource.Object, field.ErrorList) {
-	if errs := nonFinite(fields, nil); len(errs) > 0 {
+	if errs := unfit(fields, k.screen, func() *field.Path { return nil }); len(errs) > 0 {
 		return nil, errs
 	}
 	status, _ := fields["status"].(map[string]any)
@@ -46,6 +44,11 @@ func (k *kind) admit(fields map[string]any) (resource.Object, field.ErrorList) {
 }
 
 func (k *kind) validate(fields map[string]any) field.ErrorList {
+	if shorter, cut := k.screen.abridged(fields); cut {
+		if errs := validation.ValidateCustomResource(nil, shorter, k.openAPI); len(errs) > 0 {
+			return errs
+		}
+	}
 	errs := validation.ValidateCustomResource(nil, fields, k.openAPI)
 	errs = append(errs, listtype.ValidateListSetsAndMaps(nil, k.structural, fields)...)
 	if slices.ContainsFunc(errs, func(err *field.Error) bool { return err.Type != field.ErrorTypeInvalid }) {
@@ -94,7 +97,8 @@ func checkMetadata(fields map[string]any) field.ErrorList {
 func (k *kind) unknownFields(fields map[string]any) field.ErrorList {
 	var errs field.ErrorList
 	options := schema.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}
-	for _, path := range pruning.PruneWithOptions(fields, k.structural, true, options) {
+	unknown := pruning.PruneWithOptions(fields, k.structural, true, options)
+	for _, path := range unknown[:min(len(unknown), manyProblems)] {
 		errs = append(errs, field.Forbidden(field.NewPath(path), "unknown field: "+suggestField(k.structural, path)))
 	}
 	return errs
@@ -117,26 +121,6 @@ func suggestField(parent *schema.Structural, path string) string {
 		}
 	}
 	return "remove it"
-}
-
-// nonFinite finds YAML's .nan and .inf, which JSON cannot carry to a cluster and which would pass any bound.
-func nonFinite(value any, path *field.Path) field.ErrorList {
-	var errs field.ErrorList
-	switch v := value.(type) {
-	case map[string]any:
-		for key, child := range v {
-			errs = append(errs, nonFinite(child, path.Child(key))...)
-		}
-	case []any:
-		for i, child := range v {
-			errs = append(errs, nonFinite(child, path.Index(i))...)
-		}
-	case float64:
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return invalid(path, fmt.Sprintf("%v is not a finite number: give one or, for no limit, leave the field out", v))
-		}
-	}
-	return errs
 }
 
 func invalid(path *field.Path, detail string) field.ErrorList {

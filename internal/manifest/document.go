@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	"go.yaml.in/yaml/v3"
 	kjson "sigs.k8s.io/json"
 )
 
@@ -22,17 +21,20 @@ type document struct {
 	isJSON   bool
 	// asJSON is why a document that was meant as JSON is none. YAML, which allows more, is tried first.
 	asJSON error
-	// tree parses the text again for its line numbers, which only a message needs.
-	tree func() *yaml.Node
 }
 
 // split cuts a file into documents, at the lines that YAML reserves for this and between JSON values.
+// It stops when it has passed maxObjects.
 func split(f file, text string) []document {
 	var documents []document
 	start, line := 0, 1
 	cut := func(end int) {
 		d := document{file: f.name, inFolder: f.inFolder, line: line, text: text[start:end]}
-		documents = append(documents, d.splitJSON()...)
+		for _, value := range d.splitJSON() {
+			if len(documents) <= maxObjects && strings.TrimSpace(value.text) != "" {
+				documents = append(documents, value.splitList()...)
+			}
+		}
 		start, line = end, line+strings.Count(d.text, "\n")
 	}
 	offset := 0
@@ -69,9 +71,9 @@ func (d document) splitJSON() []document {
 	decoder := json.NewDecoder(strings.NewReader(d.text))
 	next := d
 	next.isJSON = true
+	var value json.RawMessage
 	for counted := 0; ; {
-		var value json.RawMessage
-		if err := decoder.Decode(&value); errors.Is(err, io.EOF) {
+		if err := decoder.Decode(&value); errors.Is(err, io.EOF) || len(values) > maxObjects {
 			return values
 		} else if err != nil {
 			d.asJSON = d.explainJSON(err)
@@ -96,20 +98,61 @@ func (d document) explainJSON(err error) error {
 }
 
 func (d document) entries() []entry {
-	d.tree = sync.OnceValue(d.parseTree)
-	parse := d.parseYAML
-	if d.isJSON {
-		parse = d.parseJSON
-	}
-	value, warnings, err := parse()
+	value, warnings, err := d.parse()
 	if err != nil {
 		return []entry{{problems: []string{cmp.Or(d.asJSON, err).Error()}}}
 	}
-	return append(warnings, item{document: &d, value: value}.entries()...)
+	return append(warnings, item{document: &d, tree: sync.OnceValue(d.parseTree), value: value}.entries()...)
 }
 
-func (d document) parseJSON() (value any, warnings []entry, err error) {
-	duplicates, err := kjson.UnmarshalStrict([]byte(d.text), &value, kjson.DisallowDuplicateFields)
+// parse lifts out the runs of numbers. If some are no lists, but stand in a comment or a text, it leaves those in.
+func (d document) parse() (value any, warnings []entry, err error) {
+	runs := findRuns(d.text)
+	for attempt := 0; attempt < 2 && runs != nil; attempt++ {
+		if value, warnings, err = d.parseText(lift(d.text, runs)); err != nil {
+			break
+		}
+		r := restorer{d.text, runs, len(d.text)/2 + maxAliased}
+		if value = r.restore(value); r.left < 0 {
+			return nil, nil, d.explainYAML(errAliasing)
+		}
+		var found []numberRun
+		for _, run := range runs {
+			if run.found {
+				found = append(found, numberRun{from: run.from, to: run.to, count: run.count})
+			}
+		}
+		if len(found) == len(runs) {
+			return value, warnings, nil
+		}
+		runs = found
+	}
+	if err != nil && countValues(d.text) > maxValues {
+		return nil, nil, err
+	}
+	return d.parseText(d.text)
+}
+
+// maxValues bounds the tree that a parser makes of one document.
+const maxValues = 2_000_000
+
+// countValues is at least half the number of a text's values, without parsing it.
+func countValues(text string) (n int) {
+	for _, mark := range []string{",", ":", "[", "{", "- ", "-\n", "? "} {
+		n += strings.Count(text, mark)
+	}
+	return n
+}
+
+func (d document) parseText(text string) (value any, warnings []entry, err error) {
+	switch {
+	case len(text) > maxValues && countValues(text) > maxValues:
+		return nil, nil, fmt.Errorf("%s: this document has more than the limit of %d values, not counting lists of "+
+			"plain numbers: shorten its lists, or give each object a document of its own", d.place(1), maxValues)
+	case !d.isJSON:
+		return d.parseYAML(text)
+	}
+	duplicates, err := kjson.UnmarshalStrict([]byte(text), &value, kjson.DisallowDuplicateFields)
 	if len(duplicates) > 0 {
 		err = fmt.Errorf("%w: keep one", duplicates[0])
 	}

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -18,8 +18,10 @@ import (
 // An item is a parsed value that may be one of our objects, a list of them, or something else.
 type item struct {
 	document *document
-	value    any
-	path     string // from the document's root, such as "items.3."
+	// tree parses the text again for its line numbers, which only a message needs.
+	tree  func() *yaml.Node
+	value any
+	path  string // from the document's root, such as "items.3."
 }
 
 func (it item) entries() []entry {
@@ -45,9 +47,12 @@ func (it item) entries() []entry {
 }
 
 func (it item) listEntries(path string, values []any) []entry {
+	if len(values) > maxObjects {
+		return []entry{{problems: []string{it.place("") + ": " + tooManyObjects}}}
+	}
 	items := make([]item, len(values))
 	for i, value := range values {
-		items[i] = item{document: it.document, value: value, path: it.path + path + strconv.Itoa(i) + "."}
+		items[i] = item{document: it.document, tree: it.tree, value: value, path: it.path + path + strconv.Itoa(i) + "."}
 	}
 	return inParallel(items, item.entries)
 }
@@ -62,11 +67,7 @@ func (it item) objectEntries(fields map[string]any, kindName, apiVersion string)
 	var errs field.ErrorList
 	switch {
 	case known && apiVersion == ours:
-		object, errs := k().admit(fields)
-		if len(errs) > 0 {
-			return it.refuse(fields, errs)
-		}
-		return []entry{{origin: item{document: it.document, path: it.path}, kind: kindName, object: object}}
+		return it.admit(k(), fields)
 	case seemsOurs:
 		if apiVersion != ours {
 			errs = append(errs, unsupported("apiVersion", apiVersion, ours))
@@ -82,6 +83,20 @@ func (it item) objectEntries(fields map[string]any, kindName, apiVersion string)
 	return nil
 }
 
+func (it item) admit(k *kind, fields map[string]any) []entry {
+	slips := bareFields(fields["spec"], k.screen.properties["spec"], "spec")
+	object, errs := k.admit(fields)
+	if len(errs) > 0 {
+		return it.refuse(fields, errs)
+	}
+	entries := []entry{{origin: origin{it.document, it.path}, kind: k.Name, object: object}}
+	for _, s := range append(slips, oddCost(object)...) {
+		message := fmt.Sprintf("%s: %s: %s", title(fields), s.path, s.message)
+		entries = append(entries, entry{origin: origin{it.document, it.path + s.path}, warning: message})
+	}
+	return entries
+}
+
 func unsupported(name, value string, valid ...string) *field.Error {
 	if value == "" {
 		return field.Required(field.NewPath(name), "give "+strings.Join(valid, " or "))
@@ -93,17 +108,9 @@ func (it item) refuse(fields map[string]any, errs field.ErrorList) []entry {
 	slices.SortStableFunc(errs, func(a, b *field.Error) int { return strings.Compare(a.Field, b.Field) })
 	problems := make([]string, len(errs))
 	for i, err := range errs {
-		problems[i] = fmt.Sprintf("%s: %s: %s", it.place(err.Field), title(fields), reword(err))
+		problems[i] = fmt.Sprintf("%s: %s: %s", it.place(err.Field), title(fields), reword(err, fields))
 	}
 	return []entry{{problems: slices.Compact(problems)}}
-}
-
-var textForNumber = regexp.MustCompile(`Invalid value: "string": (must be of type (number|integer)): "string"$`)
-
-// reword mends the schema validator's messages, which repeat the field's path, and give a type's name as the value.
-func reword(err *field.Error) string {
-	text := strings.Replace(err.Error(), err.Field+" in body ", "", 1)
-	return textForNumber.ReplaceAllString(text, "$1, not text: write it without quotes, a unit or a comma")
 }
 
 func (it item) noObject() []entry {
@@ -137,8 +144,16 @@ func (it item) kustomization(fields map[string]any) []entry {
 
 // place names the line of a field, or of the nearest field around it that is written.
 func (it item) place(path string) string {
-	return it.document.place(lineOf(it.document.tree(), it.path+path))
+	return it.document.place(lineOf(it.tree(), it.path+path))
 }
+
+// origin is a place that is looked up only if a message shows it, so that no document's tree is kept.
+type origin struct {
+	document *document
+	path     string
+}
+
+func (o origin) String() string { return o.document.place(lineOf(o.document.parseTree(), o.path)) }
 
 // title names an object that may be malformed.
 func title(fields map[string]any) string {

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"k8s.io/client-go/util/workqueue"
 
@@ -19,7 +20,14 @@ import (
 )
 
 // maxProblems keeps a fault that is repeated in every object from filling the screen.
-const maxProblems = 20
+// After manyProblems, the rest of the files is not read.
+const maxProblems, manyProblems = 20, 1000
+
+// maxObjects is for all the files together.
+const maxObjects = 100_000
+
+var tooManyObjects = fmt.Sprintf("there are more than the limit of %d objects or documents: give fewer files at a time",
+	maxObjects)
 
 // Set holds valid, defaulted objects, in the order read. One that names no namespace is in "default".
 // A run keeps the status that was saved with it.
@@ -49,23 +57,28 @@ func Parse(name string, data []byte) (*Set, error) {
 
 // An entry is the outcome of reading one object: the object, its problems, or why it was left out.
 type entry struct {
-	origin   item // without its value
+	origin   origin
 	object   resource.Object
 	kind     string
 	problems []string
 	warning  string
 	// overlay marks a warning that also explains problems in other files.
 	overlay bool
+	// unread marks an object that was passed over, after many problems.
+	unread bool
 }
 
 func parse(files []file) (*Set, error) {
 	var documents []document
-	for _, f := range files {
+	for i, f := range files {
 		text, err := textfile.Decode(f.data)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", f.name, err)
 		}
-		documents = append(documents, split(f, text)...)
+		files[i].data, f.data = nil, nil
+		if documents = append(documents, split(f, text)...); len(documents) > maxObjects {
+			return nil, fmt.Errorf("%s: %s", f.name, tooManyObjects)
+		}
 	}
 	return collect(inParallel(documents, document.entries))
 }
@@ -73,44 +86,74 @@ func parse(files []file) (*Set, error) {
 // inParallel reads items on every core, and joins their entries in the items' order.
 func inParallel[T any](items []T, read func(T) []entry) []entry {
 	entries := make([][]entry, len(items))
-	work := func(i int) { entries[i] = read(items[i]) }
-	workqueue.ParallelizeUntil(context.Background(), runtime.GOMAXPROCS(0), len(items), work)
+	var problems atomic.Int64
+	workqueue.ParallelizeUntil(context.Background(), runtime.GOMAXPROCS(0), len(items), func(i int) {
+		if problems.Load() >= manyProblems {
+			entries[i] = unread
+			return
+		}
+		entries[i] = read(items[i])
+		for _, e := range entries[i] {
+			if e.problems != nil { // A faulty object counts for more, since it may have been slow to refuse.
+				problems.Add(int64(max(len(e.problems), manyProblems/(2*maxProblems))))
+			}
+		}
+	})
 	return slices.Concat(entries...)
 }
+
+var unread = []entry{{unread: true}}
 
 func collect(entries []entry) (*Set, error) {
 	var set Set
 	var problems, overlays []string
-	origins := map[[3]string]item{}
+	origins, unsaid, unshown := map[[3]string]origin{}, 0, 0
 	for _, e := range entries {
 		problems = append(problems, e.problems...)
-		if e.warning != "" {
+		switch {
+		case e.overlay:
+			overlays, set.Warnings = append(overlays, e.warning), append(set.Warnings, e.warning)
+		case e.warning != "" && len(set.Warnings) >= maxProblems:
+			unsaid++
+		case e.warning != "" && e.origin.document != nil:
+			set.Warnings = append(set.Warnings, e.origin.String()+": "+e.warning)
+		case e.warning != "":
 			set.Warnings = append(set.Warnings, e.warning)
-		}
-		if e.overlay {
-			overlays = append(overlays, e.warning)
 		}
 		if e.object == nil {
 			continue
 		}
 		key := [3]string{e.kind, e.object.GetNamespace(), e.object.GetName()}
-		if first, taken := origins[key]; taken {
+		if first, taken := origins[key]; taken && len(problems) >= maxProblems {
+			unshown++
+		} else if taken {
 			problems = append(problems, fmt.Sprintf("%s: %s %s: metadata.name: duplicate of %s: rename or remove one",
-				e.origin.place(""), e.kind, e.object.GetName(), first.place("")))
-			continue
-		}
-		origins[key] = e.origin
-		if run, ok := e.object.(*v1alpha1.MarketRun); ok {
-			set.Runs = append(set.Runs, *run)
+				e.origin, e.kind, e.object.GetName(), first))
 		} else {
-			set.Inputs = append(set.Inputs, e.object)
+			origins[key] = e.origin
+			set.add(e.object)
 		}
+	}
+	if unsaid > 0 {
+		set.Warnings = append(set.Warnings, fmt.Sprintf("and %d more", unsaid))
 	}
 	if len(problems) == 0 {
 		return &set, nil
 	}
-	if more := len(problems) - maxProblems; more > 0 {
-		problems = append(problems[:maxProblems], fmt.Sprintf("and %d more", more))
+	more := unshown + len(problems) - maxProblems
+	problems = problems[:min(len(problems), maxProblems)]
+	if slices.ContainsFunc(entries, func(e entry) bool { return e.unread }) {
+		problems = append(problems, "and many more")
+	} else if more > 0 {
+		problems = append(problems, fmt.Sprintf("and %d more", more))
 	}
 	return nil, errors.New(strings.Join(append(problems, overlays...), "\n"))
+}
+
+func (s *Set) add(object resource.Object) {
+	if run, ok := object.(*v1alpha1.MarketRun); ok {
+		s.Runs = append(s.Runs, *run)
+	} else {
+		s.Inputs = append(s.Inputs, object)
+	}
 }

@@ -74,7 +74,7 @@ func vary(s *screen, value any, try func()) {
 
 func TestTheScreenPassesOnlyWhatTheAPIServersValidatorsDo(t *testing.T) {
 	for _, text := range complete {
-		root, _, err := document{text: text}.parseYAML()
+		root, _, err := document{text: text}.parse()
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -19,6 +19,9 @@ type Settings struct {
 	Concurrency int
 	// Progress is called after each round of a lone window, step of a series, or trial of a study. Calls never overlap.
 	Progress func(Progress)
+	// TrialStep is called after each step of each trial in a study with a receding horizon, whose trials can be long.
+	// steps is the number in a trial. Calls overlap.
+	TrialStep func(steps int)
 	// Checkpoint is called whenever there is more work to keep. Calls never overlap.
 	// encode may be called during the call, and the last one also after Run has returned an error.
 	Checkpoint func(encode func() []byte)
@@ -84,6 +87,9 @@ type runner struct {
 func (s Settings) withDefaults() Settings {
 	if s.Concurrency <= 0 {
 		s.Concurrency = runtime.GOMAXPROCS(0)
+	}
+	if s.TrialStep == nil {
+		s.TrialStep = func(int) {}
 	}
 	if s.Progress == nil {
 		s.Progress = func(Progress) {}

@@ -153,6 +153,7 @@ func (r *runner) runTrial(ctx context.Context, index int, show bool, first *awar
 		} else if err != nil {
 			return t, err
 		}
+		r.TrialStep(r.CommittedSteps())
 	}
 	return t, nil
 }

@@ -175,6 +175,10 @@ func (p *plant) followPrices(prices []float64, u unit, ownColumn bool) string {
 		p.variable = amount{}
 	}
 	p.checkBurns(u, isOfFuel)
+	if !isOfFuel && !ownColumn && u.name == "" {
+		p.Warn("plants with no heat rate or efficiency take the --price of their fuel as a cost per MWh of output, " +
+			"in place of their own; if it is per MMBtu or GJ, give them a heat rate")
+	}
 	// A curve stands at the mean price, and the adder moves all its segments alike.
 	base, rate := 0.0, 1.0
 	if isOfFuel {

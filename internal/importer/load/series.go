@@ -27,6 +27,7 @@ type span struct {
 	mw float64
 }
 
+// readSeries returns spans that hold until its next call.
 func readSeries(c column, t *timeline, r timeRange, o *settings) (series, error) {
 	readings := t.between(r)
 	spans, err := readValues(c, t, readings, o.Duplicates)
@@ -68,7 +69,8 @@ func periodOf(values []span, rows []reading, rowLength time.Duration) time.Durat
 
 // readValues returns the value that a column has at each time, by the rule of --duplicates where it has several.
 func readValues(c column, t *timeline, readings []reading, rule string) ([]span, error) {
-	spans := make([]span, 0, len(readings))
+	t.spans = slices.Grow(t.spans[:0], len(readings))
+	spans := t.spans
 	var group []span
 	var firstUnread reading
 	firstSize, unread := 0, 0

@@ -66,7 +66,7 @@ func readSource(sheet *table.Sheet, o *settings) (*source, error) {
 
 // chooseTable takes the table that has the named columns, or the only one that is more than a title block.
 func chooseTable(sheet *table.Sheet, o *settings) (*table.Table, error) {
-	all, err := sheet.Tables()
+	all, err := sheet.Tables(func(cell string) bool { return o.wanted != nil && o.wanted(table.NewColumn(cell, cell)) })
 	if err != nil || len(all) == 0 {
 		return nil, cmp.Or(err, sheet.NoTable("rows of times and numbers", "give a table with a column of times or "+
 			"numbered hours, a column of values, and commas, semicolons, tabs or bars between its cells"))

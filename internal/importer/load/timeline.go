@@ -25,6 +25,8 @@ type timeline struct {
 	zoneKnown bool
 	// shownIn is the zone of --time-zone, or nil.
 	shownIn *time.Location
+	// spans is the room for the one series that is being read.
+	spans []span
 }
 
 // reading is a row at the moment when its time starts.

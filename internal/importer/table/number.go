@@ -2,7 +2,7 @@ package table
 
 import (
 	"cmp"
-	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,37 +20,35 @@ const (
 
 // Number reads a cell as a finite number.
 func (m Mark) Number(cell string) (float64, bool) {
-	if len(cell) > 2 && cell[0] == '(' && cell[len(cell)-1] == ')' { // as accountants write a negative
-		cell = "-" + cell[1:len(cell)-1]
-	}
 	decimal, other := byte('.'), byte(',')
 	if m == Comma {
 		decimal, other = other, decimal
 	}
-	sign := len(cell) - len(trimSign(cell))
-	end := sign // of the whole digits, with their marks
-	for end < len(cell) && cell[end] != decimal && cell[end]|0x20 != 'e' {
-		end++
+	plain := make([]byte, 0, 32)                                     // the number as Go spells it
+	if len(cell) > 2 && cell[0] == '(' && cell[len(cell)-1] == ')' { // as accountants write a negative
+		plain, cell = append(plain, '-'), cell[1:len(cell)-1]
+	} else if rest := trimSign(cell); len(rest) < len(cell) {
+		plain, cell = append(plain, cell[0]), rest
 	}
-	whole, rest := cell[sign:end], cell[end:]
-	if !isFraction(rest, decimal) {
-		return 0, false
-	}
-	if trimDigits(whole) != "" {
+	rest := trimDigits(cell)
+	lead := cell[:len(cell)-len(rest)]
+	plain = append(plain, lead...)
+	if rest != "" && rest[0] != decimal && rest[0]|0x20 != 'e' {
 		var ok bool
-		if whole, ok = ungroup(whole, other); !ok {
+		if plain, rest, ok = ungroup(plain, lead, rest, other); !ok {
 			return 0, false
 		}
-		cell = cell[:sign] + whole + rest
 	}
-	if whole == "" && len(rest) < 2 {
+	if rest != "" && rest[0] == decimal {
+		decimals := rest[1:]
+		rest = trimDigits(decimals)
+		plain = append(append(plain, '.'), decimals[:len(decimals)-len(rest)]...)
+	}
+	if len(plain) == 0 || rest != "" && (rest[0]|0x20 != 'e' || trimDigits(trimSign(rest[1:])) != "") {
 		return 0, false
 	}
-	if m == Comma {
-		cell = strings.Replace(cell, ",", ".", 1)
-	}
-	x, err := strconv.ParseFloat(cell, 64)
-	return x, err == nil && !math.IsInf(x, 0)
+	x, err := strconv.ParseFloat(string(append(plain, rest...)), 64)
+	return x, err == nil
 }
 
 func trimSign(text string) string {
@@ -61,47 +59,41 @@ func trimSign(text string) string {
 }
 
 func trimDigits(text string) string {
-	for text != "" && text[0] >= '0' && text[0] <= '9' {
-		text = text[1:]
+	i := 0
+	for i < len(text) && text[i] >= '0' && text[i] <= '9' {
+		i++
 	}
-	return text
+	return text[i:]
 }
 
-// isFraction reports whether text is decimals, an exponent, both or neither.
-func isFraction(text string, decimal byte) bool {
-	if text != "" && text[0] == decimal {
-		text = trimDigits(text[1:])
+// ungroup adds to plain the groups of digits that follow the lead. One kind of mark groups them in threes, or commas in
+// India's twos before the last three.
+func ungroup(plain []byte, lead, rest string, other byte) (_ []byte, after string, ok bool) {
+	if lead == "" || len(lead) > 3 || lead[0] == '0' {
+		return nil, "", false
 	}
-	return text == "" || text[0]|0x20 == 'e' && trimDigits(trimSign(text[1:])) == ""
-}
-
-// ungroup returns whole digits that one kind of mark groups in threes, or commas in India's twos before the last three.
-func ungroup(whole string, other byte) (string, bool) {
-	lead := len(whole) - len(trimDigits(whole))
-	if lead == 0 || lead > 3 || whole[0] == '0' {
-		return "", false
+	marks, twos, threes := []string{" ", "'", "’"}, 0, 0
+	if rest[0] == other {
+		marks = []string{rest[:1]}
 	}
-	mark := string(other)
-	if whole[lead] != other {
-		whole, mark = spaceLike.Replace(whole), " "
-	}
-	twos, threes := 0, 0
-	for group := range strings.SplitSeq(strings.TrimPrefix(whole[lead:], mark), mark) {
-		switch {
-		case trimDigits(group) != "":
-			return "", false
+	for {
+		i := slices.IndexFunc(marks, func(mark string) bool { return strings.HasPrefix(rest, mark) })
+		if i < 0 {
+			return plain, rest, threes > 0 && (twos == 0 || threes == 1)
+		}
+		group := rest[len(marks[i]):]
+		rest = trimDigits(group)
+		switch group = group[:len(group)-len(rest)]; {
 		case len(group) == 3:
 			threes++
-		case len(group) == 2 && threes == 0 && mark == "," && lead < 3:
+		case len(group) == 2 && threes == 0 && marks[i] == "," && len(lead) < 3:
 			twos++
 		default:
-			return "", false
+			return nil, "", false
 		}
+		plain = append(plain, group...)
 	}
-	return strings.ReplaceAll(whole, mark, ""), twos == 0 || threes == 1
 }
-
-var spaceLike = strings.NewReplacer("'", " ", "’", " ")
 
 // AnyNumber reads a cell with whichever mark fits, the point first.
 func AnyNumber(cell string) (float64, bool) {

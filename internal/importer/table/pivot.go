@@ -11,13 +11,16 @@ import (
 
 // pivot turns a file whose times run across the page into one whose times run down it.
 // Each of its rows is either a series or a day.
-func pivot(rows []Row) ([]Row, error) {
+func pivot(rows []Row, isName func(cell string) bool) ([]Row, error) {
 	const deepestHeader = 50
 	for i, header := range rows[:min(len(rows), deepestHeader)] {
 		header = withColons(header)
 		times, labels := timeFields(header)
 		if times == nil {
 			continue
+		}
+		if slices.ContainsFunc(times, func(i int) bool { return isName(header.Cell(i)) }) {
+			break
 		}
 		reaches := func(r Row) bool { return r.Len() > times[1] }
 		hasValues := func(r Row) bool { return reaches(r) && 2*r.count(IsNumber) > len(times) }

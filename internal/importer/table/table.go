@@ -64,9 +64,9 @@ func (t *Table) NumbersItsRows() bool {
 }
 
 // Tables returns those of a sheet, in order. Tables with one header, as in files joined end to end, are one.
-// They take over the sheet's rows.
-func (s *Sheet) Tables() ([]*Table, error) {
-	rows, err := pivot(s.Rows)
+// They take over the sheet's rows. isName tells headings such as P1 and P2, which are then no numbered periods.
+func (s *Sheet) Tables(isName func(cell string) bool) ([]*Table, error) {
+	rows, err := pivot(s.Rows, isName)
 	if err != nil {
 		return nil, err
 	}

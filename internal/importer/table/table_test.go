@@ -54,7 +54,7 @@ func find(text string) ([]*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sheet.Tables()
+	return sheet.Tables(func(string) bool { return false })
 }
 
 // Number is a scanner, for speed. This is its grammar.

@@ -22,6 +22,14 @@ const maxGroups = 100
 // Run clears a run, and fills in its status as the operator would.
 // The error is the context's, which leaves the status alone, or else holds the message of Stalled.
 func Run(ctx context.Context, run *v1alpha1.MarketRun, all []resource.Object, settings horizon.Settings) error {
+	return RunTelling(ctx, run, all, settings, func(string, ...any) {})
+}
+
+// RunTelling is Run for a caller that would hear, before a large run starts, how much memory it needs.
+func RunTelling(
+	ctx context.Context, run *v1alpha1.MarketRun, all []resource.Object, settings horizon.Settings,
+	tell func(format string, args ...any),
+) error {
 	var (
 		participants []auction.Responder
 		result       v1alpha1.Result
@@ -30,8 +38,13 @@ func Run(ctx context.Context, run *v1alpha1.MarketRun, all []resource.Object, se
 	if err == nil {
 		participants, err = Participants(in)
 	}
+	var end func()
+	if err == nil {
+		end, err = admit(in, footprintOf(in, participants), tell)
+	}
 	if err == nil {
 		result, err = in.Clear(ctx, participants, settings)
+		end()
 	}
 	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
