@@ -86,6 +86,10 @@ test-long: ## Run the property tests on SEEDS (10000) markets each.
 	go test -count 1 -timeout 0 -v ./test/property -seeds $(SEEDS)
 	go test -count 1 -timeout 0 ./test/cases -run Random -seeds $(SEEDS)
 
+.PHONY: fuzz
+fuzz: ## Run each fuzz test for FUZZTIME (2m).
+	hack/fuzz.sh $(FUZZTIME)
+
 .PHONY: bench
 bench: ## Run the benchmarks, and the comparison with general solvers.
 	hack/bench.sh

@@ -1,5 +1,5 @@
 function mpc = valley
-%VALLEY  An invented grid of four buses and six units, for docs/import.md.
+%VALLEY  An invented grid of four buses and six units, for docs/guides/own-data.md.
 mpc.version = '2';
 mpc.baseMVA = 100;
 

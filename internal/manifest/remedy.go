@@ -34,14 +34,20 @@ func reword(err *field.Error, fields map[string]any) string {
 		}
 	case err.Type == field.ErrorTypeTooMany:
 		return message + ": shorten the list"
-	case strings.Contains(err.Detail, "RFC 1123") || strings.Contains(err.Detail, "should match '^[a-z0-9]"):
-		name := strings.Trim(notInName.ReplaceAllString(strings.ToLower(text), "-"), "-")
-		return fmt.Sprintf("%s: Invalid value: %q: use small letters, digits and dashes, such as %s",
-			err.Field, text, cmp.Or(strings.TrimRight(name[:min(len(name), validation.DNS1123LabelMaxLength)], "-"), "gas-1"))
+	case strings.Contains(err.Detail, "RFC 1123"):
+		return fmt.Sprintf("%s: Invalid value: %q: %s", err.Field, text, nameRemedy(text))
+	case strings.Contains(err.Detail, "should match '^[a-z"):
+		return message + ": " + nameRemedy(text)
 	case err.Field == "spec.startTime" && looseTime.MatchString(text):
 		return fmt.Sprintf("%s: Invalid value: %q: %s", err.Field, text, timeRemedy(text, err.Detail))
 	}
 	return message
+}
+
+func nameRemedy(text string) string {
+	name := strings.Trim(notInName.ReplaceAllString(strings.ToLower(text), "-"), "-")
+	name = strings.TrimRight(name[:min(len(name), validation.DNS1123LabelMaxLength)], "-")
+	return "use lowercase letters, digits and dashes, such as " + cmp.Or(name, "gas-1")
 }
 
 func typeRemedy(want string, value any, path string) string {
@@ -62,13 +68,13 @@ func typeRemedy(want string, value any, path string) string {
 	case want != "array" || !isWhole && !isFraction && !isText:
 		return ""
 	case strings.HasSuffix(path, ".polynomial"):
-		return "must be a list of coefficients, from the constant up: for one price per MWh, use marginalCost"
+		return "must be of type array: list the coefficients from the constant up or, for one price per MWh, use marginalCost"
 	case !strings.HasSuffix(path, "MW") && !strings.HasSuffix(path, "MWh"):
-		return "must be a list: put its items in brackets, with commas between them"
+		return "must be of type array: put its items in brackets, with commas between them"
 	case isText:
-		return "must be a list with a number for each step, as in [5, 5, 5]"
+		return "must be of type array: give a list with one number for each step, as in [5, 5, 5]"
 	}
-	return fmt.Sprintf("must be a list with a number for each step: repeat it, as in [%v, %[1]v, %[1]v]", value)
+	return fmt.Sprintf("must be of type array: give a list with one number for each step, as in [%v, %[1]v, %[1]v]", value)
 }
 
 func timeRemedy(text, rule string) string {
@@ -76,7 +82,7 @@ func timeRemedy(text, rule string) string {
 	mended := m[1] + "T" + cmp.Or(m[2], "00:00") + cmp.Or(m[3], ":00")
 	switch {
 	case m[4] == "":
-		return fmt.Sprintf("write %sZ for UTC, or end it in its offset, as in %[1]s+01:00", mended)
+		return fmt.Sprintf("give the time with an offset: write %sZ for UTC, or such as %[1]s+01:00", mended)
 	case m[5] != "":
 		mended += m[5] + ":" + cmp.Or(m[6], "00")
 	default:

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/solver/risk"
 	"github.com/walras-dev/walras/test/cases"
 )
@@ -33,6 +35,64 @@ func TestMatpowerCases(t *testing.T) {
 			near(t, "totalCost", *status.TotalCost, want.cost, max(5e-3, 1e-6*want.cost))
 			near(t, "the price", status.Prices.Energy[0], want.price, want.priceTolerance)
 		})
+	}
+}
+
+func TestFilesThatWereOnceMisread(t *testing.T) {
+	path := func(name string) string { return cases.Public(t, filepath.Join("cases/files", name)) }
+	for _, want := range []struct {
+		name, flags, start string
+		steps              int
+		first, last        float64
+	}{
+		{"padded-with-tabs.txt", "--column=wind total|--time-marks=end", "", 3, 1501, 1503},
+		{"zone-in-heading.csv", "--time-zone=Europe/Copenhagen", "2024-06-01T02:00:00+02:00", 3, 3000, 3002},
+		{"china-standard-time.csv", "--time-zone=Asia/Shanghai", "2024-06-01T00:00:00+08:00", 3, 700, 702},
+		{"date-on-first-row.csv", "--scale=1", "2024-03-04T00:00:00Z", 48, 400, 523},
+		{"resolution-changes.csv", "--step=1h", "2024-09-30T22:00:00Z", 4, 400, 522},
+		{"settlement-periods.csv", "--column=ND", "2023-10-28T00:00:00+01:00", 146, 20001, 20248},
+		{"four-digit-times.csv", "--scale=1", "2024-01-15T00:00:00Z", 4, 800, 803},
+	} {
+		spec := parse(t, walras(t, "", append([]string{"import", "load", path(want.name)}, strings.Split(want.flags, "|")...)...)).Runs[0].Spec
+		if mw := spec.NetLoad.MeanMW; spec.StartTime != want.start || len(mw) != want.steps || mw[0] != want.first || mw[len(mw)-1] != want.last {
+			t.Errorf("%s: got %v from %q", want.name, mw, spec.StartTime)
+		}
+	}
+	for name, cost := range map[string]float64{"shunts.m": 2000, "negative-minimum.m": 1400, "code-after-return.m": 1800} {
+		near(t, "the cost of "+name, *clearMarket(t, walras(t, "", "import", "matpower", path(name))).TotalCost, cost, 1e-6*cost)
+	}
+}
+
+// RTS-GMLC publishes its fleet twice: as a table of heat rates, and as a MATPOWER case with the costs worked out.
+func TestTheTableOfRTSGivesTheCostsOfItsCase(t *testing.T) {
+	fleet := walras(t, "", "import", "fleet", published(t, "rts-gmlc/gen.csv"), "--name", "rts", "--available", published(t, "rts-gmlc/DAY_AHEAD_wind.csv"))
+	objects, totalMW, series := parse(t, fleet).Inputs, 0.0, 0
+	for _, p := range resource.Providers(objects) {
+		totalMW += p.SizeMW
+	}
+	byName := map[string]v1alpha1.GeneratorSpec{}
+	for _, g := range resource.Of[v1alpha1.Generator](objects) {
+		byName[g.Name], series = g.Spec, series+len(g.Spec.AvailableMW)
+	}
+	if len(objects) != 158 || series != 4*8784 || byName["rts-317-wind-1"].AvailableMW[2] != 773.6 {
+		t.Errorf("got %d providers, and %d values of wind", len(objects), series)
+	}
+	near(t, "the capacity", totalMW, 14549.8, 1e-6)
+	curves := 0
+	for _, g := range resource.Of[v1alpha1.Generator](parse(t, walras(t, "", "import", "matpower", published(t, "rts-gmlc/RTS_GMLC.m"), "--name", "rts")).Inputs) {
+		if points := byName[g.Name].Cost.Points; points != nil && g.Name != "rts-121-nuclear-1" { // The case gives that one a slope.
+			curves++
+			for i, want := range g.Spec.Cost.Points {
+				near(t, "a cost of "+g.Name, points[i].CostPerHour, want.CostPerHour, 1e-6*want.CostPerHour)
+			}
+		}
+	}
+	if curves != 72 {
+		t.Errorf("compared %d curves, want 72", curves)
+	}
+	status := clearMarket(t, fleet+walras(t, "time,MW\n2020-01-01 00:00,8000\n2020-01-01 01:00,9000\n", "import", "load", "-", "--fleet", "rts", "--std-dev", "2%"))
+	if len(status.Dispatch) != 158 || status.UnservedMW != nil || status.SurplusMW != nil {
+		t.Errorf("got %d providers, %v MW unserved and %v MW of surplus", len(status.Dispatch), status.UnservedMW, status.SurplusMW)
 	}
 }
 

@@ -36,7 +36,7 @@ func plain(text string) string {
 }
 
 var (
-	keepWhole = strings.NewReplacer("kW", "KW", "kJ", "KJ", "kCal", "KCAL", "kBtu", "KBTU")
+	keepWhole = strings.NewReplacer("kW", "KW", "kJ", "KJ", "kCal", "KCAL", "kBtu", "KBTU", "WPer", "W Per")
 	slash     = regexp.MustCompile(` */ *|(?:^| +)(?:per|pro|je|par) +`)
 )
 
