@@ -40,7 +40,14 @@ func (s *source) cell(row table.Row, f *field) string {
 	return ""
 }
 
-func (r *record) text(f *field) string { return r.cell(r.row, f) }
+// text gives the bus 101 its name back where pandas has saved it as 101.0.
+func (r *record) text(f *field) string {
+	cell := r.cell(r.row, f)
+	if whole, ok := strings.CutSuffix(cell, ".0"); ok && table.IsNumber(cell) {
+		return whole
+	}
+	return cell
+}
 
 // amount is a cell's number, and the unit that the cell or its column names, if any.
 type amount struct {

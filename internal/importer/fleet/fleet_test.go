@@ -99,9 +99,9 @@ func TestSpellingsOfOneStore(t *testing.T) {
 }
 
 func TestTextsBecomeLabels(t *testing.T) {
-	m := mustRead(t, "Gen ID,GEN UID,MW,Cost,Fuel type,Technology,Company,Zone,Bus ID\n1,x,1,2,Natural Gas,CCGT,\"Énergie, Inc.\",no,007\n1,y,1,2,,,,,\n", Options{})
+	m := mustRead(t, "Gen ID,GEN UID,MW,Cost,Fuel type,Technology,Company,Zone,Bus ID\n1,x,1,2,Natural Gas,CCGT,\"Énergie, Inc.\",no,007\n1,y,1,2,,,,,101.0\n", Options{})
 	want := map[string]string{"fuel": "natural-gas", "technology": "ccgt", "owner": "energie-inc", "area": "no", "bus": "007"}
-	if g := m.Generators; g[0].Name != "x" || !reflect.DeepEqual(g[0].Labels, want) || len(g[1].Labels) > 0 {
+	if g := m.Generators; g[0].Name != "x" || !reflect.DeepEqual(g[0].Labels, want) || !reflect.DeepEqual(g[1].Labels, map[string]string{"bus": "101"}) {
 		t.Errorf("got %+v", g)
 	}
 }

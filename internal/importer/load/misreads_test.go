@@ -29,6 +29,8 @@ func TestColumnsPaddedWithTabs(t *testing.T) {
 	} {
 		examples[name] = example{file, wind, "", hour, rising(101, 103), ""}
 	}
+	examples["saved again with commas"] = example{"Hour,,HYDRO,SMALL HYDRO,WIND TOTAL,SOLAR,,\n" + hours("%d,,9,,2,,%d,,0"), wind, "", hour, rising(101, 103), "closed up"}
+	examples["a column with no name"] = example{"Hour,NOTE,WIND TOTAL,\n" + hours("%d,,%d,7"), wind, "", hour, rising(101, 103), "no heading"}
 	examples["times across"] = example{
 		"Series\t\t0:00\t1:00\t2:00\t3:00\nWind total\t5\t6\t7\t8\nSun\t\t1\t1\t1\t1\n", pick("wind total"), "", hour, rising(5, 8), "",
 	}
@@ -160,6 +162,12 @@ func TestTimesWithoutColons(t *testing.T) {
 	examples["up to 2400"] = example{"Date,Hour,MW\n" + rows(1, 24, func(i int) string { return fmt.Sprintf("2024-01-31,%d00,%d", i, 100+i) }), Options{}, jan31, hour, rising(101, 124), ""}
 	examples["across"] = example{
 		"Date" + strings.ReplaceAll(rows(1, 48, func(i int) string { return "," + packed(i) }), "\n", "") + "\n2024-01-31" + across(101, 148, "%d") + "\n", Options{}, jan31, half, rising(101, 148), "",
+	}
+	for _, format := range []string{"%d.0", "%04d"} {
+		file := "Date,Period,MW\n" + rows(0, 95, func(i int) string {
+			return fmt.Sprintf("%s,"+format+",%d", []string{"2024-01-31", "2024-02-01"}[i/48], i%48+1, 100+i)
+		})
+		examples["nor are periods as "+format] = example{file, Options{}, jan31, half, rising(100, 195), ""}
 	}
 	examples["numbered periods are not"] = example{counted("Date,Period,MW", "2024-01-31", 288), Options{}, jan31, 5 * time.Minute, rising(101, 388), ""}
 	check(t, examples)

@@ -119,19 +119,19 @@ func roleOfCell(cell string, h hints) role {
 // arePackedClocks tells times such as 0030 and 0100, or 30 and 100 once a spreadsheet has saved them, from numbered
 // hours and periods. Those would pass through 60 on their way to 100.
 func arePackedClocks(sample []string) bool {
-	clocks, shown, fives := 0, false, true
+	clocks, pastAnHour, padded, fives := 0, false, false, true
 	for _, cell := range sample {
 		unpacked := unpackClock(cell)
 		s, ok := stamp.Parse(unpacked)
 		switch {
 		case ok && !strings.HasPrefix(cell, unpacked):
 			clocks, fives = clocks+1, fives && s.Clock%(5*time.Minute) == 0
-			shown = shown || s.Clock >= time.Hour || len(cell) >= 4 && s.Clock > 0
+			pastAnHour, padded = pastAnHour || s.Clock >= time.Hour, padded || s.Clock > 0 && strings.HasPrefix(cell, "00")
 		case table.IsNumber(cell):
 			return false
 		}
 	}
-	return 2*clocks > len(sample) && shown && (fives || clocks > 60)
+	return 2*clocks > len(sample) && (fives && (pastAnHour || padded) || pastAnHour && clocks > 60)
 }
 
 // unpackClock writes 30, 0030, 003000, 0030Z or 0030-0100 with colons.

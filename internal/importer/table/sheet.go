@@ -41,6 +41,7 @@ type Sheet struct {
 func Open(data []byte, format Format, log *importer.Log) (*Sheet, error) {
 	if isWorkbook(data) {
 		rows, err := readWorkbook(data, format, log)
+		unpad(rows, ',', log)
 		return &Sheet{Rows: rows, Separator: ','}, err
 	}
 	if format.Sheet != "" {
@@ -58,7 +59,7 @@ func Open(data []byte, format Format, log *importer.Log) (*Sheet, error) {
 	if trimmed := strings.TrimSpace(text); trimmed != "" {
 		s.opening = strings.Clone(trimmed[:1])
 	}
-	s.Rows, s.Separator, err = split(text)
+	s.Rows, s.Separator, err = split(text, log)
 	return s, err
 }
 

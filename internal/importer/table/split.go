@@ -9,6 +9,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
+
+	"github.com/walras-dev/walras/internal/importer"
 )
 
 // Spaces is the separator of a table that is aligned with runs of tabs, or with two or more spaces, since one may
@@ -18,7 +20,7 @@ const Spaces = ' '
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*\n`)
 
 // split returns the rows that are not blank, and their separator.
-func split(text string) ([]Row, rune, error) {
+func split(text string, log *importer.Log) ([]Row, rune, error) {
 	if m := separatorLine.FindStringSubmatch(text); m != nil {
 		text = text[len(m[0])-1:] // the line stays, so that the others keep their numbers
 	}
@@ -31,7 +33,7 @@ func split(text string) ([]Row, rune, error) {
 		separator, _ = findSeparator(text)
 	}
 	rows, err := splitAt(text, separator)
-	if separator == '\t' && unpad(rows) {
+	if err == nil && separator != Spaces && unpad(rows, separator, log) {
 		separator = Spaces
 	}
 	return rows, separator, err
