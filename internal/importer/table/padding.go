@@ -10,6 +10,10 @@ import (
 // unpad closes up the tables that are aligned with runs of tabs, and reports whether it found one.
 // In any other table, two tabs in a row are an empty cell. A spreadsheet saves such runs with its own separator.
 func unpad(rows []Row, separator rune, log *importer.Log) (found bool) {
+	const mostRowsResaved = 100_000
+	if separator != '\t' && len(rows) > mostRowsResaved || !slices.ContainsFunc(rows, hasRun) {
+		return false
+	}
 	for from := 0; from < len(rows); {
 		first := from
 		for first < len(rows) && !isData(rows[first]) {
