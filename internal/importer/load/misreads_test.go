@@ -193,8 +193,9 @@ func TestMonths(t *testing.T) {
 func TestNoImportLeavesMostRowsOut(t *testing.T) {
 	day := "time,MW\n" + rows(0, 23, hourly)
 	for want, c := range map[string]example{
-		"has no time, like 6 of the 8 rows": {file: "Date,MW\n2024-01-30,1\n,2\n,3\n,4\n2024-01-31,5\n,6\n,7\n,8\n"},
-		"like most of its cells":            {file: "time,MW\n0:00,1\n1:00,2 est.\n2:00,3 est.\n3:00,4 est.\n4:00,5\n", options: Options{Fill: true}},
+		"has no time, like 6 of the 8 rows":                          {file: "Date,MW\n2024-01-30,1\n,2\n,3\n,4\n2024-01-31,5\n,6\n,7\n,8\n"},
+		"like most of its cells":                                     {file: "time,MW\n0:00,1\n1:00,2 est.\n2:00,3 est.\n3:00,4 est.\n4:00,5\n", options: Options{Fill: true}},
+		"line 1002: \"2024-03-12 16:00;1100\" has another separator": {file: "time,MW\n" + rows(0, 999, hourly) + strings.ReplaceAll(rows(1000, 3000, hourly), ",", ";")},
 		"short tables": {
 			file: "time,MW\n" + rows(0, 5, hourly) + rows(1, 12, func(i int) string { return fmt.Sprintf("Part %d,Hours,Name %[1]d\na,b,1\nc,d,2", i) }),
 		},

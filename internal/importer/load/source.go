@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/table"
 	"github.com/walras-dev/walras/internal/lists"
 )
@@ -84,6 +85,12 @@ func chooseTable(sheet *table.Sheet, o *settings) (*table.Table, error) {
 	if asideRows > max(len(longest.Rows), mostFacts) {
 		return nil, all[1].Rows[0].Errorf("here starts one of %d short tables, which hold most of the file's rows: "+
 			"give the rows one header, and remove the text between them", len(all))
+	}
+	if row := sheet.FirstUncut; sheet.Uncut >= len(longest.Rows) {
+		return nil, row.Errorf("%s has another separator than %s, like %s in all: give them all the same",
+			quoteRow(row), longest.Rows[0], importer.Count(sheet.Uncut, "row"))
+	} else if sheet.Uncut > 0 {
+		o.Warn("left out %s with another separator, first on %s: %s", importer.Count(sheet.Uncut, "row"), row, quoteRow(row))
 	}
 	fitting := withColumns(tables, o.Columns)
 	if len(fitting) > 1 || len(fitting) == 0 && len(tables) > 1 {

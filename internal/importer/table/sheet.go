@@ -31,6 +31,9 @@ type Format struct {
 type Sheet struct {
 	Rows      []Row
 	Separator rune
+	// Uncut counts the rows of data that Tables has left out, because they have another separator.
+	Uncut      int
+	FirstUncut Row
 	// guess says which code page was assumed, if any.
 	guess string
 	// opening is the first character of a text, which shows what else it may be.

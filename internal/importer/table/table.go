@@ -99,11 +99,27 @@ func (s *Sheet) Tables(isName func(cell string) bool) ([]*Table, error) {
 			header, titles = nil, nil
 		case row.count(isFilled) > 1 || row.Cell(0) == "" || oneColumn:
 			header = append(header[max(0, len(header)-mostTitles):], row)
+		case hasOtherSeparator(row.Cell(0)):
+			if s.Uncut++; s.Uncut == 1 {
+				s.FirstUncut = row
+			}
 		case len(titles) < mostTitles:
 			titles = append(titles, row.Cell(0))
 		}
 	}
 	return tables, nil
+}
+
+// hasOtherSeparator reports whether a lone cell is a row of a time and a number, with another separator than the file's.
+func hasOtherSeparator(cell string) bool {
+	for _, separator := range []string{";", "|", ",", " "} { // A tab has become a space.
+		if i := strings.LastIndex(cell, separator); i > 0 && IsNumber(strings.TrimSpace(cell[i+1:])) {
+			if first, _, _ := strings.Cut(cell, separator); isStamp(strings.Trim(first, `" `)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func tooWide(row Row) error {
