@@ -48,7 +48,7 @@ The fields of --map and --unit are:
 	layout := addLayoutFlags(cmd, "the providers' market label and prefix")
 	flags.StringArrayVar(&o.Map, "map", nil, "read `FIELD=COLUMN`, or with no column leave the field out; may be repeated")
 	flags.StringArrayVar(&o.Units, "unit", nil,
-		"`FIELD=UNIT` of a field, or of available or price, such as ramp=MW/min; may be repeated")
+		"read a field, or available or price, as `FIELD=UNIT`, such as ramp=MW/min; may be repeated")
 	flags.StringArrayVar(&o.Where, "where", nil, "keep the plants with `COLUMN=VALUE`; may be repeated")
 	flags.Var(&o.SurplusBound, "surplus-bound", surplusBoundUsage+", or 1 for no bound (default 0.01)")
 	flags.Float64Var(&o.StorageHours, "storage-hours", 0, "`HOURS` at full power of each store whose row gives no energy")
@@ -74,7 +74,7 @@ The fields of --map and --unit are:
 }
 
 func fieldList() string {
-	const perLine = 7
+	const perLine = 6
 	lines := lists.Map(slices.Collect(slices.Chunk(fleet.FieldNames(), perLine)), func(names []string) string {
 		return "  " + strings.Join(names, ", ")
 	})

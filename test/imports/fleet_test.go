@@ -11,13 +11,13 @@ import (
 )
 
 const (
-	examplePlants = "../../docs/examples/valley-plants.csv"
-	exampleWind   = "../../docs/examples/valley-wind.csv"
+	examplePlants    = "../../docs/examples/valley-plants.csv"
+	exampleAvailable = "../../docs/examples/valley-available.csv"
 )
 
 func TestTheManualsSpreadsheet(t *testing.T) {
 	tuesday := []string{"--time-zone", "Europe/Zurich", "--from", "2024-10-22", "--to", "2024-10-23"}
-	fleet := []string{"import", "fleet", examplePlants, "--name", "valley", "--available", exampleWind}
+	fleet := []string{"import", "fleet", examplePlants, "--name", "valley", "--available", exampleAvailable}
 	day := walras(t, "", slices.Concat([]string{"import", "load", exampleLoad, "--fleet", "valley", "--column", "forecast"}, tuesday)...)
 	manifests := walras(t, "", slices.Concat(fleet, tuesday)...) + day
 	status := clearMarket(t, manifests)

@@ -21,11 +21,16 @@ type field struct {
 }
 
 // fields are in the order in which they claim a heading.
-var fields []*field
+var fields = []*field{
+	fieldName, fieldCapacity, fieldMinimum, fieldRamp, fieldRampUp, fieldRampDown,
+	fieldCost, fieldHeatRate, fieldFuelCost, fieldVariable,
+	fieldEfficiency, fieldRoundTrip, fieldChargeShare, fieldDischargeShare,
+	fieldEnergy, fieldHours, fieldCharge, fieldDischarge,
+	fieldFuel, fieldTechnology, fieldOwner, fieldArea, fieldBus,
+}
 
 func newField(name string, units dimension, usual unit, headings string) *field {
-	fields = append(fields, &field{name, units, usual, strings.Fields(headings)})
-	return fields[len(fields)-1]
+	return &field{name, units, usual, strings.Fields(headings)}
 }
 
 // onlyUnit stands for a heading that is a unit and nothing else.
@@ -54,7 +59,7 @@ var (
 	fieldRampDown = newField("ramp-down", ramping, ramping[1].unit,
 		"rampdown rampdownrate rampratedown rampdownlimit ramplimitdown maxrampdown")
 	fieldEnergy = newField("energy", energy, energy[0].unit, "energy energycapacity storagecapacity storageenergy storage "+
-		"storagevolume storagesize maxenergy emax enom reservoir reservoircapacity capacity size speicherkapazität "+onlyUnit)
+		"nameplateenergycapacity storagevolume storagesize maxenergy emax enom reservoir reservoircapacity capacity size speicherkapazität "+onlyUnit)
 	fieldHours  = newField("hours", duration, duration[0].unit, "duration storageduration max storage "+onlyUnit)
 	fieldCharge = newField("charge", power, power[0].unit,
 		"charge maxcharge chargepower chargecapacity chargerate chargingpower pumpload pump pumpcapacity pumpingcapacity")
@@ -68,7 +73,7 @@ var (
 		"dischargeefficiency dischargingefficiency efficiencydispatch")
 	fieldBus  = newField("bus", nil, unit{}, "bus busid busnumber busno busname node nodeid substation knoten")
 	fieldFuel = newField("fuel", nil, unit{},
-		"fuel fueltype primaryfuel mainfuel fuelsource energysource carrier source energieträger brennstoff")
+		"fuel fueltype primaryfuel mainfuel fuelsource energysource energysource1 fuel1 carrier source energieträger brennstoff")
 	fieldTechnology = newField("technology", nil, unit{},
 		"technology tech technologytype unittype planttype type kind primemover category technologie")
 	fieldOwner = newField("owner", nil, unit{}, "owner company operator utility utilityname participant betreiber")

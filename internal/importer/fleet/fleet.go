@@ -102,8 +102,9 @@ func summarize(plants []*plant, stores []v1alpha1.Battery, log *importer.Log) {
 	capacity, names := func(p *plant) float64 { return *p.Spec.CapacityMW }, func(p *plant) string { return p.Name }
 	log.Note("%s with %.8g MW", importer.Count(len(plants), "generator"), sum(plants, capacity))
 	summarizeStores(stores, log)
-	if some := lists.Filter(plants, func(p *plant) bool { return p.weather && p.Spec.AvailableMW == nil }); some != nil {
-		log.Warn("wind and sun with no column in --available can run flat out day and night: %.8g MW in %s, first %s",
+	unlimited := func(p *plant) bool { return (p.weather || p.water) && p.Spec.AvailableMW == nil }
+	if some := lists.Filter(plants, unlimited); some != nil {
+		log.Warn("wind, sun and water with no column in --available can run flat out day and night: %.8g MW in %s, first %s",
 			sum(some, capacity), importer.Count(len(some), "plant"), some[0].title())
 	}
 	if some := lists.Filter(plants, func(p *plant) bool { return p.Spec.MinOutputMW > 0 }); some != nil {

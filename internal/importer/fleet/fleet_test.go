@@ -210,6 +210,13 @@ func TestPrices(t *testing.T) {
 	}
 }
 
+func TestAPriceUnderAFuelsNameIsThatFuels(t *testing.T) {
+	g := mustRead(t, "Name,Fuel,MW,Heat rate\nGas,Gas,1,8\nOld,Gas,1,10\n", Options{Prices: tables("Gas\n3\n4")}).Generators
+	if !slices.Equal(g[0].Spec.Cost.AdderPerMWh, []float64{24, 32}) || !slices.Equal(g[1].Spec.Cost.AdderPerMWh, []float64{30, 40}) {
+		t.Errorf("got %+v and %+v", g[0].Spec.Cost, g[1].Spec.Cost)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	for want, c := range map[string]struct {
 		file string

@@ -47,7 +47,9 @@ func (index plantIndex) find(c table.Column, kind *seriesKind) (plants []*plant,
 			if i == 0 {
 				u, _, _ = kind.units.cut(plain(strings.Replace(c.Heading(), c.Name, "", 1)))
 			}
-			if inFuel := index[fieldFuel][nameKey(name)]; f == fieldTechnology && len(inFuel) > len(plants) {
+			// A price under the name of a fuel is that fuel's, even if a plant has the name too.
+			if inFuel := index[fieldFuel][nameKey(name)]; f == fieldTechnology && len(inFuel) > len(plants) ||
+				f == fieldName && inFuel != nil && kind.ofFuels {
 				return inFuel, fieldFuel, u
 			}
 			return plants, f, u

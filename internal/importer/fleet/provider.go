@@ -17,7 +17,7 @@ type plant struct {
 	*record
 	costs
 	// weather is true of wind and sun, and free of any plant that burns nothing.
-	weather, free bool
+	weather, water, free bool
 }
 
 func kindOf(words string) func(string) bool {
@@ -28,9 +28,9 @@ var (
 	saysStore = kindOf(`batter(?:y|ies|ie)|storage|store|bess|ess|pumped|pump|phs|psh|phes|caes|flywheel|li-?ion|` +
 		`lithium|\pL*speicher`)
 	saysWeather = kindOf(`\pL*wind|wnd|solar|sun|pv|rtpv|csp|photovoltaics?|photovoltaik|onshore|offshore`)
-	saysWater   = kindOf(`hydro\pL*|water|wat|ror|river|reservoir|\pL*wasser|tidal|wave|geothermal`)
-	saysBurns   = kindOf(`\pL*gas|ng|lng|\pL*coal|\pL*kohle|lignite|oil|diesel|nuclear|uranium|biomass|waste|[co]cgt|` +
-		`cc|ct|gt|st|steam|chp|thermal`)
+	saysWater   = kindOf(`hydro(?:electric|power)?|water|wat|ror|river|reservoir|\pL*wasser|tidal|wave`)
+	saysThermal = kindOf(`\pL*gas|ng|lng|\pL*coal|\pL*kohle|lignite|oil|diesel|nuclear|uranium|biomass|waste|[co]cgt|` +
+		`cc|ct|gt|st|steam|chp|\pL*thermal`)
 )
 
 // kind is the text that says what a row is.
@@ -44,7 +44,7 @@ func (r *record) isStore() bool {
 		return false
 	case saysStore(kind):
 		return true
-	case saysWater(kind) || saysBurns(kind):
+	case saysWater(kind) || saysThermal(kind):
 		return false
 	}
 	return r.size(fieldEnergy).value > 0 || r.size(fieldHours).value > 0
@@ -91,8 +91,8 @@ func (r *record) plant() *plant {
 	if strings.Trim(kind, " ;") == "" {
 		kind = plain(p.Name)
 	}
-	p.weather = saysWeather(kind)
-	p.free = p.weather || saysWater(kind) || capacityMW == 0
+	p.weather, p.water = saysWeather(kind), saysWater(kind)
+	p.free = p.weather || p.water || capacityMW == 0
 	p.costs = r.readCosts(capacityMW)
 	return p
 }

@@ -18,15 +18,16 @@ const maxSeriesValues = 20_000_000
 
 // seriesKind is what a table of --available or of --price holds.
 type seriesKind struct {
-	flag  string
-	units dimension
+	flag    string
+	units   dimension
+	ofFuels bool
 	// apply gives some plants a column's series, and says what it was taken for.
 	apply func(c seriesColumn) (string, error)
 }
 
 var (
-	availability = &seriesKind{"available", slices.Concat(energy, powerOrShare), limitOutput}
-	pricing      = &seriesKind{"price", anyPrice, followPrices}
+	availability = &seriesKind{"available", slices.Concat(energy, powerOrShare), false, limitOutput}
+	pricing      = &seriesKind{"price", anyPrice, true, followPrices}
 )
 
 // seriesColumn is a column of such a table, and the plants that it is for.

@@ -119,6 +119,9 @@ func Align(tables []*Wide, log *importer.Log) (s Steps, err error) {
 		if w.extent.length() >= shared.length()+2*max(s.Length, w.extent.step) {
 			log.Warn("%s is longer than another table, and is cut to the time that they share", w.name)
 		}
+		if !w.times.dated && dated != nil {
+			w.Warn("the file has no dates, so its first step is taken for %s", s.Start.Format(time.RFC3339))
+		}
 		if w.times.dated && !w.times.zoneKnown {
 			w.Note("the file names no time zone, so its clock is taken for UTC (--time-zone gives one)")
 		}
