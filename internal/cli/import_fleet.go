@@ -59,7 +59,8 @@ The fields of --map and --unit are:
 	flags.BoolVar(&o.Times.Fill, "fill", false, "interpolate across gaps")
 	addTimeFlags(cmd, &o.Times)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if lists.Count(slices.Concat(args, available.paths, prices.paths), func(path string) bool { return path == "-" }) > 1 {
+		paths := slices.Concat(args, available.paths, prices.paths)
+		if lists.Count(paths, func(path string) bool { return path == "-" }) > 1 {
 			return errors.New("only one file can be standard input: name the others")
 		}
 		if o.Available, err = available.read(cmd); err != nil {

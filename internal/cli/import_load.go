@@ -86,7 +86,8 @@ func addTimeFlags(cmd *cobra.Command, o *load.Options) {
 }
 
 func addFormatFlags(cmd *cobra.Command, f *table.Format) {
-	cmd.Flags().StringVar(&f.Sheet, "sheet", "", "`NAME` or number of a workbook's sheet (default: the only one with numbers)")
+	cmd.Flags().StringVar(&f.Sheet, "sheet", "",
+		"`NAME` or number of a workbook's sheet (default: the only one with numbers)")
 	addChoiceFlag(cmd, &f.Decimal, "decimal", "decimal `MARK`", load.DecimalMarks)
 	cmd.Flags().StringVar(&f.Encoding, "encoding", "", "`NAME` of the file's code page, such as windows-1250 or gbk")
 }

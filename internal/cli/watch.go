@@ -42,7 +42,7 @@ func roughly(seconds float64) string {
 	return status.Count(int(math.Round(seconds)), "second")
 }
 
-// A runWatch shows how far a run is: as a bar on a terminal, and in a log now and then, once the run is seen to be long.
+// A runWatch shows how far a run is: as a bar on a terminal, and now and then in a log, if the run is long.
 type runWatch struct {
 	*progressLine
 	name string

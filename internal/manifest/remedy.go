@@ -13,11 +13,12 @@ import (
 
 var (
 	wrongType = regexp.MustCompile(`must be of type (\w+)`)
-	// These are numbers with spaces, semicolons or commas between them, and no brackets around.
-	severalNumbers = regexp.MustCompile(`^[-+]?[\d.]+(?:[eE][-+]?\d+)?(?:(?:[;,]?\s+|;)[-+]?[\d.]+(?:[eE][-+]?\d+)?)+[;,]?$`)
+	// These are numbers that YAML has read as one text.
+	severalNumbers = regexp.MustCompile(`^[-+]?[\d.][-+\d.eE]*(?:(?:[;,]?\s+|;)[-+]?[\d.][-+\d.eE]*)+[;,]?$`)
 	thousands      = regexp.MustCompile(`^\d{1,3} 000$|^\d \d{3}(?:\.\d+)?$`)
 	// This is how pandas, Python and spreadsheets print a time.
-	looseTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|([-+]\d\d):?(\d\d)?)?$`)
+	looseTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)?` +
+		` ?(Z|UTC|([-+]\d\d):?(\d\d)?)?$`)
 	notInName = regexp.MustCompile(`[^a-z0-9]+`)
 )
 

@@ -93,12 +93,19 @@ func octals(node *yaml.Node, path []string, ours bool, found func(node *yaml.Nod
 		}
 		if value.Kind != yaml.ScalarNode {
 			octals(value, append(path, name), ours, found)
-		} else if digits := strings.TrimLeft(value.Value, "+-"); ours && value.Tag == "!!int" && len(digits) > 2 && digits[0] == '0' {
-			if n, err := strconv.ParseUint(digits, 8, 64); err == nil && n > 7 {
-				found(value, strings.Join(pathSteps(strings.Join(append(path, name), ".")), "."))
-			}
+		} else if ours && isChangedByOctal(value) {
+			found(value, strings.Join(pathSteps(strings.Join(append(path, name), ".")), "."))
 		}
 	}
+}
+
+func isChangedByOctal(node *yaml.Node) bool {
+	digits := strings.TrimLeft(node.Value, "+-")
+	if node.Tag != "!!int" || len(digits) < 3 || digits[0] != '0' {
+		return false
+	}
+	n, err := strconv.ParseUint(digits, 8, 64)
+	return err == nil && n > 7
 }
 
 // splitNumber finds the halves of what was likely meant as one number, as in [0, 10, 0,1] or [1,326.5, 980]:

@@ -20,7 +20,8 @@ func OfCommand() (least Limit, setBy string) {
 	}{
 		{"this machine has", system.FromSystem}, {"this container has", system.FromCgroup}, {"ulimit allows", fromUlimit},
 	} {
-		if bytes, err := source.bytes(); err == nil && bytes > 0 && bytes < math.MaxInt64 && (least == 0 || Limit(bytes) < least) {
+		bytes, err := source.bytes()
+		if err == nil && bytes > 0 && bytes < math.MaxInt64 && (least == 0 || Limit(bytes) < least) {
 			least, setBy = Limit(bytes), source.name
 		}
 	}

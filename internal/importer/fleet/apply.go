@@ -66,7 +66,9 @@ func limitOutput(c seriesColumn) (string, error) {
 	}
 	for _, p := range c.plants {
 		share := *p.Spec.CapacityMW / cmp.Or(whole, 1)
-		p.Spec.AvailableMW = lists.Map(values, func(x float64) float64 { return importer.Round(max(0, min(x, whole))*share, 8) })
+		p.Spec.AvailableMW = lists.Map(values, func(x float64) float64 {
+			return importer.Round(max(0, min(x, whole))*share, 8)
+		})
 	}
 	return meaning, nil
 }

@@ -166,7 +166,8 @@ func (s *source) chooseColumn(f *field, claimed []*field) (c int, ok bool, err e
 	}
 	best := slices.MinFunc(found, func(a, b int) int { return rank(a) - rank(b) })
 	if tied := lists.Filter(found, func(c int) bool { return rank(c) == rank(best) }); len(tied) > 1 && f.units != nil {
-		return 0, false, fmt.Errorf("several columns could be the %s: %s. Choose with --map %[1]s=COLUMN, such as %[1]s=%[3]d",
+		return 0, false, fmt.Errorf("several columns could be the %s: %s. "+
+			"Choose with --map %[1]s=COLUMN, such as %[1]s=%[3]d",
 			f.name, s.List(tied), best+1)
 	}
 	return best, true, nil
@@ -242,7 +243,8 @@ func (s *source) report() {
 	if left := lists.Filter(s.Used(), func(c int) bool { return !read[c] }); left != nil {
 		const most = 100
 		names := lists.Map(s.Names(left[:min(len(left), most)]), importer.Quote)
-		s.Warn("left out %s, which --map FIELD=COLUMN can name: %s", importer.Count(len(left), "column"), strings.Join(names, ", "))
+		s.Warn("left out %s, which --map FIELD=COLUMN can name: %s",
+			importer.Count(len(left), "column"), strings.Join(names, ", "))
 	}
 }
 

@@ -88,7 +88,7 @@ func (r *record) burnByCurve(capacityMW float64) burn {
 	return b
 }
 
-// perFuel converts a price in a unit to one for the unit of fuel of the plant's burn. ok is false for a price of output.
+// perFuel converts a price to the unit of fuel in the plant's burn. ok is false for a price of output.
 func (p *plant) perFuel(u unit, mayBeOfOutput bool) (factor float64, ok bool) {
 	switch b := p.burn; {
 	case b.fuelMWh == 0 || u.name != "" && u.fuelMWh == 0 && mayBeOfOutput:
@@ -141,8 +141,8 @@ func (p *plant) settleCost() {
 
 func (p *plant) checkBurns(priceUnit unit, isOfFuel bool) {
 	if !isOfFuel && priceUnit.fuelMWh > 0 {
-		p.fail("has a price of fuel %s, and no heat rate or efficiency: give one, or name its column with --map heat-rate=COLUMN",
-			priceUnit.phrase())
+		p.fail("has a price of fuel %s, and no heat rate or efficiency: "+
+			"give one, or name its column with --map heat-rate=COLUMN", priceUnit.phrase())
 	}
 }
 

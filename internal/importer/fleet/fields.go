@@ -33,51 +33,66 @@ func newField(name string, units dimension, usual unit, headings string) *field 
 	return &field{name, units, usual, strings.Fields(headings)}
 }
 
-// onlyUnit stands for a heading that is a unit and nothing else.
+// onlyUnit stands in those lists for a heading that is a unit and nothing else.
 const onlyUnit = "-"
 
 var (
-	fieldName = newField("name", nil, unit{}, "name unitname generatorname genuid uid duid plantname stationname assetname "+
-		"resourcename generator unit plant powerplant station powerstation asset resource facility project unitid "+
-		"generatorid genid plantid id bezeichnung kraftwerksname kraftwerk anlage nom nombre centrale")
-	fieldCapacity = newField("capacity", power, power[0].unit, "capacity pmax pnom maxcapacity nameplatecapacity nameplate "+
-		"ratedcapacity ratedpower maxoutput maxpower maxgeneration ecomax powercapacity powerrating power rating size max "+
-		"cap maxcap regcap registeredcapacity summercapacity summer wintercapacity leistung nettoleistung nennleistung "+
-		"nettonennleistung installierteleistung puissance potencia "+onlyUnit)
-	fieldMinimum = newField("minimum", powerOrShare, power[0].unit, "min pmin minoutput minpower mingeneration mingen "+
-		"minload minstable minstablelevel minstablegeneration minstableload minstableoutput msl msg sel ecomin "+
-		"mincapacity mincap mindestlast mindestleistung")
-	fieldCost = newField("cost", outputPrice, outputPrice[0].unit, "marginalcost srmc shortrunmarginalcost mc offerprice "+
-		"offer bidprice bid energycost cost price grenzkosten "+onlyUnit)
-	fieldHeatRate = newField("heat-rate", heatRate, unit{}, "heatrate hr fullloadheatrate incrementalheatrate "+onlyUnit)
-	fieldFuelCost = newField("fuel-price", anyPrice, unit{factor: 1}, "fuelprice fuelcost pricefuel brennstoffpreis")
-	fieldVariable = newField("variable-cost", outputPrice, outputPrice[0].unit, "variablecost vom variableom varom vomcost "+
-		"variableomcost varomcost variableoandm varcost variableopex nonfuelcost nonfuelvariablecost othervariablecost om "+
-		"variablekosten")
-	fieldRamp     = newField("ramp", ramping, ramping[1].unit, "ramp ramprate ramplimit maxramp maxramprate ramping "+onlyUnit)
-	fieldRampUp   = newField("ramp-up", ramping, ramping[1].unit, "rampup rampuprate ramprateup rampuplimit ramplimitup maxrampup")
-	fieldRampDown = newField("ramp-down", ramping, ramping[1].unit,
-		"rampdown rampdownrate rampratedown rampdownlimit ramplimitdown maxrampdown")
-	fieldEnergy = newField("energy", energy, energy[0].unit, "energy energycapacity storagecapacity storageenergy storage "+
-		"nameplateenergycapacity storagevolume storagesize maxenergy emax enom reservoir reservoircapacity capacity size speicherkapazität "+onlyUnit)
-	fieldHours  = newField("hours", duration, duration[0].unit, "duration storageduration max storage "+onlyUnit)
-	fieldCharge = newField("charge", power, power[0].unit,
-		"charge maxcharge chargepower chargecapacity chargerate chargingpower pumpload pump pumpcapacity pumpingcapacity")
-	fieldDischarge = newField("discharge", power, power[0].unit,
-		"discharge maxdischarge dischargepower dischargecapacity dischargerate")
-	fieldEfficiency = newField("efficiency", shares, unit{}, "efficiency eff thermalefficiency electricalefficiency eta wirkungsgrad")
-	fieldRoundTrip  = newField("round-trip", shares, unit{}, "roundtripefficiency storageroundtripefficiency rte roundtrip "+
-		"roundtripeff storageefficiency cycleefficiency")
-	fieldChargeShare    = newField("charge-efficiency", shares, unit{}, "chargeefficiency chargingefficiency efficiencystore")
-	fieldDischargeShare = newField("discharge-efficiency", shares, unit{},
-		"dischargeefficiency dischargingefficiency efficiencydispatch")
-	fieldBus  = newField("bus", nil, unit{}, "bus busid busnumber busno busname node nodeid substation knoten")
-	fieldFuel = newField("fuel", nil, unit{},
-		"fuel fueltype primaryfuel mainfuel fuelsource energysource energysource1 fuel1 carrier source energieträger brennstoff")
-	fieldTechnology = newField("technology", nil, unit{},
-		"technology tech technologytype unittype planttype type kind primemover category technologie")
-	fieldOwner = newField("owner", nil, unit{}, "owner company operator utility utilityname participant betreiber")
-	fieldArea  = newField("area", nil, unit{}, "area zone region biddingzone pricezone loadzone balancingauthority country state")
+	fieldName = newField("name", nil, unit{}, `
+		name unitname generatorname genuid uid duid plantname stationname assetname resourcename generator unit plant
+		powerplant station powerstation asset resource facility project unitid generatorid genid plantid id
+		bezeichnung kraftwerksname kraftwerk anlage nom nombre centrale`)
+	fieldCapacity = newField("capacity", power, power[0].unit, `
+		capacity pmax pnom maxcapacity nameplatecapacity nameplate ratedcapacity ratedpower maxoutput maxpower
+		maxgeneration ecomax powercapacity powerrating power rating size max cap maxcap regcap registeredcapacity
+		summercapacity summer wintercapacity leistung nettoleistung nennleistung nettonennleistung
+		installierteleistung puissance potencia -`)
+	fieldMinimum = newField("minimum", powerOrShare, power[0].unit, `
+		min pmin minoutput minpower mingeneration mingen minload minstable minstablelevel minstablegeneration
+		minstableload minstableoutput msl msg sel ecomin mincapacity mincap mindestlast mindestleistung`)
+	fieldCost = newField("cost", outputPrice, outputPrice[0].unit, `
+		marginalcost srmc shortrunmarginalcost mc offerprice offer bidprice bid energycost cost price grenzkosten -`)
+	fieldHeatRate = newField("heat-rate", heatRate, unit{}, `
+		heatrate hr fullloadheatrate incrementalheatrate -`)
+	fieldFuelCost = newField("fuel-price", anyPrice, unit{factor: 1}, `
+		fuelprice fuelcost pricefuel brennstoffpreis`)
+	fieldVariable = newField("variable-cost", outputPrice, outputPrice[0].unit, `
+		variablecost vom variableom varom vomcost variableomcost varomcost variableoandm varcost variableopex
+		nonfuelcost nonfuelvariablecost othervariablecost om variablekosten`)
+	fieldRamp = newField("ramp", ramping, ramping[1].unit, `
+		ramp ramprate ramplimit maxramp maxramprate ramping -`)
+	fieldRampUp = newField("ramp-up", ramping, ramping[1].unit, `
+		rampup rampuprate ramprateup rampuplimit ramplimitup maxrampup`)
+	fieldRampDown = newField("ramp-down", ramping, ramping[1].unit, `
+		rampdown rampdownrate rampratedown rampdownlimit ramplimitdown maxrampdown`)
+	fieldEnergy = newField("energy", energy, energy[0].unit, `
+		energy energycapacity storagecapacity storageenergy storage nameplateenergycapacity storagevolume storagesize
+		maxenergy emax enom reservoir reservoircapacity capacity size speicherkapazität -`)
+	fieldHours = newField("hours", duration, duration[0].unit, `
+		duration storageduration max storage -`)
+	fieldCharge = newField("charge", power, power[0].unit, `
+		charge maxcharge chargepower chargecapacity chargerate chargingpower pumpload pump pumpcapacity
+		pumpingcapacity`)
+	fieldDischarge = newField("discharge", power, power[0].unit, `
+		discharge maxdischarge dischargepower dischargecapacity dischargerate`)
+	fieldEfficiency = newField("efficiency", shares, unit{}, `
+		efficiency eff thermalefficiency electricalefficiency eta wirkungsgrad`)
+	fieldRoundTrip = newField("round-trip", shares, unit{}, `
+		roundtripefficiency storageroundtripefficiency rte roundtrip roundtripeff storageefficiency cycleefficiency`)
+	fieldChargeShare = newField("charge-efficiency", shares, unit{}, `
+		chargeefficiency chargingefficiency efficiencystore`)
+	fieldDischargeShare = newField("discharge-efficiency", shares, unit{}, `
+		dischargeefficiency dischargingefficiency efficiencydispatch`)
+	fieldBus = newField("bus", nil, unit{}, `
+		bus busid busnumber busno busname node nodeid substation knoten`)
+	fieldFuel = newField("fuel", nil, unit{}, `
+		fuel fueltype primaryfuel mainfuel fuelsource energysource energysource1 fuel1 carrier source energieträger
+		brennstoff`)
+	fieldTechnology = newField("technology", nil, unit{}, `
+		technology tech technologytype unittype planttype type kind primemover category technologie`)
+	fieldOwner = newField("owner", nil, unit{}, `
+		owner company operator utility utilityname participant betreiber`)
+	fieldArea = newField("area", nil, unit{}, `
+		area zone region biddingzone pricezone loadzone balancingauthority country state`)
 
 	labelFields = []*field{fieldBus, fieldFuel, fieldTechnology, fieldOwner, fieldArea}
 )

@@ -3,7 +3,6 @@ package fleet
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -86,7 +85,8 @@ func (s *source) readRows(o *settings) (plants []*plant, stores []v1alpha1.Batte
 		return nil, nil, firstAside.Errorf("%s is no plant, like most rows: give each a name, a capacity and a cost", quoted)
 	}
 	if asides > 0 {
-		s.Warn("left out %s that is a total or has no numbers, first on %s: %s", importer.Count(asides, "row"), firstAside, quoted)
+		s.Warn("left out %s of totals or of text alone, first on %s: %s",
+			importer.Count(asides, "row"), firstAside, quoted)
 	}
 	return plants, stores, nil
 }
@@ -117,8 +117,10 @@ func summarize(plants []*plant, stores []v1alpha1.Battery, log *importer.Log) {
 	unpriced := func(p *plant) bool {
 		return !p.marginal.given && !p.variable.given && !p.fuelPrice.given && p.Spec.Cost.AdderPerMWh == nil
 	}
-	log.WarnOf(lists.Count(plants, unpriced), "plant", "gave a cost of 0 to %s of wind, sun or water that the table gives none")
-	warnOfNames(slices.Concat(lists.Map(plants, names), lists.Map(stores, func(b v1alpha1.Battery) string { return b.Name })), log)
+	log.WarnOf(lists.Count(plants, unpriced), "plant",
+		"gave a cost of 0 to %s of wind, sun or water with none in the table")
+	storeNames := lists.Map(stores, func(b v1alpha1.Battery) string { return b.Name })
+	warnOfNames(append(lists.Map(plants, names), storeNames...), log)
 }
 
 func summarizeStores(stores []v1alpha1.Battery, log *importer.Log) {
@@ -144,5 +146,6 @@ func summarizeStores(stores []v1alpha1.Battery, log *importer.Log) {
 func warnOfNames(names []string, log *importer.Log) {
 	valid := lists.Filter(lists.Map(names, importer.Name), func(name string) bool { return name != "" })
 	log.WarnOf(len(names)-len(valid), "provider", "numbered %s with no name, or none in Latin letters")
-	log.WarnOf(len(valid)-len(lists.Distinct(valid)), "provider", "added a number to the name of %s that an earlier row has too")
+	log.WarnOf(len(valid)-len(lists.Distinct(valid)), "provider",
+		"added a number to the name of %s that an earlier row has too")
 }

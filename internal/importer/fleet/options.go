@@ -47,7 +47,8 @@ func (o Options) parse(log *importer.Log) (*settings, error) {
 		return nil, fmt.Errorf("--decimal is %q: use one of %s", o.Decimal, strings.Join(load.DecimalMarks, ", "))
 	}
 	if t := o.Times; o.Available == nil && o.Prices == nil && (t.From+t.To+t.TimeZone != "" || t.Step != 0) {
-		return nil, errors.New("--from, --to, --step and --time-zone are about the tables of --available and --price: give one")
+		return nil, errors.New("--from, --to, --step and --time-zone are " +
+			"about the tables of --available and --price: give one")
 	}
 	for _, pair := range o.Map {
 		name, column, ok := strings.Cut(pair, "=")

@@ -86,7 +86,8 @@ func (r *record) plant() *plant {
 		r.fail("has a minimum of %g MW, above its capacity of %g MW: mend one, or give --unit minimum=%%",
 			p.Spec.MinOutputMW, capacityMW)
 	}
-	p.Spec.Ramp = v1alpha1.Ramp{UpMWPerHour: r.ramp(fieldRampUp, capacityMW), DownMWPerHour: r.ramp(fieldRampDown, capacityMW)}
+	p.Spec.Ramp.UpMWPerHour = r.ramp(fieldRampUp, capacityMW)
+	p.Spec.Ramp.DownMWPerHour = r.ramp(fieldRampDown, capacityMW)
 	kind := r.kind()
 	if strings.Trim(kind, " ;") == "" {
 		kind = plain(p.Name)

@@ -61,7 +61,8 @@ const (
 
 var (
 	shares = dimension{
-		{unit{name: "%", factor: 0.01, ofCapacity: true}, regexp.MustCompile(`((?:%|\bpct|\bpercent)(?: of \w+)?)(?:$|[^\pL/])`)},
+		{unit{name: "%", factor: 0.01, ofCapacity: true},
+			regexp.MustCompile(`((?:%|\bpct|\bpercent)(?: of \w+)?)(?:$|[^\pL/])`)},
 		spelt(perUnit, unit{name: "pu", factor: 1, ofCapacity: true}),
 		per(`unit`, unit{name: "pu", factor: 1, ofCapacity: true}),
 	}
@@ -76,8 +77,11 @@ var (
 		spelt(`kwh`, unit{name: "kWh", factor: 1e-3}),
 		spelt(`gwh`, unit{name: "GWh", factor: 1e3}),
 	}
-	duration = dimension{spelt(`h|hrs?|hours?`, unit{name: "hours", factor: 1}), spelt(`min|minutes`, unit{name: "minutes", factor: 1.0 / 60})}
-	ramping  = dimension{
+	duration = dimension{
+		spelt(`h|hrs?|hours?`, unit{name: "hours", factor: 1}),
+		spelt(`min|minutes`, unit{name: "minutes", factor: 1.0 / 60}),
+	}
+	ramping = dimension{
 		spelt(`mw`+minute, unit{name: "MW/min", factor: 60}),
 		spelt(`mw`+hour, unit{name: "MW/h", factor: 1}),
 		spelt(`kw`+minute, unit{name: "kW/min", factor: 0.06}),

@@ -63,7 +63,8 @@ func fillGaps(s series, t *timeline, r timeRange, o *settings) (filled []span, e
 			filled = append(filled, span{x, before.mw + share*(after.mw-before.mw)})
 		}
 		if len(filled) > maxPeriods {
-			return nil, fmt.Errorf("column %s lacks more than the limit of %d values: narrow --from and --to", s.column, maxPeriods)
+			return nil, fmt.Errorf("column %s lacks more than the limit of %d values: narrow --from and --to",
+				s.column, maxPeriods)
 		}
 	}
 	if filled != nil {

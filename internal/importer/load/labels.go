@@ -127,7 +127,9 @@ func (l *label) parse(src *source, row table.Row, before *label) role {
 		if !src.times.has(part) {
 			continue
 		}
-		cell, n, ok := src.times.cell(row, part), 0, false
+		var n int
+		var ok bool
+		cell := src.times.cell(row, part)
 		switch part {
 		case momentRole, dateRole:
 			var s stamp.Stamp

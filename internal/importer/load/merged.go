@@ -34,7 +34,9 @@ func unmerge(t *table.Table, isLoad func(column int) bool, o *settings) {
 		if rank[c] == 0 && !isChosen {
 			continue
 		}
-		finer := lists.Indexes(len(rank), func(other int) bool { return rank[other] > 0 && (rank[other] < rank[c] || isChosen) })
+		finer := lists.Indexes(len(rank), func(other int) bool {
+			return rank[other] > 0 && (rank[other] < rank[c] || isChosen)
+		})
 		filled := t.FillDown(c, func(row table.Row) bool {
 			return slices.ContainsFunc(finer, func(other int) bool { return isPartOfTime(row.Cell(other)) }) ||
 				!isChosen && slices.ContainsFunc(chosen, func(other int) bool { return other != c && row.Cell(other) != "" })

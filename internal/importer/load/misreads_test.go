@@ -43,6 +43,7 @@ func TestZonesInTheHeading(t *testing.T) {
 	for _, heading := range []string{"HourUTC", "DATETIMEUTC", "utctime", "timestampGMT", "All times are in UTC\nTime"} {
 		examples[heading] = example{heading + ",MW\n" + body, Options{TimeZone: "Europe/Copenhagen"}, "2024-06-01T02:00+02:00", hour, rising(5, 6), ""}
 	}
+	examples["an offset in a title"] = example{"Time zone: UTC+01:00 Amsterdam\nTime,MW\n" + body, Options{TimeZone: "Europe/Amsterdam"}, "2024-06-01T00:00+02:00", hour, rising(5, 6), ""}
 	examples["beside local time"] = example{
 		"HOURDK,HOURUTC,MW\n2024-06-01 02:00,2024-06-01 00:00,5\n2024-06-01 03:00,2024-06-01 01:00,6\n", Options{}, "2024-06-01T00:00Z", hour, rising(5, 6), "",
 	}

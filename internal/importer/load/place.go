@@ -23,7 +23,7 @@ func placeInTime(src *source, labels []label, c convention, o *settings) (t *tim
 		zones = []*time.Location{time.UTC}
 	}
 	if !t.zoneKnown && c.dated && c.rowLength < stamp.Day {
-		zones = append(zones, clockRules(c.counted != nil && c.rowLength == halfHour)...)
+		zones = append(zones, clockRules(c.counted != nil && c.rowLength == settlementPeriod)...)
 	}
 	countings := []bool{false}
 	if c.counted != nil { // Periods count elapsed time as a rule, and hours follow the clock.

@@ -113,7 +113,7 @@ func (s slots) length(last *label, src *source, o *settings) (time.Duration, err
 	case s.areHours && (highest <= 25 || last.date.IsZero() && s.heading.Says("*hour hours hr stunde heure hora")):
 		return time.Hour, nil
 	case s.heading.Says("settlement settlementperiod trading 時刻コード コマ") && highest <= 50:
-		return halfHour, nil
+		return settlementPeriod, nil
 	case lengthOfCount(highest) > 0:
 		return lengthOfCount(highest), nil
 	}

@@ -76,7 +76,8 @@ func chooseSteps(t *timeline, o *settings) (timeRange, error) {
 		coarsest = max(coarsest, s.period)
 	}
 	if r.step = cmp.Or(o.Step, coarsest); t.monthly {
-		o.Note("each row is a month, whose value holds in all its steps of %s (--step gives others)", importer.Duration(r.step))
+		o.Note("each row is a month, whose value holds in all its steps of %s (--step gives others)",
+			importer.Duration(r.step))
 		return wholeSteps(r, r.step, t, o)
 	}
 	if r.step%coarsest != 0 || r.step > v1alpha1.MaxSeriesSteps*time.Hour {
@@ -94,7 +95,9 @@ func chooseSteps(t *timeline, o *settings) (timeRange, error) {
 // checkSpacing refuses rows of another length than the rest, unless they are to be averaged.
 func checkSpacing(s series, t *timeline, o *settings) error {
 	period := int64(s.period / time.Second)
-	i := slices.IndexFunc(s.spans, func(x span) bool { return int64(x.length) != period || (x.unix-s.spans[0].unix)%period != 0 })
+	i := slices.IndexFunc(s.spans, func(x span) bool {
+		return int64(x.length) != period || (x.unix-s.spans[0].unix)%period != 0
+	})
 	if i < 0 || t.monthly {
 		return nil
 	}

@@ -52,7 +52,9 @@ func (t timeColumns) onRow(row table.Row) bool {
 	if slices.ContainsFunc(t.all, func(c int) bool { return isSummary(row.Cell(c)) }) {
 		return false
 	}
-	for _, part := range []role{momentRole, dateRole, yearMonthRole, yearRole, clockRole, packedClockRole, hourRole, periodRole} {
+	for _, part := range []role{
+		momentRole, dateRole, yearMonthRole, yearRole, clockRole, packedClockRole, hourRole, periodRole,
+	} {
 		if t.has(part) {
 			cell := t.cell(row, part)
 			if cell != "" && cell[0] >= '0' && cell[0] <= '9' {
@@ -139,7 +141,8 @@ func neededRoles(found, given map[role][]int) []role {
 	}
 	parts := []role{momentRole}
 	if given[momentRole] == nil && (found[momentRole] == nil || len(given) > 0) {
-		parts = first([]role{clockRole}, []role{packedClockRole}, []role{hourRole, minuteRole, periodRole}, []role{periodRole})
+		parts = first([]role{clockRole}, []role{packedClockRole},
+			[]role{hourRole, minuteRole, periodRole}, []role{periodRole})
 		// A month with hours and no day is a typical day of that month.
 		switch hasDays := found[dayRole] != nil || parts == nil; {
 		case found[dateRole] != nil && (given[yearMonthRole] == nil || given[dateRole] != nil):

@@ -10,7 +10,7 @@ import (
 	"github.com/walras-dev/walras/internal/lists"
 )
 
-const halfHour = 30 * time.Minute
+const settlementPeriod = 30 * time.Minute
 
 // halfHourMarkets number the half hours of a day, and change their clocks.
 var halfHourMarkets = []string{"Europe/London", "Pacific/Auckland"}
@@ -39,8 +39,10 @@ func ownZones(src *source, labels []label, o *settings) ([]*time.Location, error
 	return zones, nil
 }
 
-// zoneInTitle finds a remark such as "All times are UTC" or "Time zone: CET".
-var zoneInTitle = regexp.MustCompile(`(?i)\b(?:time ?zone|zeitzone|times (?:are|in))\b[^.;]{0,30}`)
+// zoneInTitle finds a remark such as "All times are UTC" or "Time zone: CET". It passes over an offset, which in a
+// title is often that of winter alone.
+var zoneInTitle = regexp.MustCompile(
+	`\b(?i:time ?zone|zeitzone|times(?: are)?(?: in)?):? [A-Z]{3,4}(?:/[A-Z]{3,4})?(?:$|[.,;)]| [^-+])`)
 
 // statedZones returns the zones that the file or --time-zone allows for a time that has none of its own.
 func statedZones(t *timeline, o *settings) (zones []*time.Location, err error) {
@@ -85,7 +87,7 @@ func (t *timeline) adoptGuess(o *settings) error {
 	case t.counted == nil || src.times.has(hourRole):
 		o.Warn("the file skips or repeats an hour just when the clocks change in %s, and is read so; "+
 			"--time-zone names its own zone", name)
-	case t.rowLength == halfHour && slices.Contains(halfHourMarkets, name):
+	case t.rowLength == settlementPeriod && slices.Contains(halfHourMarkets, name):
 		t.zoneKnown = true
 		o.Warn("the half hours are numbered, and a day is longer or shorter just when the clocks change in %s, "+
 			"so they count from its midnight; --time-zone names another zone", name)

@@ -82,7 +82,7 @@ func parseClock(text string, dated bool) (Stamp, bool) {
 
 var packedClock = newPattern(`^(\d\d)(\d\d)(\d\d)?(\D.*)?$`)
 
-// WithColons rewrites a time that starts like 0030 or 003000. Only a date beside it, or its column, shows that it is one.
+// WithColons rewrites a time that starts like 0030 or 003000. Only its date or its column shows that it is one.
 func WithColons(text string) string {
 	m, ok := packedClock.find(text)
 	if !ok {

@@ -134,7 +134,7 @@ func (t *Table) markOf(columns []int) (mark Mark, doubtful string, row Row) {
 	return map[int]Mark{+1: Point, -1: Comma}[cmp.Compare(lead, 0)], doubtful, row
 }
 
-// ChooseMark takes the mark of --decimal, or else asks the chosen columns, and then the numeric ones of the whole table.
+// ChooseMark takes the mark of --decimal, or else asks the chosen columns, and then the whole table's numeric ones.
 func (t *Table) ChooseMark(given string, chosen []int, whole *Table, numeric []int, log *importer.Log) (Mark, error) {
 	if given != "" {
 		return Mark(given), nil

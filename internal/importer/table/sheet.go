@@ -68,7 +68,8 @@ func Open(data []byte, format Format, log *importer.Log) (*Sheet, error) {
 
 // Explain adds the code page that was assumed to an error that may quote garbled names.
 func (s *Sheet) Explain(err error) error {
-	if err != nil && s.guess != "" && strings.ContainsFunc(err.Error(), func(c rune) bool { return c > unicode.MaxASCII }) {
+	mayBeGarbled := func(c rune) bool { return c > unicode.MaxASCII }
+	if err != nil && s.guess != "" && strings.ContainsFunc(err.Error(), mayBeGarbled) {
 		return fmt.Errorf("%w\n%s", err, s.guess)
 	}
 	return err

@@ -1,4 +1,4 @@
-// Package table finds the tables in a delimited file or a workbook, among its titles, notes and totals, and gives each a row a time.
+// Package table finds the tables in a delimited file or a workbook, among its titles, notes and totals.
 package table
 
 import (
@@ -110,7 +110,7 @@ func (s *Sheet) Tables(isName func(cell string) bool) ([]*Table, error) {
 	return tables, nil
 }
 
-// hasOtherSeparator reports whether a lone cell is a row of a time and a number, with another separator than the file's.
+// hasOtherSeparator reports whether a lone cell is a time and a number, with another separator than the file's.
 func hasOtherSeparator(cell string) bool {
 	for _, separator := range []string{";", "|", ",", " "} { // A tab has become a space.
 		if i := strings.LastIndex(cell, separator); i > 0 && IsNumber(strings.TrimSpace(cell[i+1:])) {
