@@ -148,13 +148,16 @@ func textFieldOf(c table.Column) *field {
 	return nil
 }
 
-// chooseColumn takes the heading that comes first in the field's list. Names must also tell the plants apart.
+// chooseColumn prefers a heading with a unit, or names that tell the plants apart, and then goes by the field's list.
+// Beside a store's "Power (MW)", a bare "Capacity" is in MWh.
 func (s *source) chooseColumn(f *field, claimed []*field) (c int, ok bool, err error) {
 	found := lists.Indexes(len(claimed), func(c int) bool { return claimed[c] == f && len(s.Sample(c)) > 0 })
-	if f == fieldName {
-		if unique := lists.Filter(found, s.tellsApart); unique != nil {
-			found = unique
-		}
+	isClear := func(c int) bool {
+		_, u := f.rank(s.Columns[c].Heading())
+		return u.name != "" || f == fieldName && s.tellsApart(c)
+	}
+	if clearer := lists.Filter(found, isClear); clearer != nil {
+		found = clearer
 	}
 	if found == nil {
 		return 0, false, nil

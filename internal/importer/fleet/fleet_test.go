@@ -85,6 +85,7 @@ func TestSpellingsOfOneStore(t *testing.T) {
 		"Name,Technology,Fuel,MW,Duration (h),RTE\nA,Pumped hydro,Water,50,4,81%":                    {},
 		"name,carrier,p_nom,max_hours,efficiency_store,efficiency_dispatch\nA,PHS,50,4,0.9,0.9":      {},
 		"Name,Fuel,Discharge MW,Charge MW,Storage (GWh),Efficiency,Cost\nA,storage,50,50,0.2,81,0\n": {},
+		"Name,Type,Capacity,Power (MW),Hours,Efficiency\nA,BESS,200,50,4,81":                         {},
 		"Name,Fuel,MW,Efficiency\nA,Li-ion,50,81":                                                    {StorageHours: 4},
 	} {
 		m := mustRead(t, file, o)
@@ -225,7 +226,7 @@ func TestRefusals(t *testing.T) {
 		"the file is empty":                          {},
 		"no header with plants":                      {file: "Name,MW\n"},
 		`name one of "Who", "Big" with --map`:        {file: "Who,Big\nA,1"},
-		"Choose with --map capacity=COLUMN":          {file: "Name,Capacity,Capacity MW,Cost\nA,1,2,3"},
+		"Choose with --map capacity=COLUMN":          {file: "Name,Capacity kW,Capacity MW,Cost\nA,1,2,3"},
 		`line 3: "B" has no capacity`:                {file: "Name,MW,Cost\nA,1,2\nB,,2"},
 		`"A" has "lots" in column "MW"`:              {file: "Name,MW,Cost\nA,lots,2"},
 		`"A" has "5 MWh" in column "MW"`:             {file: "Name,MW,Cost\nA,5 MWh,2"},
