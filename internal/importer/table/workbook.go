@@ -97,6 +97,20 @@ func (b workbook) chooseSheet(format Format) (string, error) {
 	return append(filled, names[0])[0], nil
 }
 
+// notation is what a cell's format makes of its number.
+type notation int
+
+const (
+	asNumber notation = iota
+	asTruth
+	asPercent
+	asTime
+)
+
+// formattedRows is how many rows have their formats read, which is slow. It is more than a fleet has.
+// Below them, a column keeps the notation of its last number.
+const formattedRows = 25_000
+
 // rows reads a sheet twice, side by side: as it is stored, and as it is shown, which alone tells a date from a number.
 func (b workbook) rows(sheet string, most int) (rows []Row, err error) {
 	stored, errStored := b.Rows(sheet)
@@ -105,17 +119,27 @@ func (b workbook) rows(sheet string, most int) (rows []Row, err error) {
 		return nil, damaged(err)
 	}
 	var p packer
-	for line, count := 1, 0; len(rows) < most && stored.Next() && shown.Next(); line++ {
+	notations := map[int]notation{}
+	for line, count := 1, 0; len(rows) < most && stored.Next(); line++ {
+		var texts []string
+		if len(rows) < formattedRows && shown.Next() {
+			texts, errShown = shown.Columns()
+		}
 		cells, errStored := stored.Columns(excelize.Options{RawCellValue: true})
-		texts, errShown := shown.Columns()
 		if err := cmp.Or(errStored, errShown); err != nil {
 			return nil, damaged(err)
 		}
 		if count += len(cells); count > maxWorkbookCells {
 			return nil, fmt.Errorf("the sheet has more than the limit of %d cells: save it as CSV", maxWorkbookCells)
 		}
-		for c := range min(len(cells), len(texts)) {
-			cells[c] = b.cell(cells[c], texts[c])
+		for c, cell := range cells {
+			if cells[c] = clean(cell); !IsNumber(cell) {
+				continue
+			}
+			if c < len(texts) {
+				notations[c] = notationOf(texts[c])
+			}
+			cells[c] = b.spell(cell, notations[c])
 		}
 		if !isBlank(cells) {
 			rows = append(rows, p.row(cells, line, 0))
@@ -127,37 +151,47 @@ func (b workbook) rows(sheet string, most int) (rows []Row, err error) {
 	return squared(rows, &p), nil
 }
 
-// cell keeps all the digits of a number, however few are shown, and spells a date so that it has one reading.
-func (b workbook) cell(stored, shown string) string {
-	x, err := strconv.ParseFloat(stored, 64)
-	switch {
-	case err != nil || stored == shown:
-		return clean(stored)
+func notationOf(shown string) notation {
+	shown = clean(shown)
+	if IsNumber(shown) {
+		return asNumber
+	}
+	switch _, isMonth := stamp.ParseMonth(shown, true); {
 	case shown == "TRUE" || shown == "FALSE":
-		return shown
+		return asTruth
 	case strings.HasSuffix(shown, "%"):
+		return asPercent
+	case strings.Contains(shown, ":") || isStamp(shown) || isMonth || isStamp(shown+"-2000"): // The last is as 31-Jan.
+		return asTime
+	}
+	return asNumber
+}
+
+// spell keeps all the digits of a number, however few are shown, and writes a date so that it has one reading.
+func (b workbook) spell(stored string, n notation) string {
+	switch x, err := strconv.ParseFloat(stored, 64); {
+	case err != nil || n == asNumber || n == asTime && x < 0:
+		return clean(stored)
+	case n == asTruth:
+		return strings.ToUpper(strconv.FormatBool(x != 0))
+	case n == asPercent:
 		return importer.Number(100*x) + "%"
-	case !showsTime(shown) || !(x >= 0):
-		return stored
-	case x < 366: // a time with no date, which may count hours past 24
-		seconds := int(math.Round(x * stamp.Day.Seconds()))
+	default:
+		return b.spellTime(x)
+	}
+}
+
+func (b workbook) spellTime(days float64) string {
+	if days < 366 { // a time with no date, which may count hours past 24
+		seconds := int(math.Round(days * stamp.Day.Seconds()))
 		return fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 	}
 	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 	if b.from1904 {
 		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
-	moment := time.Unix(epoch.Unix()+int64(math.Round(min(x, 3e6)*stamp.Day.Seconds())), 0).UTC()
+	moment := time.Unix(epoch.Unix()+int64(math.Round(min(days, 3e6)*stamp.Day.Seconds())), 0).UTC()
 	return strings.TrimSuffix(moment.Format(time.DateTime), " 00:00:00")
-}
-
-func showsTime(shown string) bool {
-	shown = clean(shown)
-	if IsNumber(shown) {
-		return false
-	}
-	_, isMonth := stamp.ParseMonth(shown, true)
-	return strings.Contains(shown, ":") || isStamp(shown) || isMonth || isStamp(shown+"-2000") // The last is as 31-Jan.
 }
 
 // squared gives a row the empty cells at its end that a workbook leaves out, as saving it as CSV would.

@@ -53,6 +53,19 @@ func TestACellIsWhatItHoldsAndNotWhatItShows(t *testing.T) {
 	}
 }
 
+func TestALongColumnKeepsItsNotation(t *testing.T) {
+	f := excelize.NewFile()
+	stream, date := must(f.NewStreamWriter("Sheet1")), must(f.NewStyle(&excelize.Style{NumFmt: 14}))
+	for row := 1; row <= formattedRows+1; row++ {
+		must(0, stream.SetRow(fmt.Sprint("A", row), []any{excelize.Cell{StyleID: date, Value: 45323}, 45323}))
+	}
+	must(0, stream.Flush())
+	rows := must(Open(must(f.WriteToBuffer()).Bytes(), Format{}, &importer.Log{})).Rows
+	if got := rows[formattedRows].Cells(); !slices.Equal(got, []string{"2024-02-01", "45323"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestDatesFrom1904(t *testing.T) {
 	data := book(func(f *excelize.File) error {
 		must(0, f.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)}))
