@@ -199,7 +199,7 @@ func (s *source) add(f *field, index int, o *settings) error {
 	if c.unit = cmp.Or(o.units[f.name], stated); c.unit.name != "" {
 		return nil
 	}
-	_, _, isOtherUnit := everyUnit.cut(plain(c.Heading()))
+	_, _, isOtherUnit := plainUnits.cut(plain(c.Heading()))
 	if rank < 0 && (isOtherUnit || strings.Contains(plain(c.Heading()), "/")) {
 		return fmt.Errorf("column %s is not in a unit that is known for a %s: convert it, or give --unit %[2]s=UNIT, with %s",
 			c.Column, f.name, f.units.examples())

@@ -52,7 +52,7 @@ func TestSpellingsOfOnePlant(t *testing.T) {
 		"Name,MW,Min MW,MW/min,$/MWh\nA,400,100,2,31":                                                                       {},
 		"Name\t\tCapacity\tMin\tRamp MW/h\tCost\nA\t\t400\t\t100\t120\t\t31":                                                {},
 		"Name,MW,Min,Ramp MW/h,Heat rate (Btu/kWh),Fuel price ($/MMBtu),VOM ($/MWh)\nA,400,100,120,7000,4,3":                {},
-		"Name,MW,Min,Ramp MW/h,Heat rate,Fuel price,Variable O&M\nA,400,100,120,7000,4,3":                                   {},
+		"Name,MW,Min,Ramp MW/h,Heat rate,Fuel price,Variable O&M,Hours\nA,400,100,120,7000,4,3,3500":                        {},
 		"Name,MW,Min,Ramp MW/h,Heat rate,Fuel cost,Variable cost\nA,400,100,120,7,4,3":                                      {},
 		"Name,MW,Min,Ramp MW/h,Heat rate (GJ/MWh),Fuel price (EUR/MWh_th),VOM\nA,400,100,120,7.2,14,3":                      {},
 		"Name,MW,Min,Ramp MW/h,Heat rate (kJ/kWh),Fuel price (A$/GJ),VOM\nA,400,100,120,7000,4,3":                           {},
@@ -63,7 +63,7 @@ func TestSpellingsOfOnePlant(t *testing.T) {
 		"Name,MW,Min,Ramp MW/h,Cost,Heat rate,Fuel price\nA,400,100,120,n/a,7.75,4":                                         {},
 		"Name,MW,Min,Ramp MW/h,Cost,VOM,Cost ($/kW),Capacity factor,Energy (GWh),Fuel\nA,400,100,120,31,3,900,0.5,1700,gas": {},
 		"Name,Summer capacity,Nameplate capacity,Min,Ramp MW/h,Cost\nA,380,400,100,120,31":                                  {},
-		"Who,Big,Small,Quick,Dear\nA,400,0.25,2,31": {
+		"Who,Big,Min level,Quick,Dear\nA,400,0.25,2,31": {
 			Map: []string{"name=who", "capacityMW=Big", "min=3", "ramp=Quick", "marginal-cost=Dear"}, Units: []string{"minimum=pu", "ramp=MW/min"},
 		},
 		"Name,Status,MW,Min,Ramp MW/h,Cost\nB,retired,?,,,\nA,open,400,100,120,31": {Where: []string{"status=open"}},

@@ -2,7 +2,6 @@ package fleet
 
 import (
 	"math"
-	"regexp"
 	"strings"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -21,7 +20,8 @@ type plant struct {
 }
 
 func kindOf(words string) func(string) bool {
-	return regexp.MustCompile(`(?i)(?:^|\PL)(?:` + words + `)(?:\PL|$)`).MatchString
+	pattern := lazily(`(?:^|\PL)(?:` + words + `)(?:\PL|$)`)
+	return func(kind string) bool { return pattern().MatchString(kind) }
 }
 
 var (
@@ -44,7 +44,7 @@ func (r *record) isStore() bool {
 		return false
 	case saysStore(kind):
 		return true
-	case saysWater(kind) || saysThermal(kind):
+	case saysWater(kind) || saysThermal(kind) || r.size(fieldHeatRate).value > 0:
 		return false
 	}
 	return r.size(fieldEnergy).value > 0 || r.size(fieldHours).value > 0

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/lists"
@@ -23,7 +24,7 @@ type unit struct {
 // spelling is a unit, and how a text that went through plain writes it.
 type spelling struct {
 	unit
-	pattern *regexp.Regexp
+	pattern func() *regexp.Regexp
 }
 
 // dimension is the units of one kind of quantity. The first that fits a text counts.
@@ -40,13 +41,18 @@ var (
 	slash     = regexp.MustCompile(` */ *|(?:^| +)(?:per|pro|je|par) +`)
 )
 
+// lazily spares every other command the time that these patterns take to compile.
+func lazily(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
+
 func spelt(pattern string, u unit) spelling {
-	return spelling{u, regexp.MustCompile(`(?:^|\PL)(` + pattern + `)(?:$|[^\pL/-])`)}
+	return spelling{u, lazily(`(?:^|\PL)(` + pattern + `)(?:$|[^\pL/-])`)}
 }
 
 // per spells a price, whose slash may follow the letters of a currency.
 func per(pattern string, u unit) spelling {
-	return spelling{u, regexp.MustCompile(`((?:/|(?:^|\PL)(?:` + currencyWords + `) ?)(?:` + pattern + `))(?:$|[^\pL/-])`)}
+	return spelling{u, lazily(`((?:/|(?:^|\PL)(?:` + currencyWords + `) ?)(?:` + pattern + `))(?:$|[^\pL/-])`)}
 }
 
 // The energy in units of fuel.
@@ -62,7 +68,7 @@ const (
 var (
 	shares = dimension{
 		{unit{name: "%", factor: 0.01, ofCapacity: true},
-			regexp.MustCompile(`((?:%|\bpct|\bpercent)(?: of \w+)?)(?:$|[^\pL/])`)},
+			lazily(`((?:%|\bpct|\bpercent)(?: of \w+)?)(?:$|[^\pL/])`)},
 		spelt(perUnit, unit{name: "pu", factor: 1, ofCapacity: true}),
 		per(`unit`, unit{name: "pu", factor: 1, ofCapacity: true}),
 	}
@@ -112,7 +118,9 @@ var (
 		spelt(`kj[/ ]kwh`, unit{name: "kJ/kWh", factor: 1e-3, fuelMWh: gigajouleMWh}),
 		spelt(`kcal[/ ]kwh`, unit{name: "kcal/kWh", factor: 4.1868e-3, fuelMWh: gigajouleMWh}),
 	}
-	everyUnit = slices.Concat(ramping, heatRate, anyPrice, energy, powerOrShare, duration)
+	// Units of time are left out of plainUnits, since Min and HR are headings too.
+	plainUnits = slices.Concat(ramping, heatRate, anyPrice, energy, powerOrShare)
+	everyUnit  = slices.Concat(plainUnits, duration)
 )
 
 var (
@@ -131,7 +139,7 @@ func (u unit) phrase() string {
 // cut finds a unit in a plain text. It returns the rest, without the brackets around the unit.
 func (d dimension) cut(text string) (u unit, rest string, found bool) {
 	for _, s := range d {
-		at := s.pattern.FindStringSubmatchIndex(text)
+		at := s.pattern().FindStringSubmatchIndex(text)
 		if at == nil || at[2] > 0 && text[at[2]-1] == '/' { // The MW of "$/MW" is not a power.
 			continue
 		}
