@@ -42,6 +42,14 @@ func roughly(seconds float64) string {
 	return status.Count(int(math.Round(seconds)), "second")
 }
 
+// briefly is for a terminal's one line.
+func briefly(seconds float64) string {
+	if days := seconds / 86400; days >= 2 {
+		return fmt.Sprintf("%.0fd", days)
+	}
+	return (time.Duration(math.Round(seconds)) * time.Second).String()
+}
+
 // A runWatch shows how far a run is: as a bar on a terminal, and now and then in a log, if the run is long.
 type runWatch struct {
 	*progressLine
@@ -95,7 +103,11 @@ func (w *runWatch) update(change func()) {
 		return
 	}
 	message := status.Progress(p)
-	if !math.IsNaN(left) {
+	switch {
+	case math.IsNaN(left):
+	case w.width > 0:
+		message += ", " + briefly(left) + " left"
+	default:
 		message += ", about " + roughly(left) + " left"
 	}
 	if w.width == 0 {
