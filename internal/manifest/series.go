@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,12 +25,14 @@ type longList int
 const (
 	shortestRun = 8
 	// A placeholder is a number, so that it is valid in JSON too, and harmless inside a text.
-	placeholderPrefix = "7391028465"
-	firstPlaceholder  = 7391028465_000_000_000
+	firstPlaceholder = 7391028465_000_000_000
 )
 
+// likePlaceholder has more digits than a float64 is written with, so that no series holds it by chance.
+var likePlaceholder = regexp.MustCompile(`7391028465\d{9}`)
+
 func findRuns(text string) (runs []numberRun) {
-	if strings.Contains(text, placeholderPrefix) {
+	if likePlaceholder.MatchString(text) {
 		return nil
 	}
 	for at := 0; at < len(text); at++ {

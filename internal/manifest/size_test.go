@@ -47,6 +47,14 @@ func FuzzNumber(f *testing.F) {
 	})
 }
 
+func TestOnlyAWholePlaceholderKeepsSeriesInTheText(t *testing.T) {
+	for number, runs := range map[string]int{"0.73910284651234567": 1, fmt.Sprint(firstPlaceholder): 0} {
+		if got := findRuns("a: " + eight + "\nb: [" + number + "]"); len(got) != runs {
+			t.Errorf("beside %s: got %d runs, want %d", number, len(got), runs)
+		}
+	}
+}
+
 func TestAnErrorInASeriesNamesItsLine(t *testing.T) {
 	text := strings.Replace(plant, "  cost:", "  availableMW:\n"+strings.Repeat("  - 1\n", 10)+"  - -1\n  minOutputMW: x\n  cost:", 1)
 	if _, err := Parse("m.yaml", []byte(text)); !strings.Contains(fmt.Sprint(err), "m.yaml:19: Generator plant: spec.availableMW[10]") || !strings.Contains(fmt.Sprint(err), "m.yaml:20:") {
