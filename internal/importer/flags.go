@@ -2,7 +2,9 @@ package importer
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -91,4 +93,12 @@ func parseQuantity(text, unit string) (value float64, percent bool, err error) {
 	}
 	value, err = strconv.ParseFloat(strings.TrimSpace(text), 64)
 	return value, percent, err
+}
+
+// OneOf checks a flag that is empty, or one of a few values.
+func OneOf(flag, value string, values []string) error {
+	if value == "" || slices.Contains(values, value) {
+		return nil
+	}
+	return fmt.Errorf("%s is %q: use one of %s", flag, value, strings.Join(values, ", "))
 }

@@ -11,8 +11,8 @@ import (
 // OfCommand returns the memory that a command may take, and what sets it. GOMEMLIMIT has the last word, since only the
 // user knows of swap. It is 0 where nothing tells.
 func OfCommand() (least Limit, setBy string) {
-	if bytes := debug.SetMemoryLimit(-1); bytes != math.MaxInt64 && bytes != 0 {
-		return Limit(bytes), "GOMEMLIMIT allows"
+	if l := declared(); l != 0 {
+		return l, "GOMEMLIMIT allows"
 	}
 	for _, source := range []struct {
 		name  string

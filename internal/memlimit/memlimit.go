@@ -13,12 +13,19 @@ type Limit int64
 // Adopt takes GOMEMLIMIT for the container's limit, which is how a pod tells it, and lowers Go's own soft limit to
 // leave room for what Go does not count.
 func Adopt() Limit {
-	bytes := debug.SetMemoryLimit(-1)
-	if bytes == math.MaxInt64 || bytes == 0 {
-		return 0
+	l := declared()
+	if l != 0 {
+		debug.SetMemoryLimit(l.softBytes())
 	}
-	debug.SetMemoryLimit(Limit(bytes).softBytes())
-	return Limit(bytes)
+	return l
+}
+
+// declared is what GOMEMLIMIT says.
+func declared() Limit {
+	if bytes := debug.SetMemoryLimit(-1); bytes != math.MaxInt64 {
+		return Limit(bytes)
+	}
+	return 0
 }
 
 // softBytes leaves out the program's code, the kernel's buffers, and what a burst adds before a collection ends.

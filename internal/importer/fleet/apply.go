@@ -38,11 +38,11 @@ func limitOutput(c seriesColumn) (string, error) {
 	for _, p := range c.group {
 		totalMW += *p.Spec.CapacityMW
 	}
-	u, peak, remedy := c.unit, c.Peak(c.index), "--unit available=MW, pu or %"
+	u, remedy := c.unit, "--unit available=MW, pu or %"
 	meaning := "the available output, in " + u.name
 	if u.name == "" {
 		u = power[0].unit
-		if peak <= mostPerUnit && (!c.inMW || peak > 0 && totalMW > 2*mostPerUnit) {
+		if c.peak <= mostPerUnit && (!c.inMW || c.peak > 0 && totalMW > 2*mostPerUnit) {
 			u = shares[1].unit
 		}
 		meaning = "the available output, taken to be in " + u.name + " (" + remedy + " gives another)"

@@ -123,10 +123,10 @@ func (p *plant) settleCost() {
 	case p.marginal.given:
 		p.Spec.Cost.MarginalCost = new(p.marginal.take(fieldCost, 0))
 		return
-	case !price.given && p.burn.fuelMWh > 0 && !p.free && (!p.burn.byEfficiency || !p.variable.given):
+	case !price.given && p.burn.fuelMWh > 0 && !p.burnsNothing() && (!p.burn.byEfficiency || !p.variable.given):
 		p.fail("has a heat rate or an efficiency, and no price for its fuel: " +
 			"give one, name its column with --map fuel-price=COLUMN, or give --price")
-	case !price.given && !p.variable.given && !p.free:
+	case !price.given && !p.variable.given && !p.burnsNothing():
 		p.fail("has no cost: give a marginal cost, even of 0, or a heat rate and a fuel price; " +
 			"--map cost=COLUMN names a column, and --price a table")
 	}
@@ -169,7 +169,7 @@ func (p *plant) setCost(price float64, isOfFuel bool) {
 // followPrices gives the plant a cost for each step, and returns what the prices were taken for.
 // A plant's own column replaces its whole marginal cost, unless its unit is one of fuel.
 func (p *plant) followPrices(prices []float64, u unit, ownColumn bool) string {
-	factor, isOfFuel := p.perFuel(u, ownColumn)
+	factor, isOfFuel := p.perFuel(u, false)
 	if ownColumn && u.fuelMWh == 0 {
 		factor, isOfFuel = cmp.Or(u.factor, 1), false
 		p.variable = amount{}

@@ -53,7 +53,7 @@ var (
 		marginalcost srmc shortrunmarginalcost mc offerprice offer bidprice bid energycost cost price grenzkosten -`)
 	fieldHeatRate = newField("heat-rate", heatRate, unit{}, `
 		heatrate hr fullloadheatrate incrementalheatrate -`)
-	fieldFuelCost = newField("fuel-price", anyPrice, unit{factor: 1}, `
+	fieldFuelCost = newField("fuel-price", anyPrice, unit{}, `
 		fuelprice fuelcost pricefuel brennstoffpreis`)
 	fieldVariable = newField("variable-cost", outputPrice, outputPrice[0].unit, `
 		variablecost vom variableom varom vomcost variableomcost varomcost variableoandm varcost variableopex

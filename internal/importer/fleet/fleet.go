@@ -3,7 +3,6 @@ package fleet
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
@@ -80,7 +79,7 @@ func (s *source) readRows(o *settings) (plants []*plant, stores []v1alpha1.Batte
 		}
 	}
 	const mostNotes = 10
-	quoted := importer.Quote(strings.Join(firstAside.Filled(), " "))
+	quoted := firstAside.Quote()
 	if n := len(plants) + len(stores); n == 0 || asides > max(2*n, mostNotes) {
 		return nil, nil, firstAside.Errorf("%s is no plant, like most rows: give each a name, a capacity and a cost", quoted)
 	}

@@ -43,8 +43,8 @@ func (o Options) parse(log *importer.Log) (*settings, error) {
 	if !(o.StorageHours >= 0 && o.StorageHours <= longestStore) {
 		return nil, fmt.Errorf("--storage-hours is %g: give 0 to %d", o.StorageHours, longestStore)
 	}
-	if o.Decimal != "" && o.Decimal != string(table.Point) && o.Decimal != string(table.Comma) {
-		return nil, fmt.Errorf("--decimal is %q: use one of %s", o.Decimal, strings.Join(load.DecimalMarks, ", "))
+	if err := importer.OneOf("--decimal", o.Decimal, load.DecimalMarks); err != nil {
+		return nil, err
 	}
 	if t := o.Times; o.Available == nil && o.Prices == nil && (t.From+t.To+t.TimeZone != "" || t.Step != 0) {
 		return nil, errors.New("--from, --to, --step and --time-zone are " +

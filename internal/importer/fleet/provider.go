@@ -15,9 +15,12 @@ type plant struct {
 	v1alpha1.Generator
 	*record
 	costs
-	// weather is true of wind and sun, and free of any plant that burns nothing.
-	weather, water, free bool
+	// weather is true of wind and sun.
+	weather, water bool
 }
+
+// burnsNothing is true of a plant that needs no cost.
+func (p *plant) burnsNothing() bool { return p.weather || p.water || *p.Spec.CapacityMW == 0 }
 
 func kindOf(words string) func(string) bool {
 	pattern := lazily(`(?:^|\PL)(?:` + words + `)(?:\PL|$)`)
@@ -93,7 +96,6 @@ func (r *record) plant() *plant {
 		kind = plain(p.Name)
 	}
 	p.weather, p.water = saysWeather(kind), saysWater(kind)
-	p.free = p.weather || p.water || capacityMW == 0
 	p.costs = r.readCosts(capacityMW)
 	return p
 }

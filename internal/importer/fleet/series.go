@@ -40,6 +40,8 @@ type seriesColumn struct {
 	by    *field
 	unit  unit
 	steps load.Steps
+	// peak is the greatest number in a column of available output that names no unit.
+	peak float64
 }
 
 type seriesFile struct {
@@ -52,6 +54,9 @@ type seriesFile struct {
 
 // addSeries reads the tables of --available and --price, and gives the plants their series.
 func addSeries(plants []*plant, o *settings) error {
+	if len(o.Available)+len(o.Prices) == 0 {
+		return nil
+	}
 	index := indexPlants(plants)
 	var files []*seriesFile
 	for i, file := range slices.Concat(o.Available, o.Prices) {
@@ -68,9 +73,6 @@ func addSeries(plants []*plant, o *settings) error {
 			return err
 		}
 		files = append(files, f)
-	}
-	if files == nil {
-		return nil
 	}
 	steps, err := load.Align(lists.Map(files, func(f *seriesFile) *load.Wide { return f.Wide }), o.Log)
 	if err != nil {
@@ -99,7 +101,8 @@ func shareOut(files []*seriesFile, index plantIndex, steps load.Steps, o *settin
 			c := seriesColumn{seriesFile: f, index: i, steps: steps}
 			c.group, c.by, c.unit = index.find(heading, f.kind)
 			if c.unit = cmp.Or(o.units[f.kind.flag], c.unit, inTitle); c.unit.name == "" && f.kind == availability {
-				f.inMW = f.inMW || f.Peak(i) > mostPerUnit
+				c.peak = f.Peak(i)
+				f.inMW = f.inMW || c.peak > mostPerUnit
 			}
 			columns = append(columns, c)
 		}

@@ -100,7 +100,7 @@ func areMonths(labels []label, spacing time.Duration) bool {
 func readMonths(labels []label, spacing time.Duration, src *source) (convention, error) {
 	if row := src.rowOf(&labels[0]); spacing > 3*longestMonth {
 		return convention{}, row.Errorf("%s reads as a month, and the rows are not a month apart: "+
-			"write whole dates, such as 2024-01-31", quoteRow(row))
+			"write whole dates, such as 2024-01-31", row.Quote())
 	}
 	for i := range labels {
 		l := &labels[i]

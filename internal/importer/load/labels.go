@@ -111,14 +111,12 @@ func checkStrays(strays []table.Row, labels []label, src *source, o *settings) e
 		if len(lost) >= max(2, len(labels)) {
 			return lost[0].Errorf("%s has no time, like %d of the %d rows with a number: "+
 				"give each its time, or choose another --time-column",
-				quoteRow(lost[0]), len(strays), len(strays)+len(labels))
+				lost[0].Quote(), len(strays), len(strays)+len(labels))
 		}
 	}
-	o.Warn("left out %s with no time, first on %s: %s", importer.Count(len(strays), "row"), strays[0], quoteRow(strays[0]))
+	o.Warn("left out %s with no time, first on %s: %s", importer.Count(len(strays), "row"), strays[0], strays[0].Quote())
 	return nil
 }
-
-func quoteRow(row table.Row) string { return importer.Quote(strings.Join(row.Filled(), " ")) }
 
 // parse fills in the label from its row. It returns the first part that its cell does not hold, or noRole.
 func (l *label) parse(src *source, row table.Row, before *label) role {

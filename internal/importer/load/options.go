@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -110,28 +108,22 @@ func (o *Options) validate() error {
 	case o.ActualColumns == nil && (o.FitFrom != "" || o.FitTo != "" || o.MaxError.Given):
 		return errors.New("--fit-from, --fit-to and --max-error are about the forecast's errors: give --actual-column too")
 	}
-	return errors.Join(oneOf("--duplicates", o.Duplicates, DuplicateRules), oneOf("--decimal", o.Decimal, DecimalMarks),
-		oneOf("--date-order", o.DateOrder, DateOrders), oneOf("--time-marks", o.TimeMarks, TimeMarks))
-}
-
-func oneOf(flag, value string, values []string) error {
-	if value == "" || slices.Contains(values, value) {
-		return nil
-	}
-	return fmt.Errorf("%s is %q: use one of %s", flag, value, strings.Join(values, ", "))
+	return errors.Join(
+		importer.OneOf("--duplicates", o.Duplicates, DuplicateRules), importer.OneOf("--decimal", o.Decimal, DecimalMarks),
+		importer.OneOf("--date-order", o.DateOrder, DateOrders), importer.OneOf("--time-marks", o.TimeMarks, TimeMarks))
 }
 
 // parse takes only dates that no order of day and month can change.
 func (b *bound) parse(flag, text string, o *settings) (err error) {
+	*b = bound{flag: flag, given: text != ""}
+	if !b.given {
+		return nil
+	}
 	s, ok := stamp.Parse(text)
 	if !ok {
 		s.Date, ok = stamp.ParseMonth(text, false)
 	}
-	*b = bound{Stamp: s, flag: flag, given: text != ""}
-	if !b.given {
-		b.Stamp = stamp.Stamp{}
-		return nil
-	}
+	b.Stamp = s
 	first, _ := s.Date.In(stamp.YMD)
 	agrees := func(order stamp.Order) bool { day, valid := s.Date.In(order); return valid && day.Equal(first) }
 	if !ok || !s.Date.IsZero() && !lists.All(stamp.Orders, agrees) {

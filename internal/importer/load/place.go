@@ -29,17 +29,18 @@ func placeInTime(src *source, labels []label, c convention, o *settings) (t *tim
 	if c.counted != nil { // Periods count elapsed time as a rule, and hours follow the clock.
 		countings = []bool{!src.times.has(hourRole), src.times.has(hourRole)}
 	}
-	best, fewest := *t, math.MaxInt
+	bestZone, bestCounting, fewest := zones[0], countings[0], math.MaxInt
 	for _, zone := range zones {
 		for i := 0; i < len(countings) && fewest > 0; i++ {
 			t.zone, t.elapsed = zone, countings[i]
-			if t.place(); t.faults() < fewest {
-				best, fewest = *t, t.faults()
+			t.place()
+			if faults := t.faults(); faults < fewest {
+				bestZone, bestCounting, fewest = t.zone, t.elapsed, faults
 			}
 		}
 	}
-	if best.zone != t.zone || best.elapsed != t.elapsed {
-		*t = best
+	if bestZone != t.zone || bestCounting != t.elapsed {
+		t.zone, t.elapsed = bestZone, bestCounting
 		t.place()
 	}
 	if len(t.readings) == 0 {

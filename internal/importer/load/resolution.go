@@ -1,7 +1,6 @@
 package load
 
 import (
-	"cmp"
 	"iter"
 	"time"
 
@@ -55,22 +54,20 @@ func (t *timeline) showsResolution(s stretch, o *settings) bool {
 // measureRows gives each reading its length: the resolution in its part of the file, or less if the next row comes
 // sooner. Where times mark the ends of rows, it moves the starts to fit.
 func (t *timeline) measureRows(o *settings) {
-	resolution := seconds(0)
+	resolution := inSeconds(t.rowLength)
 	for s := range t.stretches() {
 		if t.showsResolution(s, o) {
 			resolution = seconds(s.spacingSeconds)
 			break
 		}
 	}
-	resolution = cmp.Or(resolution, inSeconds(t.rowLength))
 	byEnds, done := t.lag > 0 && t.labels[0].length == 0, 0
 	measure := func(end int, mostSeconds int64) {
 		for ; done < end; done++ {
 			x := &t.readings[done]
 			x.length = resolution
-			if own := t.labels[x.label].length; own > 0 && (t.monthly || t.counted != nil || end == len(t.readings)) {
-				x.length = own
-			} else if int64(own) == mostSeconds {
+			own := t.labels[x.label].length
+			if own > 0 && (t.monthly || t.counted != nil || end == len(t.readings) || int64(own) == mostSeconds) {
 				x.length = own
 			}
 			x.length = seconds(min(int64(x.length), mostSeconds))
@@ -90,9 +87,9 @@ func (t *timeline) measureRows(o *settings) {
 		measure(s.end, s.spacingSeconds)
 	}
 	measure(len(t.readings), unbounded)
-	for i := range t.readings {
-		if x := &t.readings[i]; byEnds {
-			x.unix += int64(inSeconds(t.lag) - x.length)
+	if byEnds {
+		for i, x := range t.readings {
+			t.readings[i].unix += int64(inSeconds(t.lag) - x.length)
 		}
 	}
 }

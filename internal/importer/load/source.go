@@ -88,9 +88,9 @@ func chooseTable(sheet *table.Sheet, o *settings) (*table.Table, error) {
 	}
 	if row := sheet.FirstUncut; sheet.Uncut >= len(longest.Rows) {
 		return nil, row.Errorf("%s has another separator than %s, like %s in all: give them all the same",
-			quoteRow(row), longest.Rows[0], importer.Count(sheet.Uncut, "row"))
+			row.Quote(), longest.Rows[0], importer.Count(sheet.Uncut, "row"))
 	} else if sheet.Uncut > 0 {
-		o.Warn("left out %s with another separator, first on %s: %s", importer.Count(sheet.Uncut, "row"), row, quoteRow(row))
+		o.Warn("left out %s with another separator, first on %s: %s", importer.Count(sheet.Uncut, "row"), row, row.Quote())
 	}
 	fitting := withColumns(tables, o.Columns)
 	if len(fitting) > 1 || len(fitting) == 0 && len(tables) > 1 {

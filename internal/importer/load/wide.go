@@ -81,11 +81,12 @@ func (w *Wide) start() time.Time { return w.times.shown(w.extent.from) }
 // rangeFrom returns the table's own times from a start on. A table with no dates starts with any other.
 func (w *Wide) rangeFrom(start time.Time) timeRange {
 	r := w.extent
-	if w.times.dated {
-		r.from = r.from.Add(start.Sub(w.start()))
-		if !w.times.zoneKnown { // Its clock may have changed since.
-			r.from = inZone(start.UTC(), w.times.zone)
-		}
+	switch {
+	case !w.times.dated:
+	case w.times.zoneKnown:
+		r.from = start
+	default: // start shows the file's clock as UTC.
+		r.from = inZone(start.UTC(), w.times.zone)
 	}
 	return r
 }

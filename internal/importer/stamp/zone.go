@@ -44,11 +44,13 @@ type Zones struct {
 func (z Zones) Offset(text string) (*time.Location, error) {
 	text = strings.ToLower(text)
 	if seconds, ok := offsetSeconds(text); ok {
-		return time.FixedZone(offsetName(seconds), seconds), nil
+		return offsetZone(seconds), nil
 	}
 	m, err := z.meaningOf(text)
 	return m.fixed(), err
 }
+
+func offsetZone(seconds int) *time.Location { return time.FixedZone(offsetName(seconds), seconds) }
 
 func offsetName(seconds int) string {
 	return "UTC" + time.Unix(0, 0).In(time.FixedZone("", seconds)).Format("-07:00")
@@ -77,7 +79,7 @@ func (z Zones) In(heading string) ([]*time.Location, error) {
 	for _, word := range zoneWord.FindAllString(capitalsThenWord.ReplaceAllString(importer.Unjoin(heading), "$1 $2"), -1) {
 		name := strings.ToLower(word)
 		if seconds, ok := offsetSeconds(name); ok {
-			return []*time.Location{time.FixedZone(offsetName(seconds), seconds)}, nil
+			return []*time.Location{offsetZone(seconds)}, nil
 		}
 		if meanings[name] == nil || slices.Contains(alsoWords, name) && word != strings.ToUpper(word) {
 			continue

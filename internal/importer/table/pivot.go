@@ -12,7 +12,6 @@ import (
 // pivot turns a file whose times run across the page into one whose times run down it.
 // Each of its rows is either a series or a day.
 func pivot(rows []Row, isName func(cell string) bool) ([]Row, error) {
-	const deepestHeader = 50
 	for i, header := range rows[:min(len(rows), deepestHeader)] {
 		header = withColons(header)
 		times, labels := timeFields(header)

@@ -5,7 +5,6 @@ import "slices"
 // Records returns the table of a sheet whose rows are things and not times, or nil. Its header is the first row with
 // the best score above 0, and the next row too if that holds units. Repeats of the header are left out.
 func (s *Sheet) Records(score func(cells []string) int, areUnits func(filled []string) bool) (*Table, error) {
-	const deepestHeader = 50
 	at, best := 0, 0
 	for i, row := range s.Rows[:min(len(s.Rows), deepestHeader)] {
 		if row.Len() > maxColumns {

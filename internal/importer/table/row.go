@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/stamp"
 	"github.com/walras-dev/walras/internal/lists"
 )
@@ -83,6 +84,9 @@ func (r Row) Cells() []string {
 
 // Filled returns the cells that are not empty.
 func (r Row) Filled() []string { return lists.Filter(r.Cells(), isFilled) }
+
+// Quote gives its cells as one text, for a message.
+func (r Row) Quote() string { return importer.Quote(strings.Join(r.Filled(), " ")) }
 
 // String says where the row stands, for a message.
 func (r Row) String() string {

@@ -176,6 +176,9 @@ func (t *Table) key() string {
 	return strings.TrimRight(strings.Join(lists.Map(t.Columns, Column.Heading), "\n"), "\n")
 }
 
+// deepestHeader is how many rows are searched for a header.
+const deepestHeader = 50
+
 // The most rows of a header and of a title block, and the most titles that are kept.
 const headerRows, titleBlockRows, mostTitles = 3, 5, 200
 
