@@ -65,7 +65,8 @@ func (w *world) checkStatus(run *v1alpha1.MarketRun) {
 	if status.TotalCost == nil || status.StoredResult == nil && len(status.Dispatch) != int(status.Providers) {
 		w.Errorf("%s is Ready with a partial result: %+v", run.Name, status)
 	}
-	if run.Spec.RecedingHorizon == nil && !slices.Equal(status.NetLoad.MeanMW, run.Spec.NetLoad.MeanMW) {
+	loadIsInSpec := run.Spec.RecedingHorizon == nil && run.Spec.Loads == nil
+	if loadIsInSpec && !slices.Equal(status.NetLoad.MeanMW, run.Spec.NetLoad.MeanMW) {
 		w.Errorf("%s is Ready with the result of another load", run.Name)
 	}
 }

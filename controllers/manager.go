@@ -6,7 +6,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	appsv1 "k8s.io/api/apps/v1"
@@ -28,6 +30,7 @@ import (
 	"github.com/walras-dev/walras/internal/kube/naming"
 	"github.com/walras-dev/walras/internal/memlimit"
 	"github.com/walras-dev/walras/internal/providerpod/objects"
+	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/internal/run/remote"
 )
 
@@ -86,6 +89,9 @@ func NewManager(ctx context.Context, restConfig *rest.Config, options Options) (
 	if err != nil {
 		return nil, err
 	}
+	if err := checkCRDs(mgr.GetRESTMapper()); err != nil {
+		return nil, err
+	}
 	shared := directory{
 		live: mgr.GetAPIReader(), settings: settings, allowSelectorless: options.AllowSelectorlessServices,
 		resync: cmp.Or(options.resync, time.Minute),
@@ -105,6 +111,24 @@ func NewManager(ctx context.Context, restConfig *rest.Config, options Options) (
 		}
 	}
 	return mgr, errors.Join(mgr.Add(shared.keys), mgr.Add(runner), mgr.AddHealthzCheck("ping", healthz.Ping))
+}
+
+// checkCRDs stops a new operator before it is ready, so that a rollout leaves the old one at work.
+func checkCRDs(mapper meta.RESTMapper) error {
+	var missing []string
+	for _, name := range resource.Names() {
+		kind := v1alpha1.GroupVersion.WithKind(name)
+		if _, err := mapper.RESTMapping(kind.GroupKind(), kind.Version); meta.IsNoMatchError(err) {
+			missing = append(missing, name)
+		} else if err != nil {
+			return err
+		}
+	}
+	if missing != nil {
+		return fmt.Errorf("the cluster has no CRD for %s: apply this version's with kubectl apply --server-side "+
+			"--force-conflicts -k config/crd, or set the chart's crds.install to true", strings.Join(missing, ", "))
+	}
+	return nil
 }
 
 // cacheOptions keep the operator small on a big cluster: of Kubernetes' own kinds it sees only what it made.

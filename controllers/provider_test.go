@@ -129,6 +129,13 @@ func TestSomebodyElsesDeploymentIsLeftAlone(t *testing.T) {
 		t.Errorf("their Deployment became %+v", now)
 	}
 	w.delete(theirs)
+	w.eventually(func() error { // The node reads from a cache, and must not start their pod as a provider.
+		var seen appsv1.Deployment
+		if w.node.deployments.Get(t.Context(), client.ObjectKeyFromObject(theirs), &seen) == nil && seen.UID == theirs.UID {
+			return fmt.Errorf("the node still sees their Deployment %s", seen.Name)
+		}
+		return nil
+	})
 	mend()
 	w.awaitResult("run")
 }

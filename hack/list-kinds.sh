@@ -23,27 +23,31 @@ rewrite() {
 plurals=$(named plural "${crds[@]}" | paste -sd, - | sed 's/,/, /g')
 sed "s/resources: \[.*\]/resources: [$plurals]/" config/rbac/user-roles.yaml | rewrite config/rbac/user-roles.yaml
 
-# Argo CD's script is written out for MarketRun, and serves every other kind that has conditions.
+has_conditions() { grep -q '^ *conditions:$' "$1"; }
+
+# Argo CD's two scripts are written out for MarketRun and Grid, and serve every other kind with and without conditions.
 {
-  grep -v ': \*health$' config/argocd/health.yaml
+  grep -Ev ': \*(health|data)$' config/argocd/health.yaml
   for crd in "${crds[@]}"; do
-    if grep -q '^ *conditions:$' "$crd" && [[ $crd != *marketruns* ]]; then
-      echo "  resource.customizations.health.market.walras.dev_$(named kind "$crd"): *health"
+    script=data
+    if has_conditions "$crd"; then script=health; fi
+    if [[ $crd != *marketruns* && $crd != *grids* ]]; then
+      echo "  resource.customizations.health.market.walras.dev_$(named kind "$crd"): *$script"
     fi
   done
 } | rewrite config/argocd/health.yaml
 
 {
   sed '/^resources:/q' PROJECT
-  for kind in $(named kind "${crds[@]}"); do
+  for crd in "${crds[@]}"; do
     cat <<END
   - group: market
     domain: walras.dev
     version: v1alpha1
-    kind: $kind
+    kind: $(named kind "$crd")
     path: github.com/walras-dev/walras/api/v1alpha1
     api: {crdVersion: v1, namespaced: true}
-    controller: true
+    controller: $(has_conditions "$crd" && echo true || echo false)
 END
   done
 } | rewrite PROJECT

@@ -37,6 +37,10 @@ type Battery struct {
 // +kubebuilder:validation:XValidation:rule="!has(self.capacityMWh) || !has(self.initialEnergyMWh) || self.minEnergyMWh <= self.initialEnergyMWh && self.initialEnergyMWh <= self.capacityMWh",message="must be from minEnergyMWh to capacityMWh; leave it out to start halfway",fieldPath=".initialEnergyMWh"
 // +kubebuilder:validation:XValidation:rule="!has(self.capacityMWh) || !has(self.finalEnergyMWh) || self.finalEnergyMWh <= self.capacityMWh",message="must not be above capacityMWh: lower it, or raise capacityMWh",fieldPath=".finalEnergyMWh"
 type BatterySpec struct {
+	// bus is where the battery is connected. A run with a grid needs it, and one without ignores it.
+	// +optional
+	Bus Name `json:"bus,omitempty"`
+
 	// capacityMWh is the most energy that the battery holds. Required, unless provider.service is set.
 	// +optional
 	// +kubebuilder:validation:Minimum=0
@@ -92,7 +96,7 @@ type BatterySpec struct {
 	DischargeEfficiency float64 `json:"dischargeEfficiency,omitempty"`
 
 	// inflowMW is the power that flows into the store in each step, as a river fills a reservoir. The battery spills what
-	// it does not keep, at no cost. The list must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+	// it does not keep, at no cost. It needs a value for each step of the run. Absent: 0.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1

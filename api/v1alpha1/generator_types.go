@@ -33,6 +33,10 @@ type Generator struct {
 // +kubebuilder:validation:XValidation:rule="has(self.cost) || has(self.provider) && has(self.provider.service)",message="give cost.marginalCost, cost.polynomial or cost.points; free output is marginalCost: 0",fieldPath=".cost",reason=FieldValueRequired
 // +kubebuilder:validation:XValidation:rule="!has(self.capacityMW) || self.capacityMW < 0.0 || self.minOutputMW <= self.capacityMW",message="must not be above capacityMW: lower it, or raise capacityMW",fieldPath=".minOutputMW"
 type GeneratorSpec struct {
+	// bus is where the plant is connected. A run with a grid needs it, and one without ignores it.
+	// +optional
+	Bus Name `json:"bus,omitempty"`
+
 	// capacityMW is the greatest output. Required, unless provider.service is set.
 	// +optional
 	// +kubebuilder:validation:Minimum=0
@@ -48,7 +52,7 @@ type GeneratorSpec struct {
 	MinOutputMW float64 `json:"minOutputMW,omitempty"`
 
 	// availableMW caps the output in each step, for wind, sun or an outage.
-	// It must be at least as long as the run's spec.netLoad.meanMW. Absent: capacityMW.
+	// It needs a value for each step of the run. Absent: capacityMW.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1
@@ -58,7 +62,7 @@ type GeneratorSpec struct {
 	AvailableMW []float64 `json:"availableMW,omitempty" series:""`
 
 	// requiredMW is a further minimum output for each step, for run-of-river or a plant that must supply heat.
-	// availableMW and capacityMW override it. It must be at least as long as the run's spec.netLoad.meanMW.
+	// availableMW and capacityMW override it. It needs a value for each step of the run.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1
@@ -142,7 +146,7 @@ type GeneratorCost struct {
 	Points []CostPoint `json:"points,omitempty"`
 
 	// adderPerMWh is a price for each step that is added to the curve, for fuel, carbon or an import.
-	// It must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+	// It needs a value for each step of the run. Absent: 0.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1

@@ -1,4 +1,4 @@
-// Package v1alpha1 holds the resources of market.walras.dev: Generator, Battery and MarketRun.
+// Package v1alpha1 holds the resources of market.walras.dev: Generator, Battery, Grid, Load and MarketRun.
 //
 // Validation and defaults are markers, which reach both the API server and the walras command through the
 // generated CRDs. A field is a pointer where zero and absent mean different things. Where zero is not a valid

@@ -8,4 +8,7 @@ const (
 	MaxTrials      = 100000
 	MaxSamples     = 100000
 	MaxCostPoints  = 1000
+	MaxBuses       = 20000
+	MaxBranches    = 40000
+	MaxLoads       = 20000
 )

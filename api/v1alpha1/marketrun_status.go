@@ -18,7 +18,7 @@ type MarketRunStatus struct {
 	// +kubebuilder:validation:MaxItems=16
 	Conditions []metav1.Condition `json:"conditions,omitempty"`
 
-	// inputsDigest identifies the run and the providers that the last outcome came from.
+	// inputsDigest identifies the run, providers, Grids and Loads that the last outcome came from.
 	// While it stays the same, the operator does not clear the run again, unless a provider failed.
 	// +optional
 	InputsDigest string `json:"inputsDigest,omitempty"`
@@ -30,7 +30,7 @@ type MarketRunStatus struct {
 	Result `json:",inline"`
 
 	// storedResult names the ConfigMaps that hold a result above 256 KiB.
-	// The status then lacks the dispatch and the violations. `walras get` prints the whole result.
+	// The status then lacks the dispatch, buses, branches and violations. `walras get` prints the whole result.
 	// +optional
 	StoredResult *StoredResult `json:"storedResult,omitempty"`
 }
@@ -66,11 +66,12 @@ type Result struct {
 	// +optional
 	NetLoad NetLoadResult `json:"netLoad,omitzero"`
 
-	// prices holds the two prices of each step.
+	// prices holds the two prices of each step. On a grid they are the means over the buses, weighted by positive load.
 	// +optional
 	Prices Prices `json:"prices,omitzero"`
 
-	// totalCost is the providers' expected cost, plus anything unserved, surplus or uncovered, at its price limit.
+	// totalCost is the providers' expected cost, plus anything unserved, surplus, uncovered or overloaded, at its price
+	// limit.
 	// +optional
 	TotalCost *float64 `json:"totalCost,omitempty"`
 
@@ -81,6 +82,10 @@ type Result struct {
 	// totalPayment is the sum of the providers' revenues.
 	// +optional
 	TotalPayment *float64 `json:"totalPayment,omitempty"`
+
+	// congestionRent is what the grid earns by carrying both products from bus to bus. Only on a grid.
+	// +optional
+	CongestionRent *float64 `json:"congestionRent,omitempty"`
 
 	// dualityGap is the most by which totalCost can exceed the least possible cost.
 	// In a receding horizon, it is the largest gap of any window.
@@ -107,7 +112,17 @@ type Result struct {
 	// +listType=atomic
 	Dispatch []Dispatch `json:"dispatch,omitempty"`
 
-	// violations lists each limit that the actual load drove a provider past, and how often.
+	// buses lists the prices at each bus. Only on a grid.
+	// +optional
+	// +listType=atomic
+	Buses []BusResult `json:"buses,omitempty"`
+
+	// branches lists the flows on each line, and then on each link. Only on a grid.
+	// +optional
+	// +listType=atomic
+	Branches []BranchResult `json:"branches,omitempty"`
+
+	// violations lists each limit that the actual load drove a provider or a branch past, and how often.
 	// +optional
 	// +listType=atomic
 	Violations []Violation `json:"violations,omitempty"`
@@ -180,6 +195,10 @@ type Dispatch struct {
 	// +required
 	Name string `json:"name"`
 
+	// bus is where the provider is paid. Only on a grid.
+	// +optional
+	Bus string `json:"bus,omitempty"`
+
 	// meanMW is the mean output sold in each step. It is negative while a battery charges or a plant buys.
 	// +optional
 	// +listType=atomic
@@ -250,21 +269,21 @@ type TrialProfit struct {
 	P95 float64 `json:"p95"`
 }
 
-// Violation tells how often one provider was driven past one limit.
+// Violation tells how often one provider or branch was driven past one limit.
 type Violation struct {
-	// kind is Generator or Battery.
+	// kind is Generator, Battery, Line or Link.
 	// +required
 	Kind string `json:"kind"`
 
-	// name is the provider's name.
+	// name is that of the provider or branch.
 	// +required
 	Name string `json:"name"`
 
-	// limit is Capacity, Minimum, Discharge, Charge, Empty, Full or Ramp.
+	// limit is Capacity, Minimum, Discharge, Charge, Empty, Full, Ramp or Overload.
 	// +required
 	Limit string `json:"limit"`
 
-	// bound is the chance that the provider's riskBounds allow in each step. 1 is no bound.
+	// bound is the chance that its riskBounds allow in each step. 1 is no bound.
 	// +required
 	Bound float64 `json:"bound"`
 

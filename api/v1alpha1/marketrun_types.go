@@ -30,14 +30,26 @@ type MarketRun struct {
 
 // MarketRunSpec describes a market.
 //
-// +kubebuilder:validation:XValidation:rule="has(self.recedingHorizon) || size(self.netLoad.meanMW) <= 336",message="a window has at most 336 steps: shorten the series, or set spec.recedingHorizon",fieldPath=".netLoad.meanMW"
-// +kubebuilder:validation:XValidation:rule="!has(self.recedingHorizon) || !has(self.recedingHorizon.steps) || self.recedingHorizon.steps <= size(self.netLoad.meanMW)",message="must not be above the length of spec.netLoad.meanMW; leave it out to commit the whole series",fieldPath=".recedingHorizon.steps"
-// +kubebuilder:validation:XValidation:rule="!has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW) || size(self.recedingHorizon.actualMW) == (has(self.recedingHorizon.steps) ? self.recedingHorizon.steps : size(self.netLoad.meanMW))",message="give one value for each committed step: as many as recedingHorizon.steps or, without it, as spec.netLoad.meanMW has",fieldPath=".recedingHorizon.actualMW"
+// +kubebuilder:validation:XValidation:rule="has(self.recedingHorizon) || !has(self.netLoad) || !has(self.netLoad.meanMW) || size(self.netLoad.meanMW) <= 336",message="a window has at most 336 steps: shorten the series, or set spec.recedingHorizon",fieldPath=".netLoad.meanMW"
+// +kubebuilder:validation:XValidation:rule="!has(self.recedingHorizon) || !has(self.recedingHorizon.steps) || !has(self.netLoad) || !has(self.netLoad.meanMW) || self.recedingHorizon.steps <= size(self.netLoad.meanMW)",message="must not be above the length of spec.netLoad.meanMW; leave it out to commit the whole series",fieldPath=".recedingHorizon.steps"
+// +kubebuilder:validation:XValidation:rule="!has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW) || !has(self.netLoad) || !has(self.netLoad.meanMW) || size(self.recedingHorizon.actualMW) == (has(self.recedingHorizon.steps) ? self.recedingHorizon.steps : size(self.netLoad.meanMW))",message="give one value for each committed step: as many as recedingHorizon.steps or, without it, as spec.netLoad.meanMW has",fieldPath=".recedingHorizon.actualMW"
 // +kubebuilder:validation:XValidation:rule="!(has(self.monteCarlo) && has(self.recedingHorizon) && has(self.recedingHorizon.actualMW))",message="monteCarlo draws the load and recedingHorizon.actualMW replays it: remove one",fieldPath=".monteCarlo",reason=FieldValueForbidden
+// +kubebuilder:validation:XValidation:rule="has(self.loads) || has(self.netLoad) && has(self.netLoad.meanMW)",message="give the expected load in each step, or select Loads with spec.loads",fieldPath=".netLoad.meanMW",reason=FieldValueRequired
+// +kubebuilder:validation:XValidation:rule="!has(self.loads) || !has(self.netLoad) || !has(self.netLoad.stdDevGrowthMW)",message="Loads do not walk at random: give stdDevMW in its place, or remove spec.loads",fieldPath=".netLoad.stdDevGrowthMW",reason=FieldValueForbidden
+// +kubebuilder:validation:XValidation:rule="!has(self.loads) || !has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW) || has(self.netLoad) && has(self.netLoad.meanMW)",message="it replays spec.netLoad.meanMW, which is absent: give each Load its own actualMW",fieldPath=".recedingHorizon.actualMW",reason=FieldValueForbidden
+// +kubebuilder:validation:XValidation:rule="!has(self.grid) || self.clearing.method != 'Subgradient'",message="Subgradient clears one bus alone: use Newton, or remove spec.grid",fieldPath=".clearing.method",reason=FieldValueForbidden
 type MarketRunSpec struct {
 	// providers chooses the Generators and Batteries that take part, from the run's namespace.
 	// +optional
 	Providers ProviderSelection `json:"providers,omitzero"`
+
+	// grid chooses the Grids that the market is cleared on, from the run's namespace. Without it, there is one bus.
+	// +optional
+	Grid *GridSelection `json:"grid,omitempty"`
+
+	// loads chooses the Loads to serve, from the run's namespace. Without it, spec.netLoad is the whole load.
+	// +optional
+	Loads *LoadSelection `json:"loads,omitempty"`
 
 	// stepDuration is the length of a step, such as 15m. Prices and costs stay per hour, whatever the length.
 	// Limits: 1s to 8784h. Default: 1h.
@@ -56,8 +68,9 @@ type MarketRunSpec struct {
 	StartTime string `json:"startTime,omitempty"`
 
 	// netLoad is the forecast of the load, less any supply that does not bid.
-	// +required
-	NetLoad NetLoad `json:"netLoad"`
+	// On a grid it is spread over all buses, by their loadWeight. Required, unless spec.loads is set.
+	// +optional
+	NetLoad NetLoad `json:"netLoad,omitzero"`
 
 	// priceLimits sets the prices at which the market accepts an imbalance.
 	// If a run cannot balance and lacks the matching limit, it is Infeasible.
@@ -106,19 +119,55 @@ type ProviderSelection struct {
 	Expected int32 `json:"expected,omitempty"`
 }
 
+// GridSelection chooses Grids from the run's namespace.
+type GridSelection struct {
+	// selector matches the labels of Grids. Absent: all of them.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="(!has(self.matchLabels) || size(self.matchLabels) <= 64) && (!has(self.matchExpressions) || size(self.matchExpressions) <= 64)",message="give at most 64 matchLabels and 64 matchExpressions"
+	Selector *metav1.LabelSelector `json:"selector,omitempty"`
+
+	// expected makes the run wait until exactly this many Grids match. Without it, the run takes those that it finds.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=20000
+	Expected int32 `json:"expected,omitempty"`
+}
+
+// LoadSelection chooses Loads from the run's namespace.
+type LoadSelection struct {
+	// selector matches the labels of Loads. Absent: all of them.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="(!has(self.matchLabels) || size(self.matchLabels) <= 64) && (!has(self.matchExpressions) || size(self.matchExpressions) <= 64)",message="give at most 64 matchLabels and 64 matchExpressions"
+	Selector *metav1.LabelSelector `json:"selector,omitempty"`
+
+	// expected makes the run wait until exactly this many Loads match. Without it, the run takes those that it finds.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=20000
+	Expected int32 `json:"expected,omitempty"`
+
+	// correlation is that between the errors of any two Loads: 0 if they err independently, and 1 if they err as one.
+	// Required where two or more are uncertain.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1
+	Correlation *float64 `json:"correlation,omitempty"`
+}
+
 // NetLoad is a forecast: in each step the load is the mean plus the standard deviation times a random error.
 //
-// +kubebuilder:validation:XValidation:rule="!has(self.stdDevMW) || size(self.stdDevMW) == size(self.meanMW)",message="give one value for each step of meanMW",fieldPath=".stdDevMW"
+// +kubebuilder:validation:XValidation:rule="!has(self.stdDevMW) || has(self.meanMW) && size(self.stdDevMW) == size(self.meanMW)",message="give one value for each step of meanMW",fieldPath=".stdDevMW"
 // +kubebuilder:validation:XValidation:rule="!(has(self.stdDevMW) && has(self.stdDevGrowthMW))",message="stdDevMW and stdDevGrowthMW exclude each other: remove one",fieldPath=".stdDevGrowthMW",reason=FieldValueForbidden
 type NetLoad struct {
 	// meanMW is the expected net load in each step. Without recedingHorizon, it has at most 336 steps.
-	// +required
+	// Required, unless spec.loads is set. It is then one more Load.
+	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1
 	// +kubebuilder:validation:MaxItems=8784
 	// +kubebuilder:validation:items:Minimum=-1e9
 	// +kubebuilder:validation:items:Maximum=1e9
-	MeanMW []float64 `json:"meanMW"`
+	MeanMW []float64 `json:"meanMW,omitempty"`
 
 	// stdDevMW is the standard deviation of the forecast's error, with one value for each step of meanMW.
 	// With neither this nor stdDevGrowthMW, the load is certain.
@@ -136,7 +185,7 @@ type NetLoad struct {
 	// +kubebuilder:validation:Maximum=1e9
 	StdDevGrowthMW *float64 `json:"stdDevGrowthMW,omitempty"`
 
-	// distribution is the shape of the error. Walras scales it to mean 0 and standard deviation 1.
+	// distribution is the shape of the error, for the Loads too. Walras scales it to mean 0 and standard deviation 1.
 	// +optional
 	// +kubebuilder:default={type: Gaussian}
 	Distribution Distribution `json:"distribution,omitzero"`
@@ -191,7 +240,7 @@ type Distribution struct {
 // +kubebuilder:validation:XValidation:rule="!has(self.energyCap) || !has(self.energyFloor) || self.energyFloor < self.energyCap",message="must be below energyCap: lower it, or raise energyCap",fieldPath=".energyFloor"
 type PriceLimits struct {
 	// energyCap is the value of lost load, per MWh. Load that would cost more is shed, and shows in unservedMW.
-	// The price can pass this cap only in a step whose whole load is shed.
+	// The price can pass this cap only where a step's whole load is shed, or at a bus that has no load left to shed.
 	// +optional
 	// +kubebuilder:validation:Minimum=-1e12
 	// +kubebuilder:validation:Maximum=1e12
@@ -209,6 +258,14 @@ type PriceLimits struct {
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=1e12
 	StdDevCap *float64 `json:"stdDevCap,omitempty"`
+
+	// overloadCap is the price of overloading a line or link, per MW and hour. An overload that is worth more shows in
+	// overloadMW. Without it, the limits of the branches are hard.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1e12
+	OverloadCap *float64 `json:"overloadCap,omitempty"`
 }
 
 // ClearingMethod names a way to find the prices.
@@ -293,7 +350,7 @@ type RecedingHorizon struct {
 	Seed *int64 `json:"seed,omitempty"`
 
 	// actualMW is a measured net load to replay in place of a drawn one. Give one value for each step that is settled.
-	// It cannot be combined with monteCarlo.
+	// It is that of spec.netLoad alone, and cannot be combined with monteCarlo.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MinItems=1
@@ -303,7 +360,7 @@ type RecedingHorizon struct {
 	ActualMW []float64 `json:"actualMW,omitempty"`
 
 	// redispatch clears a step a second time when the deliveries miss the actual load, so that spare capacity can make up
-	// the difference. Without it, the difference is unserved or surplus. Absent: false.
+	// the difference, or when they overload a branch. Without it, the difference is unserved or surplus. Absent: false.
 	// +optional
 	Redispatch bool `json:"redispatch,omitempty"`
 }

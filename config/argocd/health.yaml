@@ -24,5 +24,8 @@ data:
       return {status = "Suspended", message = conditions.Ready.message}
     end
     return {status = "Progressing", message = conditions.Reconciling.message or conditions.Ready.message}
+  resource.customizations.health.market.walras.dev_Grid: &data |
+    return {status = "Healthy", message = "it holds data alone, which each run that selects it checks"}
   resource.customizations.health.market.walras.dev_Battery: *health
   resource.customizations.health.market.walras.dev_Generator: *health
+  resource.customizations.health.market.walras.dev_Load: *data

@@ -6,7 +6,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
   - apiGroups: [market.walras.dev]
-    resources: [batteries, generators, marketruns]
+    resources: [batteries, generators, grids, loads, marketruns]
     verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -17,5 +17,5 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
   - apiGroups: [market.walras.dev]
-    resources: [batteries, generators, marketruns]
+    resources: [batteries, generators, grids, loads, marketruns]
     verbs: [get, list, watch, create, update, patch, delete, deletecollection]

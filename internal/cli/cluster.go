@@ -133,21 +133,25 @@ func (c cluster) wholeRun(ctx context.Context, name string) (*v1alpha1.MarketRun
 	}
 }
 
-// isCurrent reports whether a run's status tells of the run and its providers as they are now.
+// isCurrent reports whether a run's status tells of the run and its inputs as they are now.
 // The conditions cannot: they stay as they were until the operator has seen an edit.
 func (c cluster) isCurrent(ctx context.Context, run *v1alpha1.MarketRun) (bool, error) {
 	if run.Status.ObservedGeneration != run.Generation {
 		return false, nil
 	}
-	options := []client.ListOption{client.InNamespace(c.namespace)}
-	if selector, err := market.ProviderSelector(run); err == nil {
-		options = append(options, client.MatchingLabelsSelector{Selector: selector})
-	}
-	all, err := resource.List(resource.InputKinds, func(list resource.ObjectList) error {
-		return c.client.List(ctx, list, options...)
-	})
-	if err != nil {
-		return false, err
+	var all []resource.Object
+	for _, kind := range resource.InputKinds {
+		selector := market.SelectionOf(run, kind.New()).Selector
+		if selector == nil {
+			continue // The reader needs no right to a kind that the run does not use, and the cluster no CRD.
+		}
+		selected, err := resource.List([]resource.Kind{kind}, func(list resource.ObjectList) error {
+			return c.client.List(ctx, list, client.InNamespace(c.namespace), client.MatchingLabelsSelector{Selector: selector})
+		})
+		if err != nil {
+			return false, err
+		}
+		all = append(all, selected...)
 	}
 	// A selection that cannot clear has a digest too, and the status says what is wrong with it.
 	in, _ := market.Select(run, all)

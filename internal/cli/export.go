@@ -19,7 +19,8 @@ func newExportCommand() *cobra.Command {
 Its least cost is the run's totalCost. Quadratic costs go in a QUADOBJ section.
 
 It refuses what MPS cannot express: a cost above degree two or not convex, a
-provider.service, a recedingHorizon and a monteCarlo.`,
+provider.service, a recedingHorizon, a monteCarlo, and a branch whose limit is a
+cone because Loads err apart.`,
 		Example: `  # Check a result with Clp
   walras export -f market/ > market.mps
   clp market.mps -solve

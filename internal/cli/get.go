@@ -35,7 +35,7 @@ func newGetCommand() *cobra.Command {
 the status. It takes kubectl's flags for reaching a cluster.
 
 The exit status is 0 only if the run is Ready, and its result is that of the run
-and its providers as they are now.`,
+and its providers, Grids and Loads as they are now.`,
 		Example: `  # The result as it stands
   walras get paper
 
@@ -91,7 +91,7 @@ func (f *getFlags) fetch(cmd *cobra.Command, name string) (*v1alpha1.MarketRun, 
 	}
 	switch current, err := c.isCurrent(cmd.Context(), run); {
 	case apierrors.IsForbidden(err): // a viewer of results need not be allowed to see costs
-		warn(cmd, "cannot tell whether a provider has changed since this result: %v", err)
+		warn(cmd, "cannot tell whether an input has changed since this result: %v", err)
 	case err != nil:
 		return nil, err
 	case !current:

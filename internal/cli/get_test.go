@@ -179,6 +179,29 @@ func TestGetNeverAcceptsTheResultOfEarlierInputs(t *testing.T) {
 	}
 }
 
+func TestGetFollowsGridsAndLoadsByTheirOwnLabels(t *testing.T) {
+	const path = "../../test/e2e/testdata/triangle.yaml"
+	manifests, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := newStage(t, string(manifests))
+	s.clear()
+	for _, format := range []string{"table", "csv"} {
+		want := walras(t, "", "run", "-f", path, "-o", format)
+		s.get("-o", format).expect(t, 0, want.stdout, want.stderr)
+	}
+	for _, change := range []func(){
+		func() { s.edit(&v1alpha1.Grid{}, "triangle", `{"links": null}`) },
+		func() { s.edit(&v1alpha1.Load{}, "town", `{"bus": "north"}`) },
+	} {
+		change()
+		s.get().expect(t, 1, "cleared 4 steps", "this result is of earlier inputs")
+		s.clear()
+		s.get().expect(t, 0, "cleared 4 steps", "")
+	}
+}
+
 func TestWaitEndsWhenWaitingCannotHelp(t *testing.T) {
 	const waiting = "WaitingForProviders: found 1 of 2"
 	for name, c := range map[string]struct {
@@ -252,21 +275,33 @@ func TestGetReadsAStoredResultWhole(t *testing.T) {
 	s.getWhile("is gone", func() { s.clear() }).expect(t, 0, "cleared 400 steps", "is gone")
 }
 
-func TestGetAsAViewerOfRunsAlone(t *testing.T) {
-	s := newStage(t, gasPlant+dayRun)
-	s.clear()
+// getAsViewerOf is get by the user viewer, who may read only these resources.
+func (s stage) getAsViewerOf(resources ...string) (result outcome) {
+	s.t.Helper()
 	name := metav1.ObjectMeta{Name: "viewer"}
 	s.create(&rbacv1.Role{ObjectMeta: name, Rules: []rbacv1.PolicyRule{
-		{APIGroups: []string{v1alpha1.GroupVersion.Group}, Resources: []string{"marketruns"}, Verbs: []string{"get"}},
+		{APIGroups: []string{v1alpha1.GroupVersion.Group}, Resources: resources, Verbs: []string{"get", "list"}},
 	}})
 	s.create(&rbacv1.RoleBinding{
 		ObjectMeta: name, RoleRef: rbacv1.RoleRef{Kind: "Role", Name: "viewer"}, Subjects: []rbacv1.Subject{{Kind: "User", Name: "viewer"}},
 	})
-	var result outcome
-	s.must(wait.PollUntilContextTimeout(t.Context(), 20*time.Millisecond, time.Minute, true, func(context.Context) (bool, error) {
+	s.must(wait.PollUntilContextTimeout(s.t.Context(), 20*time.Millisecond, time.Minute, true, func(context.Context) (bool, error) {
 		result = s.get("--as", "viewer")
 		return result.stdout != "", nil // the authorizer hears of a binding a moment later
 	}))
-	result.expect(t, 0, "1,340.00", "warning: cannot tell whether a provider has changed")
+	return result
+}
+
+// A role from before there were Grids and Loads is still enough for a run that has none.
+func TestGetListsOnlyTheKindsThatARunUses(t *testing.T) {
+	s := newStage(t, gasPlant+dayRun)
+	s.clear()
+	s.getAsViewerOf("marketruns", "generators", "batteries").expect(t, 0, "1,340.00", "")
+}
+
+func TestGetAsAViewerOfRunsAlone(t *testing.T) {
+	s := newStage(t, gasPlant+dayRun)
+	s.clear()
+	s.getAsViewerOf("marketruns").expect(t, 0, "1,340.00", "warning: cannot tell whether an input has changed")
 	s.get("--as", "viewer", "--wait").expect(t, 1, "", `cannot list resource "generators"`)
 }

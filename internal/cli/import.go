@@ -22,7 +22,7 @@ import (
 func newImportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import",
-		Short: "Turn a fleet or a load from another format into manifests",
+		Short: "Turn a fleet, a grid or a load from another format into manifests",
 		Long: `Import prints manifests that clear as they are. What it read, and what it left out
 or assumed, goes to standard error. FILE may be - for standard input.`,
 		Example: `  # A spreadsheet's plants under an operator's load
@@ -31,26 +31,34 @@ or assumed, goes to standard error. FILE may be - for standard input.`,
   walras run -f fleet.yaml -f load.yaml`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("name a format: fleet, load, matpower or pglib-uc")
+			return errors.New("name a format: fleet, load, matpower, pglib-uc or pypsa")
 		},
 	}
-	cmd.AddCommand(newImportFleetCommand(), newImportMatpowerCommand(), newImportPglibCommand(), newImportLoadCommand())
+	cmd.AddCommand(newImportFleetCommand(), newImportMatpowerCommand(), newImportPglibCommand(), newImportLoadCommand(),
+		newImportPypsaCommand())
 	return cmd
 }
 
 func newImportMatpowerCommand() *cobra.Command {
-	return withFleetFlags(&cobra.Command{
+	var o importer.FleetOptions
+	cmd := withFleetFlags(&cobra.Command{
 		Use:   "matpower FILE",
 		Short: "Import a MATPOWER case as generators and a run of one step",
 		Long: `Each unit in service becomes a Generator, and the buses' total load a MarketRun
-of one step. The network is left out.`,
+of one step. With --network, the case also gives a Grid by MATPOWER's DC model,
+and each bus keeps its own load.`,
 		Example: `  # Clear a case
   walras import matpower case30.m | walras run -f -
+
+  # Clear it on its grid, with a price at each bus
+  walras import matpower case30.m --network | walras run -f -
 
   # Take its fleet alone, to be served by four pods
   walras import matpower case2000.m --name grid --pools 4 --providers-only --surplus-bound 0.01`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"m"}, cobra.ShellCompDirectiveFilterFileExt),
-	}, matpower.Read, &importer.FleetOptions{})
+	}, matpower.Read, &o)
+	cmd.Flags().BoolVar(&o.Network, "network", false, "print the Grid too, and put the generators and the load on it")
+	return cmd
 }
 
 func newImportPglibCommand() *cobra.Command {
@@ -76,14 +84,18 @@ type reader[Options any] func([]byte, Options) (*importer.Market, error)
 // withFleetFlags completes a command that imports generators and their run, or the generators alone.
 func withFleetFlags(cmd *cobra.Command, read reader[importer.FleetOptions], o *importer.FleetOptions) *cobra.Command {
 	layout := addLayoutFlags(cmd, "name of the run, and the generators' market label and prefix")
-	flags := cmd.Flags()
-	flags.BoolVar(&o.ProvidersOnly, "providers-only", false, "print the generators alone, for use under another load")
-	flags.Var(&o.SurplusBound, "surplus-bound", surplusBoundUsage+", such as 0.01 (default: no bound)")
+	addFleetFlags(cmd, o)
 	cmd.Args = oneFile
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return importFile(cmd, args[0], layout(args[0]), read, *o)
 	}
 	return cmd
+}
+
+func addFleetFlags(cmd *cobra.Command, o *importer.FleetOptions) {
+	flags := cmd.Flags()
+	flags.BoolVar(&o.ProvidersOnly, "providers-only", false, "leave out the run and its load, for use under another load")
+	flags.Var(&o.SurplusBound, "surplus-bound", surplusBoundUsage+", such as 0.01 (default: no bound)")
 }
 
 const surplusBoundUsage = "bound each generator's chance of being asked for less than its minimum"
@@ -109,7 +121,7 @@ func nameAfter(path string) string {
 	return importer.Name(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 }
 
-func importFile[O any](cmd *cobra.Command, path string, layout importer.Layout, read reader[O], options O) error {
+func checkLayout(layout importer.Layout) error {
 	if layout.Pools < 0 {
 		return fmt.Errorf("--pools is %d: give a number of pods, or 0 for a pod each", layout.Pools)
 	}
@@ -122,12 +134,27 @@ func importFile[O any](cmd *cobra.Command, path string, layout importer.Layout, 
 		return fmt.Errorf("--fleet is %q: give the value of the providers' market label, "+
 			"which is the --name of their import", layout.Fleet)
 	}
+	if validation.IsValidLabelValue(layout.AddTo) != nil {
+		return fmt.Errorf("--add-to is %q: give the name of a run, which is the --name of its import", layout.AddTo)
+	}
+	return nil
+}
+
+func importFile[O any](cmd *cobra.Command, path string, layout importer.Layout, read reader[O], options O) error {
+	if err := checkLayout(layout); err != nil {
+		return err
+	}
 	data, err := readImport(path, cmd.InOrStdin())
 	if err != nil {
 		return err
 	}
 	defer memlimit.Tighten(len(data))()
-	market, err := read(data, options)
+	return printImport(cmd, path, layout, func() (*importer.Market, error) { return read(data, options) })
+}
+
+// printImport prints the market that is read from a path, and what there is to say of it.
+func printImport(cmd *cobra.Command, path string, layout importer.Layout, read func() (*importer.Market, error)) error {
+	market, err := read()
 	if err == nil {
 		err = market.Write(cmd.OutOrStdout(), layout)
 	}

@@ -26,7 +26,8 @@ func newImportFleetCommand() *cobra.Command {
 		Short: "Import a spreadsheet of plants and stores as generators and batteries",
 		Long: `Fleet reads a delimited file or an .xlsx workbook with a row for each plant or
 store. It knows the usual headings and units, and says what it made of each column.
-Fuel, technology, owner, area and bus become labels.
+Fuel, technology, owner, area and bus become labels. The bus is also where a
+run with a grid finds the provider.
 
 The flags about times apply to the tables of --available and --price. A run takes
 the first value of a series for its own first step, so give import load the same

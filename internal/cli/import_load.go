@@ -14,6 +14,7 @@ import (
 func newImportLoadCommand() *cobra.Command {
 	var o load.Options
 	var layout importer.Layout
+	var correlation float64
 	cmd := &cobra.Command{
 		Use:   "load FILE",
 		Short: "Import an operator's table of load as a run",
@@ -22,12 +23,18 @@ encoding, the separator, the header, the times and the unit. Where the file can 
 read in two ways, it stops and names the flag that settles it.
 
 A run of more than 336 steps, or with --window or --actual-column, has a receding
-horizon.`,
+horizon.
+
+With --grid, the run spreads the load over the fleet's Grid. With --bus, --area or
+--each, the load becomes Loads on that Grid, which the run selects.`,
 		Example: `  # One day in hourly steps, uncertain by 3%, for the fleet labelled market: grid
   walras import load demand.csv --column "Current demand" --step 1h --std-dev 3% --fleet grid
 
   # One area of several, at a tenth of its size
   walras import load metered.csv --column mw --where load_area=RTO --scale 0.1
+
+  # A column for each area of a grid, whose errors are partly alike
+  walras import load areas.csv --fleet grid --each area --std-dev 3% --correlation 0.5
 
   # Replay 2019, with the risk fitted to the forecast's errors of the years before
   walras import load history.csv --column forecast --actual-column demand \
@@ -36,13 +43,16 @@ horizon.`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			layout.Name = cmp.Or(layout.Name, nameAfter(args[0]), "load")
+			if o.AddTo = layout.AddTo != ""; cmd.Flags().Changed("correlation") {
+				o.Correlation = &correlation
+			}
 			return importFile(cmd, args[0], layout, load.Read, o)
 		},
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&layout.Name, "name", "", "name of the run (default: the file's name)")
-	flags.StringVar(&layout.Fleet, "fleet", "", "select the providers labelled market: `FLEET` (default: every provider)")
+	flags.StringVar(&layout.Fleet, "fleet", "", "select the providers and Grids labelled market: `FLEET` (default: all)")
 	flags.StringArrayVar(&o.Columns, "column", nil, "`NAME` or number of the column of load; repeat it to add columns up")
 	flags.StringArrayVar(&o.Where, "where", nil, "keep the rows with `COLUMN=VALUE`; may be repeated")
 	addRangeFlags(cmd, &o)
@@ -58,9 +68,20 @@ horizon.`,
 	flags.StringVar(&o.FitTo, "fit-to", "", "fit the errors before this `TIME`")
 	flags.Var(&o.MaxError, "max-error", "take larger errors for faults in the data, and leave them out of the fit")
 
+	flags.BoolVar(&o.Grid, "grid", false, "clear on the fleet's Grid, and spread the load over it by loadWeight")
+	flags.StringArrayVar(&o.Buses, "bus", nil, "make the load a Load at bus `NAME`; repeat it to place each --column")
+	flags.StringArrayVar(&o.Areas, "area", nil, "make the load a Load over area `NAME`; repeat it to place each --column")
+	addChoiceFlag(cmd, &o.Each, "each", "make each column a Load at the `PLACE` that its heading names", load.Places)
+	flags.Float64Var(&correlation, "correlation", 0,
+		"correlation of any two Loads' errors, from 0 to 1 (a replay fits it)")
+	flags.StringVar(&layout.AddTo, "add-to", "", "print the Loads alone, for the `RUN` of another import to select")
+
 	addTimeFlags(cmd, &o)
 	flags.StringVar(&o.Unit, "unit", "", "`UNIT` of the values, such as kW or MWh (default: the header's, or MW)")
 	addFormatFlags(cmd, &o.Format)
+	for _, ofRun := range []string{"fleet", "window", "redispatch", "correlation"} {
+		cmd.MarkFlagsMutuallyExclusive("add-to", ofRun)
+	}
 	return cmd
 }
 
@@ -88,6 +109,10 @@ func addTimeFlags(cmd *cobra.Command, o *load.Options) {
 func addFormatFlags(cmd *cobra.Command, f *table.Format) {
 	cmd.Flags().StringVar(&f.Sheet, "sheet", "",
 		"`NAME` or number of a workbook's sheet (default: the only one with numbers)")
+	addTextFlags(cmd, f)
+}
+
+func addTextFlags(cmd *cobra.Command, f *table.Format) {
 	addChoiceFlag(cmd, &f.Decimal, "decimal", "decimal `MARK`", load.DecimalMarks)
 	cmd.Flags().StringVar(&f.Encoding, "encoding", "", "`NAME` of the file's code page, such as windows-1250 or gbk")
 }

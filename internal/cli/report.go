@@ -27,8 +27,9 @@ func newReportCommand() *cobra.Command {
 		Use:   "report (RUN... | -f PATH...) --out FILE.html",
 		Short: "Write results as one HTML page that opens offline",
 		Long: `Write a page with the dispatch, prices, risk, stored energy and settlement of each
-run, and a comparison where there are several. Runs come from a cluster by name, or
-from -f: manifests, which are cleared first, or results saved with -o json or yaml.
+run, the branches that bind on a grid, and a comparison where there are several runs.
+Runs come from a cluster by name, or from -f: manifests, which are cleared first, or
+results saved with -o json or yaml.
 
 The page also explains a run that did not clear, but the exit status is then not 0.`,
 		Example: `  # Clear manifests, and report on them

@@ -18,45 +18,66 @@ import (
 	"github.com/walras-dev/walras/internal/run/market"
 )
 
-// warnOfStrays tells of providers that a namespace or their labels keep out of every run, which is easy to miss.
+// warnOfStrays tells of objects that a namespace or their labels keep out of every run, which is easy to miss.
 func warnOfStrays(cmd *cobra.Command, set *manifest.Set) {
-	selectors := map[string][]labels.Selector{}
-	for i, run := range set.Runs {
-		selector, err := market.ProviderSelector(&set.Runs[i])
-		if err != nil {
-			return // The run will say so itself.
-		}
-		selectors[run.Namespace] = append(selectors[run.Namespace], selector)
-	}
-	var strays []*resource.Provider
-	told := map[string]bool{}
-	for _, object := range set.Inputs {
-		namespace := object.GetNamespace()
-		selects := func(s labels.Selector) bool { return s.Matches(labels.Set(object.GetLabels())) }
-		if told[namespace] || slices.ContainsFunc(selectors[namespace], selects) {
-			continue
-		}
-		switch p := resource.AsProvider(object); {
-		case p == nil:
-		case selectors[namespace] == nil:
-			told[namespace] = true
-			warn(cmd, "namespace %s has no MarketRun, so %s and any other provider there take no part", namespace, p.ID)
-		default:
-			strays = append(strays, p)
-		}
-	}
-	if strays != nil {
-		first := strays[0].Object
-		warn(cmd, "no MarketRun selects %s, which will take no part: %s has %s, and spec.providers.selector asks for %s",
-			firstFew(strays), strays[0].ID, cmp.Or(labels.Set(first.GetLabels()).String(), "no labels"),
-			selectors[first.GetNamespace()][0])
-	}
+	warnOfStraysAmong(cmd, set.Runs, lists.Filter(set.Inputs, func(o resource.Object) bool {
+		return resource.AsProvider(o) != nil
+	}))
+	warnOfStraysAmong(cmd, set.Runs, lists.Filter(set.Inputs, isA[*v1alpha1.Grid]))
+	warnOfStraysAmong(cmd, set.Runs, lists.Filter(set.Inputs, isA[*v1alpha1.Load]))
 }
 
-func firstFew(providers []*resource.Provider) string {
+func isA[T resource.Object](object resource.Object) bool {
+	_, ok := object.(T)
+	return ok
+}
+
+// warnOfStraysAmong takes objects that one field of a run chooses from.
+func warnOfStraysAmong(cmd *cobra.Command, runs []v1alpha1.MarketRun, objects []resource.Object) {
+	selections := map[string][]market.Selection{}
+	for i := 0; i < len(runs) && objects != nil; i++ {
+		selection := market.SelectionOf(&runs[i], objects[0])
+		if selection.Err != nil {
+			return // The run will say so itself.
+		}
+		selections[runs[i].Namespace] = append(selections[runs[i].Namespace], selection)
+	}
+	var strays []resource.Object
+	told := map[string]bool{}
+	for _, object := range objects {
+		switch namespace := object.GetNamespace(); {
+		case told[namespace]:
+		case selections[namespace] == nil:
+			told[namespace] = true
+			warn(cmd, "namespace %s has no MarketRun, so %s and any other %s there take no part",
+				namespace, title(object), market.SelectionOf(&runs[0], object).Noun)
+		case !slices.ContainsFunc(selections[namespace], func(s market.Selection) bool { return s.Matches(object) }):
+			strays = append(strays, object)
+		}
+	}
+	if strays == nil {
+		return
+	}
+	var why string
+	first := strays[0]
+	here := selections[first.GetNamespace()]
+	if i := slices.IndexFunc(here, func(s market.Selection) bool { return s.Selector != nil }); i < 0 {
+		why = fmt.Sprintf("give the run spec.%s: {}", here[0].Field)
+	} else {
+		why = fmt.Sprintf("%s has %s, and spec.%s.selector asks for %s",
+			title(first), cmp.Or(labels.Set(first.GetLabels()).String(), "no labels"), here[i].Field, here[i].Selector)
+	}
+	warn(cmd, "no MarketRun selects %s, which will take no part: %s", firstFew(strays), why)
+}
+
+func title(object resource.Object) string {
+	return object.GetObjectKind().GroupVersionKind().Kind + " " + object.GetName()
+}
+
+func firstFew(objects []resource.Object) string {
 	const shown = 5
-	names := strings.Join(lists.Map(providers[:min(len(providers), shown)], (*resource.Provider).String), ", ")
-	if more := len(providers) - shown; more > 0 {
+	names := strings.Join(lists.Map(objects[:min(len(objects), shown)], title), ", ")
+	if more := len(objects) - shown; more > 0 {
 		names += fmt.Sprintf(" and %d more", more)
 	}
 	return names

@@ -15,10 +15,12 @@ import (
 // An Account is the dispatch of one provider, or of several, summed over the steps.
 type Account struct {
 	v1alpha1.Dispatch
+	// Prices are those that the provider is paid: on a grid, those at its bus.
+	Prices v1alpha1.Prices
 	// OutputMWh and Settled are of what was delivered where HasActualMoney, and otherwise of what was sold.
 	OutputMWh float64
 	Settled   Money
-	// RiskShare is NaN where the load is certain.
+	// RiskShare is NaN where the load is certain, and RiskRevenue where the result lacks the provider's bus.
 	RiskShare, RiskRevenue float64
 	// Trials holds NaN for what the result lacks.
 	Trials v1alpha1.TrialProfit
@@ -35,15 +37,20 @@ func (r *Run) addAccounts() {
 		return d.ActualRevenue != nil && d.ActualCost != nil && d.ActualProfit != nil
 	})
 	nan, allRiskMW := math.NaN(), floats.Sum(r.NetLoad.StdDevMW)
+	pricesAt := r.pricesAt()
 	for _, d := range r.Dispatch {
-		priced := min(len(d.StdDevMW), len(r.Prices.StdDev))
+		prices := pricesAt(d.Bus)
+		priced := min(len(d.StdDevMW), len(prices.StdDev))
 		a := Account{
-			Dispatch: d, OutputMWh: r.MWh(d.MeanMW), Settled: Money{d.Revenue, d.Cost, d.Profit},
-			RiskShare: nan, RiskRevenue: r.StepHours * floats.Dot(d.StdDevMW[:priced], r.Prices.StdDev[:priced]),
+			Dispatch: d, Prices: prices, OutputMWh: r.MWh(d.MeanMW), Settled: Money{d.Revenue, d.Cost, d.Profit},
+			RiskShare: nan, RiskRevenue: r.StepHours * floats.Dot(d.StdDevMW[:priced], prices.StdDev[:priced]),
 			Trials: ptr.Deref(d.TrialProfit, v1alpha1.TrialProfit{Mean: nan, P05: nan, P95: nan}),
 		}
 		if r.HasActualMoney {
 			a.OutputMWh, a.Settled = r.MWh(d.ActualMW), Money{*d.ActualRevenue, *d.ActualCost, *d.ActualProfit}
+		}
+		if len(prices.Energy) == 0 {
+			a.RiskRevenue = nan
 		}
 		if allRiskMW > 0 {
 			a.RiskShare = floats.Sum(d.StdDevMW) / allRiskMW
@@ -79,9 +86,10 @@ func Largest[T any](items []T, n int, size func(T) float64) []T {
 	return sorted[:min(n, len(sorted))]
 }
 
-// WithNames puts columns after two that say whose each account is.
-func WithNames(name, kind string, rows []Account, columns []Column) []Column {
+// WithNames puts columns after those that say whose each account is, and where.
+func WithNames(name, kind, bus string, rows []Account, columns []Column) []Column {
 	return slices.Insert(columns, 0,
 		TextColumn(name, rows, func(a Account) string { return a.Name }),
-		TextColumn(kind, rows, func(a Account) string { return a.Kind }))
+		TextColumn(kind, rows, func(a Account) string { return a.Kind }),
+		TextColumn(bus, rows, func(a Account) string { return a.Bus }))
 }

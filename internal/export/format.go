@@ -50,6 +50,25 @@ func OnlyIf[Row any](test func(Row) bool, figure func(Row) float64) func(Row) fl
 
 func OrNaN(v *float64) float64 { return ptr.Deref(v, math.NaN()) }
 
+// Lowest and Highest are NaN for a series that is absent, as at is for a step.
+func Lowest(series []float64) float64 { return extreme(series, floats.Min) }
+
+func Highest(series []float64) float64 { return extreme(series, floats.Max) }
+
+func extreme(series []float64, pick func([]float64) float64) float64 {
+	if len(series) == 0 {
+		return math.NaN()
+	}
+	return pick(series)
+}
+
+func at(series []float64, k int) float64 {
+	if k >= len(series) {
+		return math.NaN()
+	}
+	return series[k]
+}
+
 // NumberLike writes v with two decimals, or with as many as show four digits of a small size.
 func NumberLike(size, v float64) string {
 	if size == 0 {

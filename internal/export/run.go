@@ -69,6 +69,9 @@ func (r *Run) MWh(seriesMW []float64) float64 { return r.StepHours * floats.Sum(
 // Mean returns the mean of a series over the run's steps.
 func (r *Run) Mean(series []float64) float64 { return floats.Sum(series) / float64(r.Steps) }
 
+// IsCertain reports whether the load has no error in any step.
+func (r *Run) IsCertain() bool { return floats.Sum(r.NetLoad.StdDevMW) == 0 }
+
 // Rate returns how often a limit was broken, in the sense that its bound is a promise about.
 func (r *Run) Rate(v v1alpha1.Violation) float64 {
 	if r.MonteCarlo != nil {
@@ -110,7 +113,8 @@ func (r *Run) LimitsNote() string {
 	}
 	eased := slices.Contains(r.WarningReasons(), v1alpha1.WarningRampEased)
 	ramps = Join(" ", ramps, When(eased, "A plant had to move faster than its ramp."))
-	held := cmp.Or(When(ramps != "", "No other limit of a provider was broken"), "No provider was driven past a limit")
+	who := "provider" + When(r.OnGrid(), " or branch")
+	held := cmp.Or(When(ramps != "", "No other limit of a "+who+" was broken"), "No "+who+" was driven past a limit")
 	shortfalls := Join(" and ",
 		When(floats.Sum(r.UnservedMW) > 0 || study != nil && study.MeanUnservedMWh > 0, "load went unserved"),
 		When(study != nil && study.UnclearedTrials > 0, "not every trial cleared"))

@@ -14,6 +14,7 @@ import (
 // FleetOptions are the flags of the importers that read generators and their run.
 type FleetOptions struct {
 	ProvidersOnly bool
+	Network       bool
 	SurplusBound  Chance
 	StdDev        Amount
 }

@@ -11,12 +11,16 @@ import (
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
-// Market is what a file gives: providers, a run, or both.
+// Market is what a file gives: providers and their grid, a run and its loads, or both.
 type Market struct {
-	// Providers have the file's names, which Write makes valid and unique.
+	// Providers and Loads have the file's names, which Write makes valid and unique.
 	Generators []v1alpha1.Generator
 	Batteries  []v1alpha1.Battery
-	Run        *v1alpha1.MarketRunSpec
+	Loads      []v1alpha1.Load
+	// Grid is the whole network, which Write splits where it is large.
+	Grid *v1alpha1.GridSpec
+	// Run says with an empty Grid or Loads that it needs them. Write adds the selectors.
+	Run *v1alpha1.MarketRunSpec
 	Log
 }
 
@@ -25,6 +29,18 @@ const (
 	SeriesStartAnnotation = "market.walras.dev/series-start"
 	SeriesStepAnnotation  = "market.walras.dev/series-step"
 )
+
+// SeriesTimes returns those annotations. start is zero for series with no dates.
+func SeriesTimes(start time.Time, step time.Duration) map[string]string {
+	annotations := map[string]string{SeriesStepAnnotation: Duration(step)}
+	if !start.IsZero() {
+		annotations[SeriesStartAnnotation] = start.Format(time.RFC3339)
+	}
+	return annotations
+}
+
+// MaxSeriesValues keeps the manifests of an import within the size of a file that can be read again.
+const MaxSeriesValues = 20_000_000
 
 // UsualWindowSteps is the window of a receding horizon, unless the user gives one.
 const UsualWindowSteps = 24

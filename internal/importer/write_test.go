@@ -83,7 +83,7 @@ func TestALongRunRecedes(t *testing.T) {
 
 // The writer lists no field, so this holds for one that is added later.
 func TestEveryFieldIsWritten(t *testing.T) {
-	for _, want := range []any{&v1alpha1.GeneratorSpec{}, &v1alpha1.BatterySpec{}, &v1alpha1.MarketRunSpec{}} {
+	for _, want := range []any{&v1alpha1.GeneratorSpec{}, &v1alpha1.BatterySpec{}, &v1alpha1.MarketRunSpec{}, &v1alpha1.GridSpec{}, &v1alpha1.LoadSpec{}} {
 		spec := reflect.ValueOf(want).Elem()
 		fill(spec)
 		var written bytes.Buffer

@@ -72,7 +72,8 @@ func (f field) writeBlock(out io.Writer, indent string) {
 		for _, item := range f.parts() {
 			fmt.Fprintf(out, "%s- %s\n", indent, item.flow(indent))
 		}
-	case t.Kind() == reflect.Struct && t != reflect.TypeFor[metav1.Duration]() && !slices.Contains(onOneLine, f.name):
+	case t.Kind() == reflect.Struct && t != reflect.TypeFor[metav1.Duration]() && !slices.Contains(onOneLine, f.name) &&
+		!f.value.IsZero(): // An empty block would read as absent.
 		fmt.Fprintf(out, "%s%s:\n", indent, f.name)
 		for _, part := range f.parts() {
 			part.writeBlock(out, indent+"  ")
@@ -86,6 +87,9 @@ func (f field) writeBlock(out io.Writer, indent string) {
 func (f field) flow(indent string) string {
 	if d, ok := reflect.TypeAssert[metav1.Duration](f.value); ok {
 		return Duration(d.Duration)
+	}
+	if name, ok := reflect.TypeAssert[v1alpha1.Name](f.value); ok {
+		return strconv.Quote(string(name)) // It is any text, and may stand between braces.
 	}
 	switch f.value.Kind() {
 	case reflect.Float64:

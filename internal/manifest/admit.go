@@ -60,6 +60,7 @@ func (k *kind) validate(fields map[string]any) field.ErrorList {
 
 func (k *kind) typed(fields, status map[string]any) (resource.Object, field.ErrorList) {
 	object := k.New()
+	k.screen.spellNames(new(any(fields)))
 	if err := runtime.DefaultUnstructuredConverter.FromUnstructured(fields, object); err != nil {
 		return nil, invalid(field.NewPath("spec"), err.Error())
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	wrongType = regexp.MustCompile(`must be of type (\w+)`)
+	wrongType = regexp.MustCompile(`must be of type ([\w,]+)`)
 	// These are numbers that YAML has read as one text.
 	severalNumbers = regexp.MustCompile(`^[-+]?[\d.][-+\d.eE]*(?:(?:[;,]?\s+|;)[-+]?[\d.][-+\d.eE]*)+[;,]?$`)
 	thousands      = regexp.MustCompile(`^\d{1,3} 000$|^\d \d{3}(?:\.\d+)?$`)
@@ -39,6 +39,8 @@ func reword(err *field.Error, fields map[string]any) string {
 		return fmt.Sprintf("%s: Invalid value: %q: %s", err.Field, text, nameRemedy(text))
 	case strings.Contains(err.Detail, "should match '^[a-z"):
 		return message + ": " + nameRemedy(text)
+	case strings.Contains(err.Detail, `should match '^[^\x00`):
+		return fmt.Sprintf("%s: Invalid value: %q: give a name, on one line and with no tab", err.Field, text)
 	case err.Field == "spec.startTime" && looseTime.MatchString(text):
 		return fmt.Sprintf("%s: Invalid value: %q: %s", err.Field, text, timeRemedy(text, err.Detail))
 	}
@@ -56,6 +58,8 @@ func typeRemedy(want string, value any, path string) string {
 	_, isWhole := value.(int64)
 	_, isFraction := value.(float64)
 	switch isSeveral := severalNumbers.MatchString(text) && !thousands.MatchString(text); {
+	case want == intOrString:
+		return "must be text or a whole number: put quotes around a name that looks like a fraction, yes or no"
 	case isSeveral && (want == "array" || strings.HasSuffix(path, "]")):
 		const shown = 3
 		numbers := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",; \t\n", r) })

@@ -36,6 +36,10 @@ func run(more string) string { return object("MarketRun", "netLoad: {meanMW: [1,
 
 func loading(more string) string { return object("MarketRun", "netLoad: {meanMW: [1, 2], "+more+"}") }
 
+func line(fields string) string {
+	return object("Grid", "lines: [{name: a, from: 1, to: 2, "+fields+"}]")
+}
+
 func series(n int) string { return "[" + strings.Repeat("1.5,", n) + "]" }
 
 func risingPoints(n int) string {
@@ -48,6 +52,19 @@ func risingPoints(n int) string {
 
 // refused holds manifests that break one rule each, with the field that the message must name and a part of the message.
 var refused = []struct{ manifest, field, says string }{
+	{object("Grid", "riskBounds: {}"), "spec", "give buses, lines or links"},
+	{line("reactance: 0"), "spec.lines[0].reactance", "merge its two buses"},
+	{line("reactance: 1, capacityMW: -1"), "spec.lines[0].capacityMW", "greater than or equal to 0"},
+	{object("Grid", "links: [{name: a, from: 1, to: 2}]"), "spec.links[0].capacityMW", "Required"},
+	{object("Grid", "buses: [{name: a}], riskBounds: {overload: 0.7}"), "spec.riskBounds.overload", "up to 0.5"},
+	{object("Load", "meanMW: [1], bus: a, area: b"), "spec.area", "exclude each other"},
+	{object("Load", "meanMW: [1], stdDevMW: [1, 2]"), "spec.stdDevMW", "one value for each step"},
+	{object("Load", "meanMW: [1], actualMW: [1, 2]"), "spec.actualMW", "at most one value"},
+	{object("MarketRun", "grid: {}"), "spec.netLoad.meanMW", "select Loads"},
+	{object("MarketRun", "loads: {correlation: 1.5}"), "spec.loads.correlation", "less than or equal to 1"},
+	{object("MarketRun", "loads: {}, netLoad: {stdDevGrowthMW: 1}"), "spec.netLoad.stdDevGrowthMW", "do not walk"},
+	{object("MarketRun", "loads: {}, recedingHorizon: {actualMW: [1]}"), "spec.recedingHorizon.actualMW", "its own actualMW"},
+	{run("grid: {}, clearing: {method: Subgradient}"), "spec.clearing.method", "use Newton"},
 	{object("Generator", "capacityMW: -1, cost: {polynomial: [0]}"), "spec.capacityMW", "greater than or equal to 0"},
 	{object("Generator", "capacityMW: 1.0e+300, cost: {polynomial: [0]}"), "spec.capacityMW", "less than or equal"},
 	{object("Generator", "capacityMW: 100 MW, cost: {polynomial: [0]}"), "spec.capacityMW", "type number"},
@@ -98,7 +115,7 @@ var refused = []struct{ manifest, field, says string }{
 	{battery("riskBounds: {ramp: 0.01}"), "spec.riskBounds.ramp", "has no ramp"},
 	{battery("inflowMW: [1, -1]"), "spec.inflowMW[1]", "greater than"},
 	{battery("lossPerHour: 2"), "spec.lossPerHour", "less than or equal to 1"},
-	{object("MarketRun", ""), "spec.netLoad", "Required"},
+	{object("MarketRun", ""), "spec.netLoad.meanMW", "Required"},
 	{loading("stdDevMW: [1]"), "spec.netLoad.stdDevMW", "each step of meanMW"},
 	{loading("stdDevMW: [1, 1], stdDevGrowthMW: 0"), "spec.netLoad.stdDevGrowthMW", "remove one"},
 	{loading("distribution: {type: Normal}"), "spec.netLoad.distribution.type", `"Gaussian"`},
@@ -130,6 +147,11 @@ var refused = []struct{ manifest, field, says string }{
 
 // accepted holds manifests at the edges of the rules.
 var accepted = []string{
+	line("reactance: -0.1, capacityMW: 0"),
+	object("Grid", "buses: [{name: 101, area: 1}], links: [{name: a, from: 1, to: b, capacityMW: 5, reverseCapacityMW: 0}]"),
+	object("Load", "bus: 101, meanMW: [-1, 2], actualMW: [0]"),
+	object("MarketRun", "grid: {}, loads: {correlation: 0}, priceLimits: {overloadCap: 1}"),
+	generator("bus: 101"),
 	object("Generator", "capacityMW: 0, cost: {polynomial: [-5, -500000, 0, 0, 1.0e-9]}, initialOutputMW: 0, ramp: {upMWPerHour: 0}"),
 	generator("minOutputMW: 100, riskBounds: {shortage: 1, surplus: 0.5}, ramp: null"),
 	object("Generator", "provider: {service: {name: my-bidder, port: 8443}}"),
@@ -207,7 +229,9 @@ func testSameDefaults(t *testing.T, cluster *testenv.Cluster) {
 		if err := cluster.Client.Create(t.Context(), &sent); err != nil {
 			t.Fatalf("%.300s: %v", text, err)
 		}
-		if generation, _, _ := unstructured.NestedInt64(sent.Object, "status", "observedGeneration"); generation != -1 {
+		hasStatus := sent.GetKind() != v1alpha1.GridKind && sent.GetKind() != v1alpha1.LoadKind
+		generation, found, _ := unstructured.NestedInt64(sent.Object, "status", "observedGeneration")
+		if found != hasStatus || found && generation != -1 {
 			t.Errorf("a new %s has observedGeneration %d", sent.GetKind(), generation)
 		}
 		typed, err := cluster.Client.Scheme().New(sent.GroupVersionKind())
@@ -222,8 +246,10 @@ func testSameDefaults(t *testing.T, cluster *testenv.Cluster) {
 		if err := cluster.Client.Update(t.Context(), stored); err != nil {
 			t.Fatal(err)
 		}
-		objects := []resource.Object{stored}
-		inCluster := Set{Inputs: objects, Runs: resource.Of[v1alpha1.MarketRun](objects)}
+		inCluster := Set{Inputs: []resource.Object{stored}}
+		if run, ok := stored.(*v1alpha1.MarketRun); ok {
+			inCluster = Set{Runs: []v1alpha1.MarketRun{*run}}
+		}
 		if got, want := specs(set), specs(&inCluster); !equality.Semantic.DeepEqual(got, want) {
 			t.Errorf("%.300s\ngot  %.300v\nwant %.300v", text, fmt.Sprint(got), fmt.Sprint(want))
 		}
@@ -233,8 +259,8 @@ func testSameDefaults(t *testing.T, cluster *testenv.Cluster) {
 // specs returns what a market depends on.
 func specs(set *Set) []any {
 	var all []any
-	for _, p := range resource.Providers(set.Inputs) {
-		all = append(all, p.Name, p.Object.GetLabels(), resource.Spec(p.Object))
+	for _, o := range set.Inputs {
+		all = append(all, o.GetName(), o.GetLabels(), resource.Spec(o))
 	}
 	for _, o := range set.Runs {
 		all = append(all, o.Name, o.Spec)

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"sync"
 	"unicode/utf8"
 
@@ -28,6 +29,9 @@ type screen struct {
 	rules      []cel.Program
 }
 
+// intOrString stands for the type of a name, which may be written as a number.
+const intOrString = "integer,string"
+
 var ruleEnv = sync.OnceValues(func() (*cel.Env, error) { return cel.NewEnv(ext.TwoVarComprehensions()) })
 
 // newScreen passes no value under a keyword that it does not check, so that a new one in a CRD cannot go unheeded.
@@ -42,6 +46,9 @@ func newScreen(s *schema.Structural) *screen {
 		checked.Format = c.Format
 	}
 	c.checksAll = reflect.DeepEqual(checked, c.ValueValidation) && ptr.Deref(s.XListType, "atomic") == "atomic"
+	if s.XIntOrString {
+		c.typeName = intOrString
+	}
 	for name, property := range s.Properties {
 		c.properties[name] = newScreen(&property)
 	}
@@ -97,12 +104,12 @@ func (c *screen) keepsKeywords(value any) bool {
 	case bool:
 		return c.typeName == "boolean"
 	case int64:
-		return c.typeName == "integer" && c.keepsBounds(float64(v))
+		return (c.typeName == "integer" || c.typeName == intOrString) && c.keepsBounds(float64(v))
 	case float64:
 		return c.typeName == "number" && c.keepsBounds(v)
 	case string:
-		return c.typeName == "string" && within(int64(utf8.RuneCountInString(v)), nil, c.MaxLength) &&
-			(c.pattern == nil || c.pattern.MatchString(v))
+		return (c.typeName == "string" || c.typeName == intOrString) &&
+			within(int64(utf8.RuneCountInString(v)), nil, c.MaxLength) && (c.pattern == nil || c.pattern.MatchString(v))
 	case []any:
 		return c.typeName == "array" && c.passesItems(v)
 	case map[string]any:
@@ -136,4 +143,29 @@ func (c *screen) passesFields(fields map[string]any) bool {
 		fields[name] = value
 	}
 	return !slices.ContainsFunc(c.Required, func(name string) bool { return !hasKey(fields, name) })
+}
+
+// spellNames turns each name that was written as a number into text, which the converter to typed objects does not.
+func (c *screen) spellNames(value *any) {
+	switch v := (*value).(type) {
+	case int64:
+		if c.typeName == intOrString {
+			*value = strconv.FormatInt(v, 10)
+		}
+	case float64: // kubectl sends 7.0 as 7.
+		if c.typeName == intOrString {
+			*value = strconv.FormatFloat(v, 'f', -1, 64)
+		}
+	case []any:
+		for i := 0; i < len(v) && c.members != nil && c.members.typeName != "number"; i++ {
+			c.members.spellNames(&v[i])
+		}
+	case map[string]any:
+		for name, child := range v {
+			if property := c.properties[name]; property != nil {
+				property.spellNames(&child)
+				v[name] = child
+			}
+		}
+	}
 }

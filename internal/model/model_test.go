@@ -49,8 +49,8 @@ func TestEveryFieldOfEveryKindReachesTheModel(t *testing.T) {
 		empty := Of(resource.AsProvider(kind.New()))
 		spec := reflect.TypeOf(resource.Spec(kind.New())).Elem()
 		leaves(spec, kind.Name, func(v reflect.Value) reflect.Value { return v }, func(path string, set func(reflect.Value)) {
-			if strings.HasPrefix(path, kind.Name+".Provider.") || path == "Battery.RiskBounds.RiskBounds.Ramp" {
-				return // One says who bids, and the other is refused.
+			if strings.HasPrefix(path, kind.Name+".Provider.") || path == kind.Name+".Bus" || path == "Battery.RiskBounds.RiskBounds.Ramp" {
+				return // These say who bids and where, and the last is refused.
 			}
 			object := kind.New()
 			set(reflect.ValueOf(resource.Spec(object)).Elem())

@@ -14,13 +14,15 @@ import (
 )
 
 // The operator's rights to the kinds below.
-// +kubebuilder:rbac:groups=market.walras.dev,resources=generators;batteries;marketruns,verbs=list;watch
+// +kubebuilder:rbac:groups=market.walras.dev,resources=generators;batteries;grids;loads;marketruns,verbs=list;watch
 // +kubebuilder:rbac:groups=market.walras.dev,resources=generators/status;batteries/status;marketruns/status,verbs=patch
 
 // Kinds has a row for each kind. A result lists providers in this order.
 var Kinds = []Kind{
 	{v1alpha1.GeneratorKind, &v1alpha1.Generator{}, &v1alpha1.GeneratorList{}, viewGenerator},
 	{v1alpha1.BatteryKind, &v1alpha1.Battery{}, &v1alpha1.BatteryList{}, viewBattery},
+	{v1alpha1.GridKind, &v1alpha1.Grid{}, &v1alpha1.GridList{}, nil},
+	{v1alpha1.LoadKind, &v1alpha1.Load{}, &v1alpha1.LoadList{}, nil},
 	{v1alpha1.MarketRunKind, &v1alpha1.MarketRun{}, &v1alpha1.MarketRunList{}, nil},
 }
 

@@ -19,17 +19,21 @@ type Provider struct {
 	Object     Object
 	Status     *v1alpha1.ProviderStatus
 	RiskBounds risk.Bounds
+	Bus        v1alpha1.Name
 	// SizeMW is the most that it can sell or buy, and 0 where the spec does not tell.
 	SizeMW float64
+	// JoinsSteps is true where its supply in one step may answer the prices of another.
+	JoinsSteps bool
 }
 
 func viewGenerator(object Object) Provider {
 	g := object.(*v1alpha1.Generator)
 	bounds := g.Spec.RiskBounds
 	return Provider{
-		ProviderSpec: g.Spec.Provider, Status: &g.Status,
+		ProviderSpec: g.Spec.Provider, Status: &g.Status, Bus: g.Spec.Bus,
 		RiskBounds: risk.Bounds{Shortage: bounds.Shortage, Surplus: bounds.Surplus, Ramp: bounds.Ramp},
 		SizeMW:     max(ptr.Deref(g.Spec.CapacityMW, 0), -g.Spec.MinOutputMW),
+		JoinsSteps: g.Spec.Ramp != v1alpha1.Ramp{} || g.Spec.Provider.Service != nil,
 	}
 }
 
@@ -37,9 +41,10 @@ func viewBattery(object Object) Provider {
 	b := object.(*v1alpha1.Battery)
 	bounds := b.Spec.RiskBounds
 	return Provider{
-		ProviderSpec: b.Spec.Provider, Status: &b.Status,
+		ProviderSpec: b.Spec.Provider, Status: &b.Status, Bus: b.Spec.Bus,
 		RiskBounds: risk.Bounds{Shortage: bounds.Shortage, Surplus: bounds.Surplus, Energy: bounds.Energy},
 		SizeMW:     max(ptr.Deref(b.Spec.MaxChargeMW, 0), ptr.Deref(b.Spec.MaxDischargeMW, 0)),
+		JoinsSteps: true,
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/walras-dev/walras/solver/grid"
+	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/layout"
 )
 
@@ -14,12 +16,17 @@ type Market struct {
 	Window
 	// MeanMW is the net load's mean in each step. It may be negative.
 	MeanMW []float64
-	Limits PriceLimits
+	// SheddableMW is the most that may go unserved in each step. Nil is MeanMW, or 0 where that is negative.
+	SheddableMW []float64
+	Limits      PriceLimits
+	// Grid, where given, spreads the market over its buses. Demand is then the load by bus, which must sum to the above.
+	Grid   *grid.Grid
+	Demand grid.Demand
 }
 
 // PriceLimits are the prices at which the market itself supplies what is missing, or takes a surplus.
-// EnergyCap is the value of lost load. Nil is no limit.
-type PriceLimits struct{ EnergyCap, EnergyFloor, StdDevCap *float64 }
+// EnergyCap is the value of lost load, and OverloadCap the price of overloading a branch of a grid. Nil is no limit.
+type PriceLimits struct{ EnergyCap, EnergyFloor, StdDevCap, OverloadCap *float64 }
 
 // Method is a rule for moving prices.
 type Method int
@@ -45,6 +52,8 @@ type Settings struct {
 	// BidsAtOnce limits the bids that are asked for and not yet summed, and so their memory. 0 is no limit.
 	// It has no effect on the result.
 	BidsAtOnce int
+	// SystemBytes limits the memory of a grid's linear system. 0 is 1 GiB. It has no effect on a result that is found.
+	SystemBytes int64
 	// Progress is called after each round.
 	Progress func(round int, imbalanceMW float64)
 }
@@ -52,13 +61,16 @@ type Settings struct {
 // Result is a cleared window. Its money is for the whole window, not per hour.
 type Result struct {
 	// Prices holds energy in each step, then standard deviation. They are already rounded for publication.
+	// On a grid it holds that for each bus, and then the prices of each branch's two flows.
 	Prices []float64
 	// Dispatch holds, for each participant, that of its providers.
 	Dispatch [][]Dispatch
 	// What the market itself sells or buys at its price limits, in each step.
 	UnservedMW, SurplusMW, UncoveredStdDevMW []float64
-	TotalCost                                float64
-	// DualityGap is TotalCost less the lower bound that the providers' best responses to Prices give.
+	// Grid is nil for a market on one bus.
+	Grid      *GridResult
+	TotalCost float64
+	// DualityGap is TotalCost less the lower bound that the best responses to Prices give: the providers', and the grid's.
 	DualityGap float64
 	// HighOffer is the greatest of any Opening: the most that a MWh of error can cost. Subgradient leaves it 0.
 	HighOffer float64
@@ -82,13 +94,17 @@ type Stall struct {
 
 // Clear finds the prices at which supply meets the load's mean and standard deviation in every step.
 //
-// It fails with an *InfeasibleError, a *NotConvergedError, the context's error or a participant's, such as a
-// *ProviderError. Rounds and Exchanges are set even then. The same arguments give the same bits on any number of cores.
+// It fails with an *InfeasibleError, a *NotConvergedError, a *TooLargeError, a *grid.SingularError, the context's
+// error or a participant's, such as a *ProviderError. Rounds and Exchanges are set even then.
+// The same arguments give the same bits on any number of cores.
 func Clear(ctx context.Context, market Market, participants []Participant, settings Settings) (Result, error) {
-	if err := cmp.Or(market.Validate(), market.validate(), settings.validate(layout.New(market.Steps()))); err != nil {
+	if err := cmp.Or(market.Validate(), market.validate()); err != nil {
 		return Result{}, err
 	}
-	a := newAuction(market, participants, settings)
+	a, err := newAuction(market, participants, settings)
+	if err != nil {
+		return Result{}, err
+	}
 	method := a.newton
 	if settings.Method == Subgradient {
 		method = a.subgradient
@@ -101,30 +117,47 @@ func Clear(ctx context.Context, market Market, participants []Participant, setti
 type auction struct {
 	Market
 	participants []Participant
+	sites        []site // one for each participant
 	settings     Settings
+	grid         *network // nil for one bus
 	layout       layout.Layout
 	load         []float64
-	traded       []int      // the indices that have a market, in the order of a Slope: all but a standard deviation of 0
-	stated       priceRange // Limits, for each index
-	quick        bool       // whether participants are best called in turn
-	shedding     []offer    // takes the place of the energy cap, while no more may go unserved than a step's load
+	peakMW       float64
+	// products are a place's indices that have a market, in the order of a Slope: all but a standard deviation of 0.
+	// traded has them for each bus.
+	products, traded []int
+	stated           priceRange // Limits, for each index
+	quick            bool       // whether participants are best called in turn
+	shedding         []offer    // takes the place of the energy cap, while no more may go unserved than may be shed
 
 	rounds, exchanges int
 }
 
-func newAuction(market Market, participants []Participant, settings Settings) *auction {
-	a := &auction{Market: market, participants: participants, settings: settings, layout: layout.New(market.Steps())}
-	a.load, a.stated = a.layout.Join(a.MeanMW, a.StdDevMW), unlimited(a.layout.Len())
-	trade := func(i int, floor, ceiling *float64) {
-		a.traded = append(a.traded, i)
-		a.stated.low[i], a.stated.high[i] = *cmp.Or(floor, &a.stated.low[i]), *cmp.Or(ceiling, &a.stated.high[i])
+func newAuction(market Market, participants []Participant, settings Settings) (a *auction, err error) {
+	a = &auction{Market: market, participants: participants, settings: settings, layout: layout.New(market.Steps())}
+	if a.Grid == nil {
+		a.load, a.Limits.OverloadCap = a.layout.Join(a.MeanMW, a.StdDevMW), nil
+		a.peakMW = ipm.MaxAbs(a.load)
+	} else if a.grid, err = newNetwork(market, participants); err == nil {
+		a.layout, a.load, a.peakMW = a.grid.layout, a.grid.load(), a.grid.peakMW()
+	} else {
+		return nil, err
+	}
+	for _, p := range participants {
+		a.sites = append(a.sites, a.siteOf(p))
 	}
 	for k, stdDevMW := range a.StdDevMW {
-		if trade(a.layout.Energy(k), a.Limits.EnergyFloor, a.Limits.EnergyCap); stdDevMW > 0 {
-			trade(a.layout.StdDev(k), nil, a.Limits.StdDevCap)
+		if a.products = append(a.products, a.layout.Energy(k)); stdDevMW > 0 {
+			a.products = append(a.products, a.layout.StdDev(k))
 		}
 	}
-	return a
+	for bus := range a.layout.Branch(0) {
+		for _, i := range a.products {
+			a.traded = append(a.traded, a.layout.Index(bus, i))
+		}
+	}
+	a.stated = a.statedRange()
+	return a, settings.validate(a.layout, a.grid != nil)
 }
 
 // imbalance is the largest difference between load and supply, and its step, counted from 1 in the series.
@@ -133,10 +166,10 @@ type imbalance struct {
 	step int
 }
 
-func (a *auction) imbalance(indices []int, load, supply []float64) imbalance {
+func (a *auction) imbalance(indices []int, shortMW []float64) imbalance {
 	worst := imbalance{0, a.Start + 1}
 	for _, i := range indices {
-		if mw := math.Abs(load[i] - supply[i]); mw > worst.mw {
+		if mw := math.Abs(shortMW[i]); mw > worst.mw {
 			worst = imbalance{mw, a.Start + a.layout.Step(i) + 1}
 		}
 	}

@@ -2,6 +2,7 @@ package auction
 
 import (
 	"context"
+	"slices"
 
 	"github.com/walras-dev/walras/solver/risk"
 )
@@ -25,6 +26,17 @@ type Window struct {
 	Receding bool
 	// Redispatch clears a step again if its deliveries miss the load. Settling then cuts each output to its ramp.
 	Redispatch bool
+	// Buses is set by the market, for a Responder whose providers are at several buses of a grid. It has the bus of each,
+	// numbered from 0 with no gap. A vector then has the numbers of one bus after another.
+	Buses []int
+}
+
+// BusCount returns how many buses a vector has.
+func (w Window) BusCount() int {
+	if len(w.Buses) == 0 {
+		return 1
+	}
+	return slices.Max(w.Buses) + 1
 }
 
 // Steps returns H, the length of the window.
@@ -83,6 +95,8 @@ type Bidder interface {
 type Participant struct {
 	Responder Responder
 	State     State
+	// Buses has the index of the bus of each of its providers. Only a market on a grid reads it.
+	Buses []int
 }
 
 // Limit is a set of physical limits.
@@ -97,6 +111,8 @@ const (
 	Empty
 	Full
 	Ramp
+	// Overload is a branch's, and never a provider's.
+	Overload
 )
 
 // Delivery is what one provider really does in each awarded step.

@@ -19,11 +19,12 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 	}
 	// What is left of the first search is read here, before other searches take its memory.
 	a, sc, t := s.market, &s.goal.scale, s.newTies()
-	slackMW, prices := sc.withoutNoise(s.participants.slacks.suppliedMW(len(s.prices), true)), t.newPriceTies()
+	own := ownTrades{sc.withoutNoise(s.participants.slacks.suppliedMW(len(s.prices), true)), s.participants.branches}
+	prices := t.newPriceTies()
 	limits := priceRange{low: slices.Clone(prices.limits.low), high: slices.Clone(prices.limits.high)}
-	result := a.tally(dispatch, slackMW)
+	result := a.tally(dispatch, own, sc.noiseMW)
 
-	chosen, chosenMW, err := t.chooseDispatch(ctx, slackMW)
+	chosen, own, err := t.chooseDispatch(ctx, own)
 	if chosen != nil && err == nil {
 		dispatch = slices.Clone(dispatch)
 		for i, took := range s.participants.breaksTies {
@@ -32,7 +33,8 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 			}
 		}
 		most := result.TotalCost + s.provenGap(s.prices) + a.StepHours*sc.highPrice*sc.toleranceMW
-		if other := a.tally(dispatch, sc.withoutNoise(chosenMW)); other.TotalCost <= most {
+		sc.withoutNoise(own.slackMW)
+		if other := a.tally(dispatch, own, sc.noiseMW); other.TotalCost <= most {
 			result = other
 		} else {
 			err = errTieLeft
@@ -50,6 +52,9 @@ func (s *search) conclude(ctx context.Context) (Result, error) {
 	}
 	taken, err := s.publish(ctx, &result, limits, append(lastMW, s.tidyPrices(), s.prices))
 	result.TiesLeft = result.TiesLeft || len(lastMW) > 0 && taken >= len(lastMW)
+	if err == nil && a.grid != nil {
+		s.priceLimits(&result)
+	}
 	result.HighOffer, result.Stall = s.participants.opening.HighOffer, s.progress.stall
 	return result, err
 }
@@ -63,7 +68,7 @@ func (s *search) publish(ctx context.Context, r *Result, limits priceRange, trie
 		if err != nil {
 			return 0, err
 		}
-		gap, proven := max(0, r.TotalCost-a.StepHours*bounds[0]), s.provenGap(prices)
+		gap, proven := max(0, r.TotalCost-a.StepHours*bounds[0]+s.roundingRent(r, prices)), s.provenGap(prices)
 		// A corner that is missed only by noise is a corner, so other prices must gain more than the noise is worth.
 		if i == 0 || gap < r.DualityGap-proven-a.StepHours*s.goal.scale.noiseMW*floats.Distance(prices, r.Prices, 1) {
 			r.Prices, r.DualityGap, taken = prices, gap, i
@@ -76,13 +81,13 @@ func (s *search) publish(ctx context.Context, r *Result, limits priceRange, trie
 }
 
 func (s *search) provenGap(prices []float64) float64 {
-	least := 1e-2 * (s.goal.scale.leastStake + s.goal.scale.peakMW*ipm.MaxAbs(prices))
+	least := 1e-2 * (s.goal.scale.leastStake + s.goal.scale.peakMW*ipm.MaxAbs(s.market.layout.Buses(prices)))
 	return tuning.provenGap * s.market.StepHours * (least + s.market.payment(prices))
 }
 
 func (s *scales) withoutNoise(slackMW []float64) []float64 {
 	for i, mw := range slackMW {
-		if math.Abs(mw) < s.noiseMW {
+		if math.Abs(mw) < s.noiseMW/float64(s.layout.Branch(0)) {
 			slackMW[i] = 0
 		}
 	}
@@ -96,15 +101,19 @@ func (a *auction) payment(prices []float64) (sum float64) {
 	return sum
 }
 
-// tally makes a result of a dispatch, and of what the slacks sell less what they buy.
-func (a *auction) tally(dispatch [][]Dispatch, slackMW []float64) Result {
-	r, soldMW, boughtMW := Result{Dispatch: dispatch}, make([]float64, len(slackMW)), make([]float64, len(slackMW))
-	r.UnservedMW, r.UncoveredStdDevMW = a.layout.Split(soldMW)
-	r.SurplusMW, _ = a.layout.Split(boughtMW)
+// ownTrades are the market's: what the slacks sell less what they buy, and what a grid's branches carry.
+type ownTrades struct {
+	slackMW  []float64
+	branches branches
+}
+
+// tally makes a result of a dispatch.
+func (a *auction) tally(dispatch [][]Dispatch, own ownTrades, noiseMW float64) Result {
+	r, soldMW, boughtMW := Result{Dispatch: dispatch}, make([]float64, len(a.load)), make([]float64, len(a.load))
 	for _, d := range slices.Concat(dispatch...) {
 		r.TotalCost += floats.Sum(d.CostPerHour)
 	}
-	for i, mw := range slackMW {
+	for i, mw := range own.slackMW {
 		if high, low := a.stated.high[i], a.stated.low[i]; mw > 0 && !math.IsInf(high, 0) {
 			soldMW[i], r.TotalCost = mw, r.TotalCost+mw*high
 		} else if mw < 0 && !math.IsInf(low, 0) {
@@ -112,7 +121,19 @@ func (a *auction) tally(dispatch [][]Dispatch, slackMW []float64) Result {
 		}
 	}
 	r.TotalCost *= a.StepHours
+	r.UnservedMW, r.UncoveredStdDevMW = a.layout.Split(a.overBuses(soldMW))
+	if r.SurplusMW, _ = a.layout.Split(a.overBuses(boughtMW)); a.grid != nil {
+		a.tallyGrid(&r, own, soldMW, boughtMW, noiseMW)
+	}
 	return r
+}
+
+func (a *auction) overBuses(v []float64) []float64 {
+	sum := make([]float64, a.layout.Width())
+	for bus := range a.layout.Branch(0) {
+		floats.Add(sum, a.layout.At(v, bus))
+	}
+	return sum
 }
 
 // publishable keeps prices within the limits, at 0 where nothing is traded, and to twelve digits. A price of standard
@@ -132,6 +153,9 @@ func (a *auction) publishable(prices []float64, limits priceRange) []float64 {
 		}
 		out[i] = limits.clamp(i, rounded, 0)
 	}
+	if a.grid != nil {
+		a.grid.priceBranches(out, prices)
+	}
 	return out
 }
 
@@ -139,13 +163,19 @@ func (a *auction) publishable(prices []float64, limits priceRange) []float64 {
 // One that is a round number to within its error becomes that number.
 func (s *search) tidyPrices() []float64 {
 	prices := slices.Clone(s.prices)
-	for _, i := range s.system.Indices {
+	offers := map[int]float64{}
+	for _, o := range s.goal.limits.offers {
+		offers[o.index] = o.price
+	}
+	for _, i := range s.system.indices() {
 		size := s.sizeOf(i)
 		noise := max(1e-9*size, min(2*math.Abs(s.priceStep[i]), 1e-5*size))
 		if math.Abs(s.priceStep[i]) < noise {
 			prices[i] += s.priceStep[i]
 		}
-		if limit, ok := s.goal.limits.endNear(i, prices[i], noise); ok {
+		if offer, ok := offers[i]; ok && math.Abs(offer-prices[i]) <= noise {
+			prices[i] = offer
+		} else if limit, ok := s.goal.limits.endNear(i, prices[i], noise); ok {
 			prices[i] = limit
 		} else if round, ok := roundNear(prices[i], noise, 1e-6*size); ok {
 			prices[i] = round
@@ -168,13 +198,8 @@ func roundNear(x float64, distances ...float64) (float64, bool) {
 	return x, false
 }
 
-// endNear returns the end of price i's range, or its offer, that is within distance of price, if there is one.
+// endNear returns the end of price i's range that is within distance of price, if there is one.
 func (r priceRange) endNear(i int, price, distance float64) (float64, bool) {
-	for _, o := range r.offers {
-		if o.index == i && math.Abs(o.price-price) <= distance {
-			return o.price, true
-		}
-	}
 	if r.high[i]-price <= distance {
 		return r.high[i], true
 	}

@@ -2,6 +2,7 @@ package auction
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -15,7 +16,8 @@ import (
 // whose slope it finds by finite differences.
 type estimator struct {
 	market      *auction
-	participant Participant
+	participant int
+	site        *site
 
 	// The line passes through supplyMW at the anchor prices. Its slope is ordered like prices.
 	anchor, supplyMW []float64
@@ -26,9 +28,12 @@ type estimator struct {
 }
 
 // openEstimator finds the participant's scale from its energy at prices a factor of four apart.
-func (a *auction) openEstimator(ctx context.Context, participant Participant) (*estimator, Opening, error) {
-	h, e := a.Steps(), &estimator{market: a, participant: participant}
-	ipm.Alloc(len(a.load), &e.direction, &e.correction, &e.still)
+func (a *auction) openEstimator(ctx context.Context, participant int) (*estimator, Opening, error) {
+	h, e := a.Steps(), &estimator{market: a, participant: participant, site: &a.sites[participant]}
+	if len(e.site.buses) > 1 {
+		return nil, Opening{}, errors.New("a participant that does not bid supply functions must be at one bus")
+	}
+	ipm.Alloc(e.site.length(), &e.direction, &e.correction, &e.still)
 	var query Query
 	for price := 1.0 / 256; price < 2e7; price *= 4 {
 		query.Prices = append(query.Prices, a.layout.Join(slices.Repeat([]float64{price}, h), make([]float64, h)))
@@ -37,7 +42,7 @@ func (a *auction) openEstimator(ctx context.Context, participant Participant) (*
 	if err != nil {
 		return nil, Opening{}, err
 	}
-	opening, enoughMW := Opening{Providers: 1, Curved: true}, ipm.MaxAbs(a.load)
+	opening, enoughMW := Opening{Providers: 1, Curved: true}, a.peakMW
 	for i := 1; i < len(responses) && opening.SizeMW <= enoughMW; i++ {
 		before, _ := a.layout.Split(responses[i-1].SupplyMW)
 		after, _ := a.layout.Split(responses[i].SupplyMW)
@@ -51,7 +56,7 @@ func (a *auction) openEstimator(ctx context.Context, participant Participant) (*
 
 // estimate anchors the line at prices, by central differences of the widths, in one call, and adds a diagonal to it.
 func (e *estimator) estimate(ctx context.Context, prices, widths, diagonal []float64) error {
-	query, moved := Query{Prices: [][]float64{prices}}, slices.Sorted(slices.Values(e.market.traded))
+	query, moved := Query{Prices: [][]float64{prices}}, slices.Sorted(slices.Values(e.market.products))
 	for _, i := range moved {
 		up, down := slices.Clone(prices), slices.Clone(prices)
 		up[i], down[i] = up[i]+widths[i], down[i]-widths[i]

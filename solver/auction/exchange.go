@@ -65,12 +65,16 @@ func (a *auction) exchangeInOrder(
 }
 
 // respond returns, for each price vector, the dual bound and each participant's response.
-// The bound is what the load pays, less the most that providers and the market's own offers can earn.
+// The bound is what the load pays, less the most that providers, the grid and the market's own offers can earn.
 // No dispatch that serves the load costs less.
 func (a *auction) respond(ctx context.Context, itemize bool, vectors ...[]float64) ([]float64, [][]Response, error) {
 	bounds, responses := make([]float64, len(vectors)), make([][]Response, len(a.participants))
 	if err := a.exchange(ctx, len(responses), func(ctx context.Context, i int) (err error) {
-		responses[i], err = a.ask(ctx, a.participants[i], Query{vectors, itemize})
+		query := Query{Itemize: itemize}
+		for _, prices := range vectors {
+			query.Prices = append(query.Prices, a.sites[i].own(prices))
+		}
+		responses[i], err = a.ask(ctx, i, query)
 		return err
 	}); err != nil {
 		return nil, nil, err
@@ -80,21 +84,26 @@ func (a *auction) respond(ctx context.Context, itemize bool, vectors ...[]float6
 		for _, o := range a.shedding {
 			bound -= o.mostMW * max(0, prices[o.index]-o.price)
 		}
-		for _, r := range responses {
-			bound -= floats.Dot(prices, r[j].SupplyMW) - r[j].Cost + r[j].Shortfall
+		for i, r := range responses {
+			bound -= floats.Dot(a.sites[i].own(prices), r[j].SupplyMW) - r[j].Cost + r[j].Shortfall
+		}
+		if a.grid != nil {
+			a.grid.eachRent(prices, a.stated.overloadPrice, func(_, _ int, rent, _ float64) { bound -= rent })
 		}
 		bounds[j] = bound
 	}
 	return bounds, responses, nil
 }
 
-func (a *auction) ask(ctx context.Context, p Participant, query Query) ([]Response, error) {
-	responses, err := p.Responder.Respond(ctx, a.Window, p.State, query)
+// ask takes and returns participant i's own vectors.
+func (a *auction) ask(ctx context.Context, i int, query Query) ([]Response, error) {
+	p, at := a.participants[i], &a.sites[i]
+	responses, err := p.Responder.Respond(ctx, at.window, p.State, query)
 	if err == nil && (len(responses) != len(query.Prices) || slices.ContainsFunc(responses, func(r Response) bool {
-		return len(r.SupplyMW) != len(a.load) || !ipm.Finite(r.SupplyMW...) || !ipm.Finite(r.Cost, r.Shortfall)
+		return len(r.SupplyMW) != at.length() || !ipm.Finite(r.SupplyMW...) || !ipm.Finite(r.Cost, r.Shortfall)
 	})) {
 		err = fmt.Errorf("a participant must answer each of %d price vectors with a finite cost and %d finite quantities",
-			len(query.Prices), len(a.load))
+			len(query.Prices), at.length())
 	}
 	return responses, err
 }

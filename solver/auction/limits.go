@@ -1,6 +1,7 @@
 package auction
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,6 +13,8 @@ type priceRange struct {
 	low, high []float64
 	// offers are tops that hold only up to an amount. Once that is sold, the price goes on.
 	offers []offer
+	// overloadPrice is the most that a branch's limit may be worth.
+	overloadPrice float64
 }
 
 // offer is the market's own offer of up to mostMW at a price.
@@ -21,11 +24,25 @@ type offer struct {
 }
 
 func unlimited(n int) priceRange {
-	return priceRange{low: slices.Repeat([]float64{math.Inf(-1)}, n), high: slices.Repeat([]float64{math.Inf(1)}, n)}
+	inf := math.Inf(1)
+	return priceRange{low: slices.Repeat([]float64{-inf}, n), high: slices.Repeat([]float64{inf}, n), overloadPrice: inf}
+}
+
+func (a *auction) statedRange() priceRange {
+	r, l := unlimited(a.layout.Len()), a.Limits
+	for _, i := range a.traded {
+		if a.layout.IsEnergy(i) {
+			r.low[i], r.high[i] = *cmp.Or(l.EnergyFloor, &r.low[i]), *cmp.Or(l.EnergyCap, &r.high[i])
+		} else {
+			r.high[i] = *cmp.Or(l.StdDevCap, &r.high[i])
+		}
+	}
+	r.overloadPrice = *cmp.Or(l.OverloadCap, &r.overloadPrice)
+	return r
 }
 
 func (l PriceLimits) given() (limits []float64) {
-	for _, limit := range []*float64{l.EnergyCap, l.EnergyFloor, l.StdDevCap} {
+	for _, limit := range []*float64{l.EnergyCap, l.EnergyFloor, l.StdDevCap, l.OverloadCap} {
 		if limit != nil {
 			limits = append(limits, *limit)
 		}
@@ -35,24 +52,50 @@ func (l PriceLimits) given() (limits []float64) {
 
 // priceRange returns a copy of the limits that the market is being cleared with.
 func (a *auction) priceRange() priceRange {
-	r := priceRange{slices.Clone(a.stated.low), slices.Clone(a.stated.high), a.shedding}
+	r := priceRange{slices.Clone(a.stated.low), slices.Clone(a.stated.high), a.shedding, a.stated.overloadPrice}
 	for _, o := range a.shedding {
 		r.high[o.index] = math.Inf(1)
 	}
 	return r
 }
 
-// withinLoad clears the market so that no step sheds more than its load, by over noiseMW, unless no dispatch can.
-// Few markets need the bound, so it is left out until a result breaks it.
-func (a *auction) withinLoad(noiseMW float64, method func() (Result, error)) (Result, error) {
-	free, err := method()
-	var offers []offer
-	beyond := false
-	for k, mw := range free.UnservedMW {
-		i, loadMW := a.layout.Energy(k), max(0, a.MeanMW[k])
-		offers, beyond = append(offers, offer{i, a.stated.high[i], loadMW}), beyond || mw > loadMW+noiseMW
+// sheddingOffers returns the energy cap as an offer of what may be shed, at each bus and step.
+func (a *auction) sheddingOffers() (offers []offer) {
+	sheddableMW := a.Demand.SheddableMW
+	if a.grid == nil {
+		sheddableMW = [][]float64{a.SheddableMW}
 	}
-	if err != nil || !beyond {
+	for bus, series := range sheddableMW {
+		if series == nil {
+			series = a.MeanMW
+		}
+		for k, mw := range series {
+			offers = append(offers, offer{a.layout.Index(bus, a.layout.Energy(k)), *a.Limits.EnergyCap, max(0, mw)})
+		}
+	}
+	return offers
+}
+
+// withinLoad clears the market so that no bus sheds more than its load, by over noiseMW, unless no dispatch can.
+// Few markets on one bus need the bound, so there it is left out until a result breaks it.
+func (a *auction) withinLoad(noiseMW float64, method func() (Result, error)) (Result, error) {
+	if a.Limits.EnergyCap == nil {
+		return method()
+	}
+	offers := a.sheddingOffers()
+	if a.grid != nil {
+		a.shedding = offers
+		result, err := method()
+		if is[*InfeasibleError](err) {
+			a.shedding = nil
+			result, err = method()
+			result.ShedBeyondLoad = err == nil
+		}
+		return result, err
+	}
+	free, err := method()
+	beyondLoad := func(o offer) bool { return free.UnservedMW[o.index] > o.mostMW+noiseMW }
+	if err != nil || !slices.ContainsFunc(offers, beyondLoad) {
 		return free, err
 	}
 	a.shedding = offers
@@ -70,10 +113,14 @@ func (r priceRange) clamp(i int, price, room float64) float64 {
 	return ipm.Clamp(price, r.low[i]+room, r.high[i]-room)
 }
 
-func (r priceRange) inside(indices []int, prices []float64, room float64) []float64 {
+// inside returns prices that are room inside the limits at each bus, and 0 where nothing is traded.
+func (a *auction) inside(limits priceRange, prices []float64, room float64) []float64 {
 	clamped := make([]float64, len(prices))
-	for _, i := range indices {
-		clamped[i] = r.clamp(i, prices[i], room)
+	for _, i := range a.traded {
+		clamped[i] = limits.clamp(i, prices[i], room)
+	}
+	if a.grid != nil {
+		a.grid.priceBranches(clamped, prices)
 	}
 	return clamped
 }

@@ -5,13 +5,11 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/layout"
-	"github.com/walras-dev/walras/solver/internal/schur"
 )
 
 // newton clears a window by the interior-point method: it runs searches until one ends, and concludes from that.
@@ -19,12 +17,13 @@ import (
 type newton struct {
 	market       *auction
 	participants *participants
-	system       *schur.System
+	system       system
 	scale        scales
 }
 
 // scales are the magnitudes of one market, which make one tuning serve all.
 type scales struct {
+	layout                            layout.Layout
 	peakMW, providerMW                float64
 	lowPrice, typicalPrice, highOffer float64
 	highPrice                         float64 // of the offers and the price limits
@@ -37,9 +36,8 @@ type scales struct {
 }
 
 func (a *auction) measure(o Opening) scales {
-	peakMW := ipm.MaxAbs(a.load)
-	s := scales{providerMW: cmp.Or(o.SizeMW/float64(max(1, o.Providers)), peakMW, 1)}
-	s.peakMW, s.maxRounds = cmp.Or(peakMW, s.providerMW), cmp.Or(a.settings.MaxRounds, tuning.maxRounds)
+	s := scales{layout: a.layout, providerMW: cmp.Or(o.SizeMW/float64(max(1, o.Providers)), a.peakMW, 1)}
+	s.peakMW, s.maxRounds = cmp.Or(a.peakMW, s.providerMW), cmp.Or(a.settings.MaxRounds, tuning.maxRounds)
 	prices, sizeMW := o, max(s.peakMW, 1e-2*s.providerMW)
 	for _, limit := range a.Limits.given() {
 		prices.Add(Opening{LowOffer: math.Abs(limit), HighOffer: math.Abs(limit)})
@@ -49,6 +47,10 @@ func (a *auction) measure(o Opening) scales {
 	s.highOffer = cmp.Or(o.HighOffer, s.highPrice)
 	s.typicalPrice = cmp.Or(o.TypicalOffer, s.highOffer)
 	s.lowPrice = max(cmp.Or(prices.LowOffer, 1), 1e-8*s.typicalPrice)
+	if a.grid != nil { // A bus's price is a sum of many, and has their rounding even where it is 0.
+		s.lowPrice = max(s.lowPrice, tuning.lowGridPrice*s.typicalPrice)
+		s.penaltyPrice = tuning.gridPenalty * s.highPrice
+	}
 	s.leastStake, s.noiseMW = 1e-2*s.lowPrice*sizeMW, min(1e-4, 1e-7*s.peakMW)+1e-12*s.peakMW
 	s.toleranceMW = cmp.Or(a.settings.ToleranceMW, min(tuning.mostImbalanceMW, tuning.imbalanceShare*sizeMW))
 	s.toleranceMW = max(s.toleranceMW, 1e-14*s.peakMW)
@@ -60,8 +62,11 @@ func (a *auction) measure(o Opening) scales {
 
 // size returns what an error in price i is measured against: no less than the step's price of energy, or any offer.
 func (s *scales) size(prices []float64, i int) float64 {
-	l := layout.Of(prices)
-	return max(math.Abs(prices[i]), math.Abs(prices[l.Energy(l.Step(i))]), s.lowPrice)
+	l := s.layout
+	if !l.AtBus(i) {
+		return max(math.Abs(prices[i]), s.lowPrice)
+	}
+	return max(math.Abs(prices[i]), math.Abs(prices[l.Index(l.Place(i), l.Energy(l.Step(i)))]), s.lowPrice)
 }
 
 func (a *auction) newton(ctx context.Context) (Result, error) {
@@ -70,7 +75,10 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	n := newton{market: a, participants: p, system: schur.New(a.layout, a.traded), scale: a.measure(p.opening)}
+	n := newton{market: a, participants: p, system: a.newSystem(), scale: a.measure(p.opening)}
+	if a.grid != nil {
+		a.grid.boundLinks(p.opening.SizeMW+n.scale.peakMW, tuning.leastCurve*n.scale.typicalPrice/n.scale.peakMW)
+	}
 	return a.withinLoad(n.scale.noiseMW, func() (Result, error) { return n.clear(ctx) })
 }
 
@@ -85,7 +93,7 @@ func (n newton) clear(ctx context.Context) (Result, error) {
 		n.market.payment(result.Prices) >= n.market.payment(s.prices)/10 {
 		return result, err
 	}
-	n.scale.stakePrice = ipm.MaxAbs(result.Prices)
+	n.scale.stakePrice = ipm.MaxAbs(n.market.layout.Buses(result.Prices))
 	if s, err = n.leastCost(ctx); is[*NotConvergedError](err) {
 		return result, nil
 	} else if err != nil {
@@ -136,26 +144,29 @@ func (n newton) goals(warm []float64) (goals []goal) {
 		// An estimate is a line without end, which prices could follow for ever. The slack even buys σ at a loss.
 		limits = penalised
 		for _, i := range a.traded {
-			if !a.layout.IsEnergy(i) {
-				limits.low[i] = -s.highPrice
+			if a.layout.IsEnergy(i) || a.isCutOff(i) {
+				continue
+			}
+			if limits.low[i] = -s.highPrice; a.grid != nil { // There, σ may truly be worth less than nothing.
+				limits.low[i] = -s.penaltyPrice
 			}
 		}
 	}
+	a.boundCutOff(limits, s.highPrice)
 	// A search starts as far inside the limits as the barrier would push its prices.
 	try := func(prices []float64, priceScale, barrier float64, limits priceRange) {
-		prices = limits.inside(a.traded, prices, max(barrier/s.peakMW, 1e-9*s.highPrice))
+		prices = a.inside(limits, prices, max(barrier/s.peakMW, 1e-9*s.highPrice))
 		start := Start{Prices: prices, Barrier: barrier, PriceScale: priceScale, SizeMW: s.providerMW}
 		goals = append(goals, goal{targetMW: a.load, limits: limits, start: start, scale: s, mayRestart: true})
 	}
 	if len(warm) > 0 {
-		energy, _ := a.layout.Split(warm)
-		level := max(floats.Norm(energy, 1)/float64(a.Steps()), s.lowPrice)
-		try(warm, max(s.typicalPrice, ipm.MaxAbs(warm)), tuning.warmBarrier*level*s.providerMW, limits)
+		level, highest := max(a.meanEnergyPrice(warm), s.lowPrice), ipm.MaxAbs(a.layout.Buses(warm))
+		try(warm, max(s.typicalPrice, highest), tuning.warmBarrier*level*s.providerMW, limits)
 		if exact {
 			goals[0].recentring = tuning.warm
 		}
 	}
-	cold, sizeMW := slices.Repeat([]float64{s.typicalPrice}, len(a.load)), max(s.providerMW, s.peakMW)
+	cold, sizeMW := a.atEachBus(s.typicalPrice), max(s.providerMW, s.peakMW)
 	try(cold, s.typicalPrice, s.typicalPrice*s.providerMW/2, limits)
 	if !missing || s.highPrice > tuning.farLimits*s.typicalPrice {
 		try(cold, s.highPrice, 10*s.highPrice*sizeMW, limits)
@@ -167,48 +178,18 @@ func (n newton) goals(warm []float64) (goals []goal) {
 	return goals
 }
 
-// withPenalties fills in the missing price limits, as in the big-M method, and reports whether any was missing.
-//
-// Earlier steps cost more, so that a shortage shows in the first step that cannot avoid it. Standard deviation costs
-// more than the energy that covering it takes, so that it goes uncovered only where shedding load would not help.
-func (n newton) withPenalties() (limits priceRange, missing bool) {
-	a := n.market
-	limits = a.priceRange()
-	for _, i := range a.traded {
-		penalty := n.scale.penaltyPrice * (2 - float64(a.layout.Step(i))/float64(a.Steps()))
-		if !a.layout.IsEnergy(i) {
-			penalty *= 4 * (1 + n.participants.opening.Margin)
-		} else if math.IsInf(limits.low[i], 0) {
-			limits.low[i], missing = -penalty, true
-		}
-		if math.IsInf(limits.high[i], 0) {
-			limits.high[i], missing = penalty, true
-		}
-	}
-	return limits, missing
+// atEachBus returns a vector with one price for all products, steps and buses.
+func (a *auction) atEachBus(price float64) []float64 {
+	prices := make([]float64, len(a.load))
+	floats.AddConst(price, a.layout.Buses(prices))
+	return prices
 }
 
-// infeasible describes the first slack that trades at a penalty price, if there is one.
-func (s *search) infeasible() error {
-	a := s.market
-	limits := a.priceRange()
-	slackMW := s.participants.slacks.suppliedMW(len(a.load), false)
-	var first *InfeasibleError
-	for k := range a.Steps() {
-		lack, m, sd := InfeasibleError{Step: a.Start + k + 1}, a.layout.Energy(k), a.layout.StdDev(k)
-		ends := [...]float64{Supply: limits.high[m], Demand: limits.low[m], Cover: limits.high[sd]}
-		for product, mw := range [...]float64{Supply: slackMW[m], Demand: -slackMW[m], Cover: slackMW[sd]} {
-			if math.IsInf(ends[product], 0) && mw > max(lack.MW, s.goal.scale.noiseMW) {
-				lack.Lacks, lack.MW = Product(product), mw
-			}
-		}
-		if lack.MW > 0 {
-			first = cmp.Or(first, &lack)
-			first.Steps++
-		}
+func (a *auction) meanEnergyPrice(prices []float64) (magnitude float64) {
+	buses := a.layout.Branch(0)
+	for bus := range buses {
+		energy, _ := a.layout.Split(a.layout.At(prices, bus))
+		magnitude += floats.Norm(energy, 1)
 	}
-	if first == nil {
-		return nil
-	}
-	return first
+	return magnitude / float64(a.Steps()*buses)
 }

@@ -16,9 +16,9 @@ import (
 func (n newton) proximal(ctx context.Context, warm []float64) (*search, error) {
 	a, sc := n.market, &n.scale
 	sc.penaltyPrice = tuning.estimatePenalty * sc.highPrice
-	guess := slices.Repeat([]float64{sc.typicalPrice}, len(a.load))
+	guess := a.atEachBus(sc.typicalPrice)
 	copy(guess, warm)
-	anchor, proximal, width := a.priceRange().inside(a.traded, guess, 0), tuning.mostProximal, tuning.firstWidth
+	anchor, proximal, width := a.inside(a.priceRange(), guess, 0), tuning.mostProximal, tuning.firstWidth
 	for estimates := 1; ; estimates++ {
 		if err := n.estimate(ctx, anchor, width, proximal); err != nil {
 			return nil, err
@@ -64,7 +64,8 @@ func (n newton) estimate(ctx context.Context, prices []float64, width, proximal 
 		widths[i], slopes[i] = width*size, proximal*n.scale.peakMW/size
 	}
 	return n.market.exchange(ctx, len(n.participants.estimators), func(ctx context.Context, i int) error {
-		return n.participants.estimators[i].estimate(ctx, prices, widths, slopes)
+		e := n.participants.estimators[i]
+		return e.estimate(ctx, e.site.own(prices), e.site.own(widths), e.site.own(slopes))
 	})
 }
 
@@ -79,10 +80,17 @@ func (s *search) trueImbalance(ctx context.Context) (imbalance, error) {
 	}
 	supply := slices.Clone(s.bid.SupplyMW)
 	for i, e := range estimators {
-		floats.Add(supply, responses[i].SupplyMW)
-		floats.Sub(supply, e.promisedMW(e.still))
+		promisedMW := e.promisedMW(e.still)
+		e.site.add(supply, responses[i].SupplyMW)
+		e.site.add(supply, floats.ScaleTo(promisedMW, -1, promisedMW))
 	}
-	return s.imbalance(supply), nil
+	off := s.imbalance(supply)
+	if s.market.grid != nil { // Errors at two buses may cancel in the balances, and still move the flows.
+		if moved := s.market.imbalance(s.market.traded, floats.SubTo(supply, supply, s.bid.SupplyMW)); moved.mw > off.mw {
+			return moved, nil
+		}
+	}
+	return off, nil
 }
 
 // lineSearch returns to, if the dual bound there is no lower than at from, or else the best prices that it finds

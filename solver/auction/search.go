@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/internal/ipm"
-	"github.com/walras-dev/walras/solver/internal/schur"
 )
 
 // search is one run of Mehrotra's predictor-corrector method on the whole market, from one start.
@@ -16,7 +15,7 @@ type search struct {
 	goal         goal
 	market       *auction
 	participants *participants // hold the primal variables, and the multipliers of their own limits
-	system       *schur.System
+	system       system
 	progress     progress
 
 	// prices are the multipliers of the balance, and bid is the participants' optimality conditions, linearised there.
@@ -25,6 +24,8 @@ type search struct {
 	// priceStep goes with the participants' direction, and correction with their correction to it.
 	priceStep, correction []float64
 	prediction            *Prediction // of the round under way, once it has been asked for
+	// flowMW has the flows that the bid's supply causes on a grid's branches.
+	flowMW []float64
 }
 
 type goal struct {
@@ -38,16 +39,21 @@ type goal struct {
 	lastBarrier func(*search) float64
 	// leastSlope stands in for the bids of providers that such a search leaves out.
 	leastSlope float64
+	// On a grid, such a search keeps to the optimum of these branches, and starts from these flows.
+	ended          *branches
+	flowMW         []float64
+	overloadWeight float64 // its cost in a search among dispatches
+	hardLimits     bool    // whether a search among prices is without the overloads' price limit
 }
 
 func (s *search) begin(ctx context.Context) (err error) {
 	s.prices = slices.Clone(s.goal.start.Prices)
 	ipm.Alloc(len(s.prices), &s.priceStep, &s.correction, &s.progress.lastSupplyMW)
+	if s.market.grid != nil {
+		s.beginBranches()
+	}
 	if s.bid, err = s.participants.start(ctx, s.goal.start, s.goal.limits); err != nil {
 		return err
-	}
-	if s.goal.targetMW == nil {
-		s.goal.targetMW = slices.Clone(s.bid.SupplyMW)
 	}
 	return s.factor()
 }
@@ -83,8 +89,14 @@ func (s *search) run(ctx context.Context) error {
 // factor factors the Schur complement of a new bid, and solves for the price step of the affine direction.
 func (s *search) factor() error {
 	s.prediction = nil
-	s.system.Factor(s.bid.Slope, s.goal.leastSlope)
-	return s.system.Solve(s.priceStep, s.goal.targetMW, s.bid.OffsetMW)
+	if s.market.grid != nil {
+		return s.factorOnGrid()
+	}
+	if s.goal.targetMW == nil {
+		s.goal.targetMW = slices.Clone(s.bid.SupplyMW)
+	}
+	s.system.bus.Factor(s.bid.Slope, s.goal.leastSlope)
+	return s.system.solve(s.priceStep, s.goal.targetMW, s.bid.OffsetMW)
 }
 
 // predict completes the affine direction, once in a round.
@@ -97,7 +109,7 @@ func (s *search) predict(ctx context.Context) (_ *Prediction, err error) {
 
 // correct balances the prepared correction, which leads to offsetMW, and returns the longest move that it allows.
 func (s *search) correct(ctx context.Context, offsetMW []float64, barrier float64) (Move, error) {
-	if err := s.system.Solve(s.correction, s.goal.targetMW, offsetMW); err != nil {
+	if err := s.system.solve(s.correction, s.goal.targetMW, offsetMW); err != nil {
 		return Move{}, err
 	}
 	reach, err := s.participants.correct(ctx, Correction{PriceStep: s.correction, Barrier: barrier})
@@ -138,12 +150,13 @@ func (s *search) step(ctx context.Context, move Move, barrier float64) (err erro
 	if s.progress.shortSteps++; move.progress() > tuning.shortStep {
 		s.progress.shortSteps = 0
 	}
+	s.progress.lastLength, err = move.Primal, s.factor()
 	s.market.countRound(s.imbalance(s.bid.SupplyMW))
-	return s.factor()
+	return err
 }
 
 func (s *search) imbalance(supplyMW []float64) imbalance {
-	return s.market.imbalance(s.system.Indices, s.goal.targetMW, supplyMW)
+	return s.market.imbalance(s.system.short(s.goal.targetMW, supplyMW))
 }
 
 func (s *search) sizeOf(i int) float64 { return s.goal.scale.size(s.prices, i) }

@@ -2,6 +2,8 @@ package auction
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/walras-dev/walras/solver/internal/layout"
 	"github.com/walras-dev/walras/solver/internal/schur"
@@ -104,10 +106,27 @@ func NewSlope(steps int) Slope {
 func (s Slope) Row(i int) []float64 { return schur.Row(s, i) }
 
 // SparseSlope is a Slope without the zeros that its rows begin with.
+// A Bidder at several buses bids one, with a block on the diagonal for each bus.
 type SparseSlope struct {
 	// Zeros counts them for each row, and Values holds the rest of one row after another.
 	Zeros  []uint32
 	Values []float64
+}
+
+// Append adds a slope of so many rows, as the next block on the diagonal.
+func (s *SparseSlope) Append(slope Slope, rows int) {
+	first, values := len(s.Zeros), 0
+	for i := range rows {
+		row := slope.Row(i)
+		for len(row) > 0 && math.Float64bits(row[0]) == 0 { // by its bits, so that −0 is kept
+			row = row[1:]
+		}
+		s.Zeros, values = append(s.Zeros, uint32(first+i+1-len(row))), values+len(row)
+	}
+	s.Values = slices.Grow(s.Values, values)
+	for i, zeros := range s.Zeros[first:] {
+		s.Values = append(s.Values, slope.Row(i)[int(zeros)-first:]...)
+	}
 }
 
 // rows yields what is left of each row of a bid's slope, which ends on the diagonal.
@@ -129,6 +148,10 @@ func (b *Bid) rows(yield func(int, []float64) bool) {
 
 // Lengths measures a step along a direction: Primal for quantities, Dual for prices and multipliers.
 type Lengths struct{ Primal, Dual float64 }
+
+func (l Lengths) plus(share float64, more Lengths) Lengths {
+	return Lengths{l.Primal + share*more.Primal, l.Dual + share*more.Dual}
+}
 
 // Prediction describes the affine direction.
 type Prediction struct {

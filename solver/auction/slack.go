@@ -1,15 +1,12 @@
 package auction
 
-import (
-	"math"
-
-	"github.com/walras-dev/walras/solver/internal/layout"
-)
+import "math"
 
 // slacks are the slack variables of the balances, with which the market bids like a provider: it sells any amount
 // at the top of a price range, buys any at its bottom, and makes the range's offers.
 type slacks struct {
 	all     []slack
+	weight  float64 // multiplies the market's barrier
 	barrier float64
 	aimed   bool // whether the round's barrier is in the correction
 }
@@ -33,13 +30,16 @@ type pair struct {
 	direction, correction Lengths
 }
 
-func (p *pair) blend(share float64) Lengths {
-	return Lengths{p.direction.Primal + share*p.correction.Primal, p.direction.Dual + share*p.correction.Dual}
+func (p *pair) blend(share float64) Lengths { return p.direction.plus(share, p.correction) }
+
+// slackWeight keeps the slacks of many buses from outweighing the providers.
+func (a *auction) slackWeight() float64 {
+	return math.Pow(float64(a.layout.Branch(0)), -tuning.slackWeight)
 }
 
 // start puts each slack on the central path at the start's prices.
-func (s *slacks) start(start Start, limits priceRange) {
-	s.all = s.all[:0]
+func (s *slacks) start(start Start, limits priceRange, weight float64) {
+	s.all, s.weight, start.Barrier = s.all[:0], weight, weight*start.Barrier
 	central := func(mw float64) pair { return pair{mw: mw, distance: start.Barrier / mw} }
 	for i, price := range start.Prices {
 		sells, buys := slack{index: i, sign: 1, price: limits.high[i]}, slack{index: i, sign: -1, price: limits.low[i]}
@@ -125,17 +125,16 @@ func (t *slack) measureDrift(price float64) {
 	}
 }
 
-func (s *slacks) bid(prices []float64, bid *Bid) {
+func (s *slacks) bid(prices []float64, bid *Bid, addDiagonal func(i int, slope float64)) {
 	for i := range s.all {
 		t := &s.all[i]
 		t.measureDrift(prices[t.index])
-		row := layout.Of(prices).Row(t.index)
-		bid.Slope.Row(row)[row] += t.slope()
+		addDiagonal(t.index, t.slope())
 		bid.SupplyMW[t.index] += t.sign * t.pairs[0].mw
 		bid.OffsetMW[t.index] += t.sign*(t.pairs[0].mw+t.growthMW(affine)) + t.slope()*t.drift
 		for _, p := range t.pairs {
 			bid.Complementarity += p.mw * p.distance
-			bid.Weight++
+			bid.Weight += s.weight
 		}
 	}
 }
@@ -154,12 +153,13 @@ func (s *slacks) predict(priceStep []float64, sum *Prediction) {
 			sum.ByBoth += product * both
 		}
 		sum.OffsetMW[t.index] += t.endMW()
-		sum.ByBarrier[t.index] += t.sign * t.growthMW(func(p *pair) float64 { return 1 / (p.mw * p.distance) })
+		sum.ByBarrier[t.index] += t.sign * t.growthMW(func(p *pair) float64 { return s.weight / (p.mw * p.distance) })
 	}
 }
 
 func (s *slacks) correct(c Correction) (reach Reach) {
 	reach.Reset()
+	c.Barrier *= s.weight
 	for _, t := range s.all {
 		changes := t.completed(func(p *pair) float64 {
 			if s.aimed {

@@ -11,7 +11,7 @@ import (
 )
 
 func (a *auction) subgradient(ctx context.Context) (Result, error) {
-	toleranceMW := cmp.Or(a.settings.ToleranceMW, min(5e-4, 1e-7*cmp.Or(ipm.MaxAbs(a.load), 1)))
+	toleranceMW := cmp.Or(a.settings.ToleranceMW, min(5e-4, 1e-7*cmp.Or(a.peakMW, 1)))
 	return a.withinLoad(toleranceMW, func() (Result, error) { return a.followImbalance(ctx, toleranceMW) })
 }
 
@@ -49,7 +49,7 @@ func (a *auction) followImbalance(ctx context.Context, toleranceMW float64) (Res
 				supply[i] += slackMW[i]
 			}
 		}
-		off := a.imbalance(a.traded, a.load, supply)
+		off := a.imbalance(a.traded, floats.SubTo(make([]float64, len(supply)), a.load, supply))
 		if off.mw <= toleranceMW {
 			return a.itemize(ctx, prices, slackMW)
 		}
@@ -82,7 +82,7 @@ func (a *auction) itemize(ctx context.Context, prices, slackMW []float64) (Resul
 	for i, r := range responses {
 		dispatch[i] = r[0].Dispatch
 	}
-	result := a.tally(dispatch, slackMW)
+	result := a.tally(dispatch, ownTrades{slackMW: slackMW}, 0)
 	result.Prices, result.DualityGap = prices, max(0, result.TotalCost-a.StepHours*bounds[0])
 	return result, nil
 }

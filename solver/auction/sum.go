@@ -69,12 +69,16 @@ func (p *Prediction) Reset() {
 
 // Add adds the prediction of other providers.
 func (p *Prediction) Add(other Prediction) {
+	p.addMeasures(other)
+	floats.Add(p.OffsetMW, other.OffsetMW)
+	floats.Add(p.ByBarrier, other.ByBarrier)
+}
+
+func (p *Prediction) addMeasures(other Prediction) {
 	p.Longest.shorten(other.Longest)
 	p.ByPrimal += other.ByPrimal
 	p.ByDual += other.ByDual
 	p.ByBoth += other.ByBoth
-	floats.Add(p.OffsetMW, other.OffsetMW)
-	floats.Add(p.ByBarrier, other.ByBarrier)
 }
 
 // Reset makes the reach that of no provider.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/walras-dev/walras/solver/internal/ipm"
-	"github.com/walras-dev/walras/solver/internal/schur"
 )
 
 // An interior-point method ends in the middle of the optimal set. There, each limit either binds in every optimal
@@ -72,6 +71,7 @@ type ties struct {
 func (s *search) newTies() *ties {
 	t := &ties{s, s.market, s.goal.scale, s.participants.tieBreakers(), s.priceStep}
 	t.scale.leastStake = 0
+	s.participants.branches.end(s.priceStep, t.scale.noiseMW)
 	return t
 }
 
@@ -82,7 +82,7 @@ func (t *ties) goal(targetMW []float64, barrier, priceScale, sizeMW float64) goa
 	return goal{targetMW: targetMW, limits: unlimited(n), start: start, scale: t.scale}
 }
 
-func (t *ties) begin(ctx context.Context, aim Aim, system *schur.System, g goal) (*search, error) {
+func (t *ties) begin(ctx context.Context, aim Aim, system system, g goal) (*search, error) {
 	g.start.Tie, t.priceStep = &Tie{Aim: aim, PriceStep: t.priceStep, NoiseMW: t.scale.noiseMW}, nil
 	s := &search{market: t.market, participants: t.participants, system: system, goal: g}
 	return s, tieFailure(s.begin(ctx))
@@ -93,6 +93,7 @@ func (t *ties) narrow(ctx context.Context, s *search) error {
 	err := tieFailure(s.run(ctx))
 	if err == nil {
 		t.priceStep = slices.Clone(s.priceStep)
+		s.participants.branches.end(s.priceStep, t.scale.noiseMW)
 	}
 	return err
 }

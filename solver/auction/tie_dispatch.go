@@ -22,19 +22,20 @@ var anySum = preference{missing: math.Sqrt2, surplus: math.Pi / 5, aim: LeastNet
 
 type dispatchTies struct {
 	*ties
-	slackMW []float64
-	free    []slack // those that are neither 0 nor a whole offer
+	ownTrades
+	flowMW []float64
+	free   []slack // those that are neither 0 nor a whole offer
 }
 
 // chooseDispatch follows the rule for ties. It returns nothing if the first dispatch already does.
-func (t *ties) chooseDispatch(ctx context.Context, slackMW []float64) ([][]Dispatch, []float64, error) {
-	d := &dispatchTies{ties: t, slackMW: slices.Clone(slackMW)}
-	d.keepFreeSlacks(t.first)
-	if len(t.participants.sessions) == 0 || len(d.free) == 0 && !t.participants.opening.Cycles {
-		return nil, nil, nil
+func (t *ties) chooseDispatch(ctx context.Context, first ownTrades) ([][]Dispatch, ownTrades, error) {
+	d := &dispatchTies{ties: t, ownTrades: ownTrades{slackMW: slices.Clone(first.slackMW)}}
+	d.keep(t.first)
+	if len(t.participants.sessions) == 0 || !d.concerns(anySum) {
+		return nil, first, nil
 	}
 	if s, err := d.varying(ctx, anySum); s == nil {
-		return nil, nil, err
+		return nil, first, err
 	}
 	for _, p := range rule {
 		if !d.concerns(p) {
@@ -43,18 +44,19 @@ func (t *ties) chooseDispatch(ctx context.Context, slackMW []float64) ([][]Dispa
 		s, err := d.varying(ctx, p)
 		if s != nil {
 			err = d.narrow(ctx, s)
-			d.keepFreeSlacks(s)
+			d.keep(s)
 		}
 		if err != nil {
-			return nil, nil, err
+			return nil, first, err
 		}
 	}
 	dispatch, err := t.participants.dispatch(ctx)
-	return dispatch, d.slackMW, err
+	return dispatch, d.ownTrades, err
 }
 
-func (d *dispatchTies) keepFreeSlacks(s *search) {
-	d.free = d.free[:0]
+// keep narrows to the optimum of a search.
+func (d *dispatchTies) keep(s *search) {
+	d.free, d.branches, d.flowMW = d.free[:0], s.participants.branches, s.flowMW
 	for _, t := range s.participants.slacks.all {
 		if s != d.first {
 			d.slackMW[t.index] = t.sign * t.pairs[0].mw
@@ -68,7 +70,8 @@ func (d *dispatchTies) keepFreeSlacks(s *search) {
 // concerns reports whether any part of a sum is free to change.
 func (d *dispatchTies) concerns(p preference) bool {
 	weighs := func(f slack) bool { return p.weight(f) > 0 }
-	return p.aim != AnyDispatch && d.participants.opening.Cycles || slices.ContainsFunc(d.free, weighs)
+	return p.aim != AnyDispatch && d.participants.opening.Cycles || slices.ContainsFunc(d.free, weighs) ||
+		p.missing > 0 && d.branches.overloads()
 }
 
 func (p preference) weight(f slack) float64 {
@@ -83,7 +86,7 @@ func (p preference) weight(f slack) float64 {
 func (d *dispatchTies) varying(ctx context.Context, p preference) (*search, error) {
 	sc := &d.scale
 	g := d.goal(nil, sc.providerMW, 1, sc.providerMW)
-	g.leastSlope = 1e-14 * sc.providerMW
+	g.leastSlope, g.ended, g.flowMW, g.overloadWeight = 1e-14*sc.providerMW, &d.branches, d.flowMW, p.missing
 	g.lastBarrier = func(*search) float64 { return tuning.tieBarrier * min(sc.providerMW, sc.peakMW) }
 	for _, f := range d.free {
 		price, mw, leftMW := f.sign*p.weight(f), f.pairs[0].mw, math.Inf(1)
@@ -97,7 +100,7 @@ func (d *dispatchTies) varying(ctx context.Context, p preference) (*search, erro
 			g.limits.low[f.index] = price
 		}
 		// The price to start from is the one at which the slack trades what it does now.
-		g.start.Prices[f.index] = price - f.sign*g.start.Barrier*(1/mw-1/leftMW)
+		g.start.Prices[f.index] = price - f.sign*d.market.slackWeight()*g.start.Barrier*(1/mw-1/leftMW)
 	}
 	s, err := d.begin(ctx, p.aim, d.first.system, g)
 	if err != nil {

@@ -22,17 +22,21 @@ type priceTies struct {
 	limits priceRange
 	// prices are optimal, and tidy is the same without noise.
 	prices, tidy []float64
+	branches     branches
 }
 
 func (t *ties) newPriceTies() *priceTies {
-	p := &priceTies{t, t.first.loosePrices(), t.market.priceRange(), slices.Clone(t.first.prices), t.first.tidyPrices()}
-	p.keep(t.first)
+	p := &priceTies{ties: t, loose: t.first.loosePrices(), limits: t.market.priceRange()}
+	p.prices, p.tidy = slices.Clone(t.first.prices), slices.Clone(t.first.prices)
+	if p.keep(t.first); t.market.grid != nil {
+		p.branches.all = slices.Concat(p.branches.all, t.market.idleProviders())
+	}
 	return p
 }
 
 // choose returns the prices of the last MW served, tidied and as found, or none if no others clear the market.
 func (p *priceTies) choose(ctx context.Context) ([][]float64, error) {
-	if len(p.participants.sessions) == 0 || len(p.loose) == 0 {
+	if len(p.participants.sessions)+len(p.branches.all) == 0 || len(p.loose) == 0 {
 		return nil, nil
 	}
 	rounds := p.market.rounds
@@ -49,13 +53,14 @@ func (p *priceTies) choose(ctx context.Context) ([][]float64, error) {
 
 // loosePrices returns the indices of the prices that the dispatch may not determine.
 func (s *search) loosePrices() []int {
-	sensitivity := s.system.Sensitivity()
-	return slices.DeleteFunc(slices.Clone(s.system.Indices), func(i int) bool {
+	sensitivity := s.system.sensitivity()
+	held := slices.Contains(s.participants.breaksTies, false)
+	return slices.DeleteFunc(slices.Clone(s.system.indices()), func(i int) bool {
 		// A price that moved far at the very end was decided by next to no MW, such as the noise in a carried state.
 		late := math.Abs(s.prices[i] - s.progress.latePrices[i])
 		// A bidder that takes no part in ties holds each price that its own supply answers.
-		if p := s.participants; slices.Contains(p.breaksTies, false) {
-			sensitivity[i], late = min(sensitivity[i], p.heldSensitivity[s.market.layout.Row(i)]), 0
+		if held {
+			sensitivity[i], late = min(sensitivity[i], s.participants.heldSensitivity[i]), 0
 		}
 		// The barrier lets a price wander by about √(μ·∂price/∂load), which vanishes with μ only if it is unique.
 		// Below the last term, slacks are rounding error and no longer shrink with μ.
@@ -67,8 +72,8 @@ func (s *search) loosePrices() []int {
 
 // keep narrows the loose prices and their limits to the optimum of a search, and moves to it.
 func (p *priceTies) keep(s *search) {
-	tidy := s.tidyPrices()
-	for _, i := range s.system.Indices {
+	tidy, fixed := s.tidyPrices(), map[int]bool{}
+	for _, i := range s.system.indices() {
 		p.prices[i], p.tidy[i] = s.prices[i]+s.priceStep[i], tidy[i]
 	}
 	for _, t := range s.participants.slacks.all {
@@ -79,10 +84,17 @@ func (p *priceTies) keep(s *search) {
 		case isOffer && roles[1] == ipm.Active:
 			p.limits.low[i] = t.price
 		case isOffer || !below && (t.price == p.limits.low[i] || t.price == p.limits.high[i]):
-			p.loose = slices.DeleteFunc(p.loose, func(j int) bool { return j == i })
+			fixed[i] = true
 			p.tidy[i], p.limits.low[i], p.limits.high[i] = t.price, t.price, t.price
 		}
 	}
+	p.branches = s.participants.branches
+	p.fix(func(i int) bool { return fixed[i] })
+}
+
+// fix keeps some prices where they are, and with them any that a grid lets move only with those.
+func (p *priceTies) fix(fixed func(i int) bool) {
+	p.loose = p.first.system.over(slices.DeleteFunc(p.loose, fixed), nil).indices()
 }
 
 // perturbed returns the goal of clearing a change of load.
@@ -93,10 +105,11 @@ func (p *priceTies) perturbed(changeMW []float64) goal {
 	}
 	g := p.goal(changeMW, largest, largest, 1)
 	copy(g.start.Prices, p.prices)
+	g.ended = &p.branches
 	g.scale.toleranceMW, g.scale.stalledToleranceMW = tuning.tieToleranceMW, tuning.roughTieToleranceMW
 	g.lastBarrier = func(s *search) float64 {
 		least := math.Inf(1)
-		for _, i := range s.system.Indices {
+		for _, i := range s.system.indices() {
 			least = min(least, s.sizeOf(i))
 		}
 		return tuning.tieBarrier * least
@@ -113,11 +126,11 @@ func (p *priceTies) beginIfLoose(ctx context.Context, aim Aim, g goal, matters f
 	if !slices.ContainsFunc(p.loose, matters) {
 		return nil, nil
 	}
-	s, err := p.begin(ctx, aim, p.first.system.Over(p.loose), g)
+	s, err := p.begin(ctx, aim, p.first.system.over(p.loose, p.prices), g)
 	if err != nil {
 		return nil, err
 	}
-	sensitivity := s.system.Sensitivity()
+	sensitivity := s.system.sensitivity()
 	least := tuning.movingPrice * g.start.PriceScale
 	moves := func(i int) bool { return math.Sqrt(g.start.Barrier*sensitivity[i]) > least }
 	if slices.ContainsFunc(p.loose, func(i int) bool { return matters(i) && moves(i) }) {
@@ -169,11 +182,18 @@ func (p *priceTies) leastBeyondCap(ctx context.Context) error {
 		return err
 	}
 	// What could not move stays on its side of the cap.
-	p.loose = slices.DeleteFunc(p.loose, func(i int) bool { return mayPass(i) && p.limits.low[i] < ceiling })
+	p.fix(func(i int) bool { return mayPass(i) && p.limits.low[i] < ceiling })
 	return nil
 }
 
-func (p *priceTies) isEnergy(i int) bool { return p.market.layout.IsEnergy(i) }
+// isEnergy and isStdDev tell the prices at buses, which the rule for ties is about.
+func (p *priceTies) isEnergy(i int) bool {
+	return p.market.layout.AtBus(i) && p.market.layout.IsEnergy(i)
+}
+
+func (p *priceTies) isStdDev(i int) bool {
+	return p.market.layout.AtBus(i) && !p.market.layout.IsEnergy(i)
+}
 
 // leastEnergy finds the price of the last MW in each step or, where no provider can give less, of the next.
 func (p *priceTies) leastEnergy(ctx context.Context) error {
@@ -191,7 +211,14 @@ func (p *priceTies) leastEnergy(ctx context.Context) error {
 			}
 		}
 	}
-	_, err := p.turn(ctx, changeMW, falls)
+	if _, err := p.turn(ctx, changeMW, falls); err != nil {
+		return err
+	}
+	return p.clearWhatCanBe(ctx, changeMW)
+}
+
+// clearWhatCanBe narrows to the prices of a change of load, once that asks for no MW which nobody has.
+func (p *priceTies) clearWhatCanBe(ctx context.Context, changeMW []float64) (err error) {
 	for turned := true; turned && err == nil; {
 		turned, err = p.turn(ctx, changeMW, p.limits)
 	}
@@ -205,6 +232,7 @@ func (p *priceTies) leastEnergy(ctx context.Context) error {
 // asks for. Their steps turn from less load to more, or from more to no change.
 func (p *priceTies) turn(ctx context.Context, changeMW []float64, limits priceRange) (turned bool, err error) {
 	g := p.goal(changeMW, 1, 1, 1)
+	g.ended, g.hardLimits = &p.branches, math.IsInf(limits.overloadPrice, 0)
 	g.scale.toleranceMW, g.lastBarrier = tuning.roughTieToleranceMW, func(*search) float64 { return 1e-7 }
 	// The search is for a direction, in which a price moves by up to 1 towards an end that is open.
 	open := func(end float64) float64 {
@@ -213,18 +241,17 @@ func (p *priceTies) turn(ctx context.Context, changeMW []float64, limits priceRa
 		}
 		return 0
 	}
-	var indices []int
-	driven := false
-	for _, i := range p.loose {
-		if low, high := open(limits.low[i]), open(limits.high[i]); low < high {
-			indices, driven = append(indices, i), driven || max(changeMW[i]*low, changeMW[i]*high) > 0
-			g.limits.low[i], g.limits.high[i], g.start.Prices[i] = low, high, (low+high)/2
-		}
+	closed := func(i int) bool { return open(limits.low[i]) == open(limits.high[i]) }
+	system, driven := p.first.system.over(slices.DeleteFunc(slices.Clone(p.loose), closed), nil), false
+	for _, i := range system.indices() {
+		low, high := open(limits.low[i]), open(limits.high[i])
+		driven = driven || max(changeMW[i]*low, changeMW[i]*high) > 0
+		g.limits.low[i], g.limits.high[i], g.start.Prices[i] = low, high, (low+high)/2
 	}
 	if !driven {
 		return false, nil
 	}
-	s, err := p.begin(ctx, AnyDirection, p.first.system.Over(indices), g)
+	s, err := p.begin(ctx, AnyDirection, system, g)
 	if err == nil {
 		err = tieFailure(s.run(ctx))
 	}
@@ -232,7 +259,7 @@ func (p *priceTies) turn(ctx context.Context, changeMW []float64, limits priceRa
 	if err != nil || floats.Dot(changeMW, s.prices) <= moves {
 		return false, err
 	}
-	for _, i := range indices {
+	for _, i := range system.indices() {
 		if changeMW[i]*s.prices[i] > moves/10 {
 			changeMW[i], turned = max(0, -changeMW[i]), true
 		}
@@ -240,18 +267,22 @@ func (p *priceTies) turn(ctx context.Context, changeMW []float64, limits priceRa
 	return turned, nil
 }
 
-// leastStdDev finds the price of the last MW of standard deviation, of which a provider can always sell less.
+// leastStdDev finds the price of the last MW of standard deviation. On one bus, a provider can always sell less of it.
 func (p *priceTies) leastStdDev(ctx context.Context) error {
 	changeMW := make([]float64, len(p.prices))
 	for _, i := range p.loose {
-		if !p.isEnergy(i) {
+		if p.isStdDev(i) {
 			changeMW[i] = -1
 		}
 	}
-	return p.narrowTo(ctx, AnyPrices, p.perturbed(changeMW), func(i int) bool { return !p.isEnergy(i) })
+	if p.market.grid != nil {
+		return p.clearWhatCanBe(ctx, changeMW)
+	}
+	return p.narrowTo(ctx, AnyPrices, p.perturbed(changeMW), p.isStdDev)
 }
 
 // leastRent takes the remaining prices that are nearest to the offers. The middle of the set could be anywhere.
+// It suits branches, though: those that bind in a row share their price.
 func (p *priceTies) leastRent(ctx context.Context) error {
-	return p.narrowTo(ctx, LeastRent, p.perturbed(make([]float64, len(p.prices))), func(int) bool { return true })
+	return p.narrowTo(ctx, LeastRent, p.perturbed(make([]float64, len(p.prices))), p.market.layout.AtBus)
 }

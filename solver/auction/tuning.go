@@ -18,6 +18,12 @@ var tuning = struct {
 	mostInTurn                                 int
 	// Searches that break ties.
 	tieBarrier, tieToleranceMW, roughTieToleranceMW, uniquePrice, movingPrice float64
+	// A grid, and the lines that are watched.
+	joinRoom, dropRoom, fadedPrice, startRoom, lookAhead, firstLength float64
+	slackWeight, lowGridPrice, overloadPenalty, cutOffPenalty         float64
+	swingTolerance, leastCurve, gridPenalty                           float64
+	allWatched, mostJoining, watchPasses, mostDrops                   int
+	systemBytes                                                       int64
 	// Slopes by finite differences, for a bidder that only responds.
 	estimatePenalty, mostProximal, leastProximal, firstWidth, mostWidth, leastWidth float64
 	maxEstimates                                                                    int
@@ -63,6 +69,25 @@ var tuning = struct {
 	roughTieToleranceMW: 1e-5, // likewise, once stalled or where only a direction is sought
 	uniquePrice:         1e-4, // The barrier lets a unique price wander by less than this at the end,
 	movingPrice:         1e-3, // and at the start of a search among prices.
+
+	allWatched:      200,     // So few limits in a window are all watched from the start.
+	joinRoom:        0.02,    // A line joins if it has less than this share of its capacity left,
+	lookAhead:       1.5,     // now or after a step this many times as long as the last,
+	firstLength:     0.25,    // for which this stands in at first.
+	mostJoining:     10,      // So many join in a step,
+	watchPasses:     2,       // so many times in a round,
+	startRoom:       0.1,     // each as if it had up to this share left.
+	dropRoom:        0.05,    // One with this share left is dropped,
+	fadedPrice:      0.05,    // once its multiplier is below this share of the prices.
+	mostDrops:       3,       // so many times in a search.
+	slackWeight:     0.5,     // The barrier of a slack falls with this power of the number of buses.
+	lowGridPrice:    1e-2,    // No price is measured against less than this share of the typical offer.
+	gridPenalty:     1e4,     // The square of a penalty parts the slopes of one system, which must keep some digits.
+	overloadPenalty: 30,      // times the penalty price, as a line's multiplier may be many times the prices that it parts
+	cutOffPenalty:   100,     // times the highest price, in a region where price limits alone make the prices
+	swingTolerance:  1e-7,    // of the capacity, for the next step of a contingent flow
+	leastCurve:      1e-11,   // keeps the slope of a link within this factor of the market's
+	systemBytes:     1 << 30, // about 16,000 balances, if batteries or ramps join all steps
 
 	maxEstimates:    60,    // A supply with sharp corners may never be matched.
 	estimatePenalty: 1e3,   // Beyond this, differences of prices say little.

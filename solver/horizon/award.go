@@ -12,17 +12,21 @@ import (
 
 // award is the first steps of a cleared window: what providers are paid for, and must then deliver.
 type award struct {
-	market                     auction.Market
-	cleared                    auction.Result // the whole window
-	steps                      int            // 0 where it did not clear
-	energyPrices, stdDevPrices []float64
+	window
+	cleared auction.Result // the whole window
+	steps   int            // 0 where it did not clear
+	// The prices have a row for each bus, and buses has that of each provider.
+	energyPrices, stdDevPrices [][]float64
+	buses                      []int
 	byParticipant              [][]auction.Dispatch
 	providers                  []auction.Dispatch // byParticipant, joined
+	// toleranceMW is the imbalance that the user allowed.
+	toleranceMW float64
 }
 
 // clear clears a window, and awards its first step, or all of a lone window. A failure still leaves its effort.
-func (r *runner) clear(ctx context.Context, m auction.Market, states []auction.State, guess []float64) (award, error) {
-	participants, settings := make([]auction.Participant, len(r.participants)), r.Auction
+func (r *runner) clear(ctx context.Context, w window, states []auction.State, guess []float64) (award, error) {
+	participants, settings, m := make([]auction.Participant, len(r.participants)), r.Auction, w.market
 	for i := range participants {
 		participants[i] = r.participant(i, states)
 	}
@@ -31,7 +35,7 @@ func (r *runner) clear(ctx context.Context, m auction.Market, states []auction.S
 	if err != nil {
 		return award{cleared: cleared}, err
 	}
-	a := award{market: m, cleared: cleared, steps: m.Steps()}
+	a := award{window: w, cleared: cleared, steps: m.Steps(), toleranceMW: settings.ToleranceMW}
 	if m.Receding {
 		a.steps = 1
 	}
@@ -40,8 +44,10 @@ func (r *runner) clear(ctx context.Context, m auction.Market, states []auction.S
 			*s = (*s)[:min(a.steps, len(*s))]
 		}
 	}
-	a.energyPrices, a.stdDevPrices = layout.Of(cleared.Prices).Split(cleared.Prices)
-	cut(&a.energyPrices, &a.stdDevPrices)
+	for bus, l := 0, layout.New(m.Steps()); bus < max(1, len(m.Demand.MeanMW)); bus++ {
+		energy, stdDev := l.Split(l.At(cleared.Prices, bus))
+		a.energyPrices, a.stdDevPrices = append(a.energyPrices, energy[:a.steps]), append(a.stdDevPrices, stdDev[:a.steps])
+	}
 	for _, sold := range cleared.Dispatch {
 		sold = slices.Clone(sold)
 		for j := range sold {
@@ -49,14 +55,18 @@ func (r *runner) clear(ctx context.Context, m auction.Market, states []auction.S
 		}
 		a.byParticipant = append(a.byParticipant, sold)
 	}
-	a.providers = slices.Concat(a.byParticipant...)
+	if a.providers, a.buses = slices.Concat(a.byParticipant...), slices.Concat(r.buses...); r.network == nil {
+		a.buses = make([]int, len(a.providers))
+	}
 	return a, nil
 }
 
 func (a award) effort() Effort { return Effort{a.cleared.Rounds, a.cleared.Exchanges} }
 
-func (a award) revenue(sold auction.Dispatch) float64 {
-	return a.market.StepHours * (floats.Dot(a.energyPrices, sold.MeanMW) + floats.Dot(a.stdDevPrices, sold.StdDevMW))
+func (a award) revenue(provider int) float64 {
+	sold, bus := a.providers[provider], a.buses[provider]
+	return a.market.StepHours *
+		(floats.Dot(a.energyPrices[bus], sold.MeanMW) + floats.Dot(a.stdDevPrices[bus], sold.StdDevMW))
 }
 
 // deviationRevenue pays for what was delivered beyond the mean, and charges for what fell short of it.
@@ -74,7 +84,18 @@ func (a award) cost(sold auction.Dispatch) float64 {
 func (a award) slackCost() float64 {
 	r, limits := &a.cleared, a.market.Limits
 	return a.worth(r.UnservedMW, limits.EnergyCap) - a.worth(r.SurplusMW, limits.EnergyFloor) +
-		a.worth(r.UncoveredStdDevMW, limits.StdDevCap)
+		a.worth(r.UncoveredStdDevMW, limits.StdDevCap) + a.worth(a.overloadMW(), limits.OverloadCap)
+}
+
+// overloadMW sums that of all branches, in each awarded step.
+func (a award) overloadMW() []float64 {
+	sum := make([]float64, a.steps)
+	if a.cleared.Grid != nil {
+		for _, mw := range a.cleared.Grid.OverloadMW {
+			floats.Add(sum, mw[:a.steps])
+		}
+	}
+	return sum
 }
 
 func (a award) worth(mw []float64, limit *float64) float64 {

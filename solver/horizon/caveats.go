@@ -1,6 +1,7 @@
 package horizon
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,6 +17,8 @@ type Caveats struct {
 	WorstStall auction.Stall
 	// Buyers draw power in the first step of ShedBeyondLoad.
 	Buyers []auction.ID
+	// CutOff lists the buses that leave load unserved in the series, and that no branches join to a provider.
+	CutOff []int
 	// NotRedispatched counts the second clearings that had no solution.
 	NotRedispatched Incidence
 	// Planned are the market's own trades in the awarded steps, and Redispatched those of their second clearings.
@@ -30,7 +33,7 @@ type Incidence struct{ Count, FirstStep int }
 
 // Trades are the market's own, at its price limits. In a study of a receding horizon they are means of the trials.
 type Trades struct {
-	UnservedMWh, SurplusMWh, UncoveredMWh float64
+	UnservedMWh, SurplusMWh, UncoveredMWh, OverloadMWh float64
 	// Incidence counts the steps with any.
 	Incidence
 }
@@ -55,8 +58,11 @@ func (t *Trades) note(a award, noiseMW float64) {
 		return a.market.StepHours * mw
 	}
 	r := &a.cleared
-	for k := range a.steps {
-		step := Trades{energy(r.UnservedMW[k]), energy(r.SurplusMW[k]), energy(r.UncoveredStdDevMW[k]), Incidence{}}
+	for k, overloadMW := range a.overloadMW() {
+		step := Trades{
+			UnservedMWh: energy(r.UnservedMW[k]), SurplusMWh: energy(r.SurplusMW[k]),
+			UncoveredMWh: energy(r.UncoveredStdDevMW[k]), OverloadMWh: energy(overloadMW),
+		}
 		if step != (Trades{}) {
 			step.Incidence.note(a.market.Start + k)
 			t.add(step)
@@ -68,12 +74,14 @@ func (t *Trades) add(more Trades) {
 	t.UnservedMWh += more.UnservedMWh
 	t.SurplusMWh += more.SurplusMWh
 	t.UncoveredMWh += more.UncoveredMWh
+	t.OverloadMWh += more.OverloadMWh
 	t.Incidence.add(more.Incidence)
 }
 
 func (t *Trades) average(trials int) {
 	n := float64(max(1, trials))
 	t.UnservedMWh, t.SurplusMWh, t.UncoveredMWh = t.UnservedMWh/n, t.SurplusMWh/n, t.UncoveredMWh/n
+	t.OverloadMWh /= n
 }
 
 func (c *Caveats) noteWindow(a award, noiseMW float64) {
@@ -98,9 +106,19 @@ func (c *Caveats) noteWindow(a award, noiseMW float64) {
 }
 
 func (a award) stepShedBeyondLoad(noiseMW float64) int {
-	beyondMW := make([]float64, a.market.Steps())
-	for k, mw := range a.cleared.UnservedMW {
-		if beyondMW[k] = mw - max(0, a.market.MeanMW[k]); beyondMW[k] > noiseMW {
+	m, beyondMW := a.market, make([]float64, a.market.Steps())
+	unservedMW, sheddableMW := [][]float64{a.cleared.UnservedMW}, [][]float64{m.MeanMW}
+	if m.Grid != nil {
+		unservedMW, sheddableMW = a.cleared.Grid.UnservedMW, m.Demand.SheddableMW
+	} else if m.SheddableMW != nil {
+		sheddableMW[0] = m.SheddableMW
+	}
+	for k := range beyondMW {
+		beyondMW[k] = math.Inf(-1)
+		for bus, mw := range unservedMW {
+			beyondMW[k] = max(beyondMW[k], mw[k]-max(0, sheddableMW[bus][k]))
+		}
+		if beyondMW[k] > noiseMW {
 			return k
 		}
 	}

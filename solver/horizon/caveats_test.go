@@ -17,7 +17,7 @@ func TestCaveatsKeepTheEarliestStepAndTheWorstFigures(t *testing.T) {
 		}}
 	}
 	var got Caveats
-	note := func(m auction.Market, r auction.Result) { got.noteWindow(award{market: m, cleared: r}, 1e-6) }
+	note := func(m auction.Market, r auction.Result) { got.noteWindow(award{window: windowOf(m), cleared: r}, 1e-6) }
 	note(window(7), shedding("late", auction.Stall{ImbalanceMW: 2, Gap: 1e-5}))
 	note(window(3), shedding("early", auction.Stall{ImbalanceMW: 1, Breach: 1e-4}))
 	note(window(5), auction.Result{TiesLeft: true})
@@ -31,3 +31,5 @@ func TestCaveatsKeepTheEarliestStepAndTheWorstFigures(t *testing.T) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 }
+
+func windowOf(m auction.Market) window { return window{market: m} }

@@ -46,7 +46,7 @@ type header struct {
 func (r *runner) header(earlier int, isHistory bool) header {
 	h := header{
 		Version: wholeVersion, Participants: len(r.participants),
-		Steps: r.CommittedSteps(), WindowSteps: r.FirstWindow().Steps(), Trials: r.Trials, Seed: r.Seed,
+		Steps: r.CommittedSteps(), WindowSteps: r.WindowSteps(), Trials: r.Trials, Seed: r.Seed,
 		Earlier: earlier, IsHistory: isHistory,
 	}
 	if earlier > 0 || isHistory {

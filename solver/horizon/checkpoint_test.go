@@ -36,7 +36,7 @@ func TestEveryCheckpointResumesToTheSameBits(t *testing.T) {
 func TestUnusableCheckpointStartsAfresh(t *testing.T) {
 	forEachPlan(t, func(t *testing.T, plan Plan, same func(Result)) {
 		good, other := checkpointsOf(t, plan)[1], plan
-		other.Seed, other.StdDevGrowthMW = 4, 1
+		other.Seed = 4
 		flipped := slices.Clone(good)
 		flipped[len(flipped)/2] ^= 1
 		for _, bad := range [][]byte{[]byte("text"), good[:len(good)-1], flipped, checkpointsOf(t, other)[1]} {

@@ -84,6 +84,7 @@ func (l *lengths) unsealed(r *Result, room *int) *Result {
 	}
 	recent := *r
 	recent.Accounts = slices.Clone(r.Accounts)
+	recent.Buses, recent.Branches = slices.Clone(r.Buses), slices.Clone(r.Branches)
 	for i, series := range recent.series() {
 		if i < len(l.sealed) {
 			*series = (*series)[l.sealed[i]:]
@@ -137,7 +138,7 @@ func (r *Result) series() []*[]float64 {
 		a := &r.Accounts[i]
 		all = append(all, &a.MeanMW, &a.StdDevMW, &a.ChargeMW, &a.EnergyMWh, &a.ActualMW)
 	}
-	return all
+	return append(all, r.gridSeries()...)
 }
 
 func (r *Result) seriesAlone() *Result {
@@ -145,6 +146,7 @@ func (r *Result) seriesAlone() *Result {
 		return nil
 	}
 	alone, from := &Result{Accounts: make([]Account, len(r.Accounts))}, r.series()
+	alone.Buses, alone.Branches = make([]Bus, len(r.Buses)), make([]Branch, len(r.Branches))
 	for i, series := range alone.series() {
 		*series = *from[i]
 	}

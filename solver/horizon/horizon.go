@@ -4,6 +4,7 @@ package horizon
 
 import (
 	"context"
+	"fmt"
 	"iter"
 	"runtime"
 	"slices"
@@ -62,13 +63,22 @@ func Run(ctx context.Context, plan Plan, participants []auction.Responder, setti
 	if err := plan.Validate(); err != nil {
 		return Result{}, err
 	}
+	if plan.network != nil && len(plan.buses) != len(participants) {
+		return Result{}, fmt.Errorf("the plan has buses for %d participants, not %d", len(plan.buses), len(participants))
+	}
 	r := runner{plan, settings.withDefaults(), participants, max(noiseShare*plan.peakMW(), leastMW)}
+	result, err := r.run(ctx)
+	result.Caveats.CutOff = r.cutOff(result)
+	return result, err
+}
+
+func (r *runner) run(ctx context.Context) (Result, error) {
 	switch {
-	case plan.Trials > 0 && plan.Receding != nil:
+	case r.Trials > 0 && r.Receding != nil:
 		return r.studySeries(ctx)
-	case plan.Trials > 0:
+	case r.Trials > 0:
 		return r.studyWindow(ctx)
-	case plan.Receding != nil:
+	case r.Receding != nil:
 		return r.series(ctx)
 	}
 	r.Auction.Progress = func(round int, _ float64) { r.Progress(Progress{Done: round, Unit: Rounds}) }
@@ -115,12 +125,15 @@ func (r *runner) participant(i int, states []auction.State) (p auction.Participa
 	if p.Responder = r.participants[i]; states != nil {
 		p.State = states[i]
 	}
+	if r.network != nil {
+		p.Buses = r.buses[i]
+	}
 	return p
 }
 
 func (r *runner) firstWindow(ctx context.Context) (first award, err error) {
 	err = r.Attempt(ctx, func(ctx context.Context) (err error) {
-		first, err = r.clear(ctx, r.FirstWindow(), nil, nil)
+		first, err = r.clear(ctx, r.window(0, 0), nil, nil)
 		return err
 	})
 	return first, err

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"testing"
 
 	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/grid"
 	"github.com/walras-dev/walras/solver/provider"
 )
 
@@ -54,6 +56,32 @@ func allPlans() map[string]Plan {
 	return all
 }
 
+func gridPlans() map[string]Plan {
+	series, study := plans()["series"], plans()["study of series"]
+	series.Receding.Redispatch, study.Trials = true, 5
+	return map[string]Plan{
+		"series on a grid": onGrid(series), "study of series on a grid": onGrid(study),
+		"study of window on a grid": onGrid(plans()["study of window"]),
+	}
+}
+
+// onGrid puts a line between the plant and the battery, and a load that errs at each end.
+func onGrid(p Plan) Plan {
+	p.StdDevGrowthMW, p.Limits.OverloadCap = 0, new(5.0)
+	p, loadsErr := p.WithLoads([]Load{
+		{Shares: []Share{{0, 1}}, MeanMW: []float64{60, 80, 50, 85, 100}, StdDevMW: []float64{9, 9, 9, 9, 9}},
+		{Shares: []Share{{1, 1}}, MeanMW: []float64{40, 40, 40, 40, 40}, StdDevMW: []float64{6, 6, 6, 6, 6}},
+	}, 0.3)
+	p, gridErr := p.OnGrid(&grid.Grid{
+		Buses:    []string{"north", "south"},
+		Branches: []grid.Branch{{Name: "tie", To: 1, Reactance: 1, ForwardMW: 38, ReverseMW: 38, RiskBound: 0.4}},
+	}, [][]int{{0}, {1}})
+	if err := errors.Join(loadsErr, gridErr); err != nil {
+		panic(err)
+	}
+	return p
+}
+
 // bitsOf prints every number of a result in full.
 func bitsOf(r Result) string {
 	study := r.Study
@@ -73,11 +101,13 @@ func mustRun(t *testing.T, plan Plan, settings Settings) Result {
 // forEachPlan gives a test each plan, and a check that a result is that of an undisturbed run.
 func forEachPlan(t *testing.T, test func(t *testing.T, plan Plan, same func(Result))) {
 	t.Helper()
-	for name, plan := range allPlans() {
+	all := allPlans()
+	maps.Copy(all, gridPlans())
+	for name, plan := range all {
 		t.Run(name, func(t *testing.T) {
 			want := mustRun(t, plan, Settings{Concurrency: 1})
 			if len(want.Violations) == 0 || name == "study of series" && want.Study.UnclearedTrials == 0 ||
-				plan.FirstWindow().Redispatch && want.Caveats.Redispatched.Count == 0 {
+				plan.Limits.EnergyCap != nil && want.Caveats.Redispatched.Count == 0 {
 				t.Fatalf("the plan is too easy to test much: %s", bitsOf(want))
 			}
 			test(t, plan, func(got Result) {

@@ -7,8 +7,11 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/powerflow"
 	"github.com/walras-dev/walras/solver/risk"
 )
 
@@ -32,6 +35,12 @@ type Plan struct {
 	Trials int
 	// Seed picks the draws, which depend on nothing else but the trial and the step.
 	Seed int64
+
+	// These are set by WithLoads and OnGrid.
+	loads       []Load
+	correlation float64
+	network     *powerflow.Network
+	buses       [][]int
 }
 
 // Receding is a receding horizon: each step begins a window of its own, and is settled before the next is cleared.
@@ -41,7 +50,7 @@ type Receding struct {
 	Steps int
 	// ActualMW, where given, is the load of each awarded step, in place of draws.
 	ActualMW []float64
-	// Redispatch clears a step again, against the realised load, where the deliveries miss it.
+	// Redispatch clears a step again, against the realised load, where the deliveries miss it or overload a branch.
 	Redispatch bool
 }
 
@@ -81,16 +90,27 @@ func (p Plan) CommittedSteps() int {
 	return len(p.MeanMW)
 }
 
+// WindowSteps returns the length of the longest window.
+func (p Plan) WindowSteps() int {
+	if p.Receding != nil {
+		return min(len(p.MeanMW), p.Receding.WindowSteps)
+	}
+	return len(p.MeanMW)
+}
+
 // FirstWindow returns the market of the first window, which is the only one unless the plan is Receding.
-func (p Plan) FirstWindow() auction.Market { return p.market(0, 0) }
+func (p Plan) FirstWindow() auction.Market { return p.window(0, 0).market }
 
 func (p Plan) replays() bool { return p.Receding != nil && len(p.Receding.ActualMW) > 0 }
 
-func (p Plan) market(start int, shiftMW float64) auction.Market {
-	steps := len(p.MeanMW) - start
-	if p.Receding != nil {
-		steps = min(steps, p.Receding.WindowSteps)
-	}
+// window is a market, and the loads that its own is the sum of, if the plan has any.
+type window struct {
+	market   auction.Market
+	forecast *forecast
+}
+
+func (p Plan) window(start int, shiftMW float64) window {
+	steps := min(len(p.MeanMW)-start, p.WindowSteps())
 	mean, stdDev := make([]float64, steps), make([]float64, steps)
 	for k := range steps {
 		mean[k] = p.MeanMW[start+k] + shiftMW
@@ -99,42 +119,75 @@ func (p Plan) market(start int, shiftMW float64) auction.Market {
 	if len(p.StdDevMW) > 0 {
 		copy(stdDev, p.StdDevMW[start:])
 	}
-	window := auction.Window{
+	announced := auction.Window{
 		Start: start, StepHours: p.StepHours, StdDevMW: stdDev,
 		Distribution: p.Distribution, Deterministic: p.Deterministic,
 		Receding: p.Receding != nil, Redispatch: p.Receding != nil && p.Receding.Redispatch,
 	}
-	return auction.Market{Window: window, MeanMW: mean, Limits: p.Limits}
+	market := auction.Market{Window: announced, MeanMW: mean, Limits: p.Limits}
+	switch {
+	case p.loads == nil:
+		return window{market: market}
+	case p.StdDevGrowthMW != 0:
+		return p.place(market, newForecast([]Load{{Shares: p.loads[0].Shares, MeanMW: mean, StdDevMW: stdDev}}, 1))
+	}
+	return p.place(market, p.forecast(start, steps))
+}
+
+// place tells a market where its load is.
+func (p Plan) place(market auction.Market, f *forecast) window {
+	if market.SheddableMW = f.sheddableMW(); p.network != nil {
+		market.Grid, market.Demand = p.network.Grid, f.demand(p.network)
+	}
+	return window{market, f}
 }
 
 func (p Plan) peakMW() float64 {
-	return max(p.StdDevGrowthMW, ipm.MaxAbs(p.MeanMW), ipm.MaxAbs(p.StdDevMW))
+	peakMW := max(p.StdDevGrowthMW, ipm.MaxAbs(p.MeanMW), ipm.MaxAbs(p.StdDevMW))
+	for _, l := range p.loads { // They may cancel.
+		peakMW = max(peakMW, ipm.MaxAbs(l.MeanMW))
+	}
+	return peakMW
 }
 
-// draw returns X for a step of a trial. Each has a generator of its own, keyed by the three numbers,
+// random returns the draws for a step of a trial. Each has a generator of its own, keyed by the three numbers,
 // so no order of work can change it, and neighbouring seeds share nothing.
-func (p Plan) draw(trial, step int) float64 {
+func (p Plan) random(trial, step int) *rand.ChaCha8 {
 	var key [32]byte
 	for i, n := range []int64{p.Seed, int64(trial), int64(step)} {
 		binary.LittleEndian.PutUint64(key[8*i:], uint64(n))
 	}
-	uniform := (float64(rand.NewChaCha8(key).Uint64()>>12) + 0.5) / (1 << 52) // never 0 or 1
-	return p.Distribution.Quantile(uniform)
+	return rand.NewChaCha8(key)
 }
 
-// realize returns X and the load that it gives in the first step of a market.
-func (p Plan) realize(market auction.Market, trial int) realization {
-	mean, stdDev := market.MeanMW[0], market.StdDevMW[0]
-	x, load := 0.0, mean
-	switch {
-	case p.replays():
-		load = p.Receding.ActualMW[market.Start]
-		if stdDev > leastMW {
-			x = (load - mean) / stdDev
-		}
-	case stdDev > 0:
-		x = p.draw(trial, market.Start)
-		load = mean + stdDev*x
+// uniform is never 0 or 1.
+func uniform(random *rand.ChaCha8) float64 { return (float64(random.Uint64()>>12) + 0.5) / (1 << 52) }
+
+// draw returns one X, and the load that it gives in the first steps of a window.
+func (p Plan) draw(w window, trial, steps int) realization {
+	random, m := p.random(trial, w.market.Start), w.market
+	r := realization{x: p.Distribution.Quantile(uniform(random))}
+	r.loadMW = floats.AddScaledTo(make([]float64, steps), m.MeanMW[:steps], r.x, m.StdDevMW[:steps])
+	if w.forecast != nil {
+		r.loadsMW = w.forecast.draw(r.x, steps, random)
 	}
-	return realization{x: x, loadMW: []float64{load}}
+	return r
+}
+
+// realize returns what happens in the first step of a window.
+func (p Plan) realize(w window, trial int) (r realization) {
+	start, mean, stdDev := w.market.Start, w.market.MeanMW[0], w.market.StdDevMW[0]
+	if !p.replays() {
+		if r = p.draw(w, trial, 1); stdDev == 0 {
+			r.x = 0
+		}
+		return r
+	}
+	if r.loadMW = []float64{p.Receding.ActualMW[start]}; stdDev > leastMW {
+		r.x = (r.loadMW[0] - mean) / stdDev
+	}
+	for _, l := range p.loads {
+		r.loadsMW = append(r.loadsMW, l.replayedMW()[start:][:1])
+	}
+	return r
 }

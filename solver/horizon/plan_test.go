@@ -35,7 +35,7 @@ func TestNeighbouringDrawsAreUnrelated(t *testing.T) {
 	draws := func(seed int64, trial, step int) []float64 {
 		x := make([]float64, n)
 		for i := range x {
-			x[i] = Plan{Seed: seed}.draw(trial+i/100*2, step+i%100*2)
+			x[i] = risk.Distribution{}.Quantile(uniform(Plan{Seed: seed}.random(trial+i/100*2, step+i%100*2)))
 		}
 		return x
 	}

@@ -93,6 +93,20 @@ func TestCheckpointsWithHistoryResume(t *testing.T) {
 	}
 }
 
+// These are second checkpoints of version 1, with the series of buses and branches.
+func TestCheckpointsOnAGridResume(t *testing.T) {
+	for name, plan := range gridPlans() {
+		left := 0
+		settings := Settings{Resume: readCheckpoint(t, "checkpoints-v1-grid", name), Checkpoint: func(func() []byte) { left++ }}
+		got, want := mustRun(t, plan, settings), mustRun(t, plan, Settings{})
+		if all := len(checkpointsOf(t, plan)); left != all-2 || !slices.Equal(got.Violations, want.Violations) {
+			t.Errorf("%s: %d of %d pieces of work were done again, with the violations %v", name, left, all, got.Violations)
+		}
+		near(t, name+": flow", got.Branches[0].ActualMW, want.Branches[0].ActualMW...)
+		near(t, name+": prices in the south", got.Buses[1].EnergyPrices, want.Buses[1].EnergyPrices...)
+	}
+}
+
 func moneyOf(a Account) []float64 {
 	return []float64{a.ActualRevenue, a.ActualCost, a.TrialProfit.Mean, a.TrialProfit.P05, a.TrialProfit.P95}
 }

@@ -7,10 +7,15 @@ import "github.com/walras-dev/walras/solver/auction"
 // With a receding horizon each series holds the first step of every window: in a study, of the first trial to clear.
 type Result struct {
 	// MeanMW and StdDevMW are the forecast on which each step was awarded.
-	MeanMW, StdDevMW           []float64
+	MeanMW, StdDevMW []float64
+	// On a grid the prices are means over the buses, weighted by positive load, and the quantities are sums.
 	EnergyPrices, StdDevPrices []float64
 	// Accounts are in the order of the participants, and of their providers.
 	Accounts []Account
+	// Buses and Branches are in the order of the plan's grid, which earns CongestionRent.
+	Buses          []Bus
+	Branches       []Branch
+	CongestionRent float64
 	// UnservedMW and SurplusMW are realised with a receding horizon, and otherwise planned.
 	UnservedMW, SurplusMW, UncoveredStdDevMW []float64
 	// TotalCost is the expected cost of what was awarded.
@@ -38,6 +43,8 @@ type Effort struct{ Rounds, Exchanges int }
 // Account is one provider's part of a Result. With a receding horizon its EnergyMWh is realised.
 type Account struct {
 	auction.ID
+	// Bus is the index of the one that it is paid at, on a grid.
+	Bus                                   int
 	MeanMW, StdDevMW, ChargeMW, EnergyMWh []float64
 	// ActualMW is the realised output of a receding horizon.
 	ActualMW []float64
@@ -49,7 +56,7 @@ type Account struct {
 	TrialProfit TrialProfit
 }
 
-// Violation says how often a provider was asked to pass one limit.
+// Violation says how often a provider was asked to pass one limit. For an Overload, Provider is a Line or a Link.
 type Violation struct {
 	Provider auction.ID
 	Limit    auction.Limit
@@ -90,24 +97,26 @@ func (r *Result) addAward(a award, wholeSteps int) {
 	}
 	extend(&r.MeanMW, a.market.MeanMW)
 	extend(&r.StdDevMW, a.market.StdDevMW)
-	extend(&r.EnergyPrices, a.energyPrices)
-	extend(&r.StdDevPrices, a.stdDevPrices)
+	extend(&r.EnergyPrices, marketPrices(a.energyPrices, a.market.Demand.MeanMW))
+	extend(&r.StdDevPrices, marketPrices(a.stdDevPrices, a.market.Demand.MeanMW))
 	extend(&r.UnservedMW, a.cleared.UnservedMW)
 	extend(&r.SurplusMW, a.cleared.SurplusMW)
 	extend(&r.UncoveredStdDevMW, a.cleared.UncoveredStdDevMW)
-	r.TotalCost += a.slackCost()
+	if r.TotalCost += a.slackCost(); a.market.Grid != nil {
+		r.addGridAward(a, extend)
+	}
 	if r.Accounts == nil {
 		r.Accounts = make([]Account, len(a.providers))
 	}
 	r.DualityGap, r.HighOffer = max(r.DualityGap, a.cleared.DualityGap), max(r.HighOffer, a.cleared.HighOffer)
 	for i, sold := range a.providers {
 		p := &r.Accounts[i]
-		p.ID = sold.ID
+		p.ID, p.Bus = sold.ID, a.buses[i]
 		extend(&p.MeanMW, sold.MeanMW)
 		extend(&p.StdDevMW, sold.StdDevMW)
 		extend(&p.ChargeMW, sold.ChargeMW)
 		extend(&p.EnergyMWh, sold.EnergyMWh)
-		p.Revenue += a.revenue(sold)
+		p.Revenue += a.revenue(i)
 		p.Cost += a.cost(sold)
 		r.TotalCost += a.cost(sold)
 	}
@@ -119,8 +128,9 @@ func (r *Result) addOutcome(a award, o outcome, wholeSteps int) {
 	r.ActualMW = append(r.ActualMW, o.loadMW...)
 	r.ActualCost += o.cost
 	if a.market.Redispatch {
-		r.ActualEnergyPrices = append(r.ActualEnergyPrices, o.energyPrices...)
+		r.ActualEnergyPrices = append(r.ActualEnergyPrices, marketPrices(o.energyPrices, a.market.Demand.MeanMW)...)
 	}
+	r.addGridOutcome(a, o, start, wholeSteps)
 	copy(r.UnservedMW[start:], o.unservedMW)
 	copy(r.SurplusMW[start:], o.surplusMW)
 	for i, delivery := range o.deliveries {
@@ -135,12 +145,16 @@ func (r *Result) addOutcome(a award, o outcome, wholeSteps int) {
 
 // payDeliveries finds each ActualRevenue from the finished series, which every checkpoint has held.
 func (r *Result) payDeliveries(stepHours float64) {
-	prices := r.EnergyPrices
-	if len(r.ActualEnergyPrices) > 0 {
-		prices = r.ActualEnergyPrices
+	buses := r.Buses
+	if buses == nil {
+		buses = []Bus{{EnergyPrices: r.EnergyPrices, ActualEnergyPrices: r.ActualEnergyPrices}}
 	}
 	for i := range r.Accounts {
 		p := &r.Accounts[i]
+		prices := buses[p.Bus].EnergyPrices
+		if actual := buses[p.Bus].ActualEnergyPrices; len(actual) > 0 {
+			prices = actual
+		}
 		p.ActualRevenue = p.Revenue + deviationRevenue(stepHours, prices, p.ActualMW, p.MeanMW)
 	}
 }

@@ -25,17 +25,20 @@ const (
 type realization struct {
 	x      float64
 	loadMW []float64
+	// loadsMW has each of the plan's loads, which sum to it.
+	loadsMW [][]float64
 }
 
 // outcome is an award settled against one realization.
 type outcome struct {
 	realization
+	gridOutcome
 	deliveries            []auction.Delivery // in the order of award.providers
 	next                  []auction.State
 	unservedMW, surplusMW []float64
 	cost                  float64
-	// energyPrices are paid for what is delivered beyond the mean.
-	energyPrices []float64
+	// energyPrices are paid for what is delivered beyond the mean, at each bus.
+	energyPrices [][]float64
 }
 
 func (r *runner) settle(ctx context.Context, a award, states []auction.State, loads ...realization) ([]outcome, error) {
@@ -57,7 +60,16 @@ func (r *runner) settle(ctx context.Context, a award, states []auction.State, lo
 		return nil, err
 	}
 	for n := range outcomes {
-		outcomes[n].balance(a, r.noiseMW)
+		o := &outcomes[n]
+		if o.unservedMW, o.surplusMW = make([]float64, a.steps), make([]float64, a.steps); r.network == nil {
+			o.balance(a, r.noiseMW)
+		} else {
+			o.balanceGrid(a, r.network, r.noiseMW)
+		}
+		o.cost = a.worth(o.unservedMW, a.market.Limits.EnergyCap)
+		for _, delivery := range o.deliveries {
+			o.cost += a.market.StepHours * delivery.Cost
+		}
 	}
 	return outcomes, nil
 }
@@ -101,12 +113,11 @@ func uncut(sold []auction.Dispatch, draws []float64) []auction.Settlement {
 	return settlements
 }
 
-// balance finds the unserved and surplus load and the cost of the deliveries.
+// balance finds the unserved and surplus load.
 //
 // What the solver left over is neither: the auction's last imbalance, and cuts too small to be violations.
 // Both are measured, since an allowance by the fleet's size would hide the real shortfall of a small provider.
 func (o *outcome) balance(a award, noiseMW float64) {
-	o.unservedMW, o.surplusMW = make([]float64, a.steps), make([]float64, a.steps)
 	for k := range a.steps {
 		gap, residue := o.loadMW[k], noiseMW
 		meanLeft := a.market.MeanMW[k] - a.cleared.UnservedMW[k] + a.cleared.SurplusMW[k]
@@ -114,16 +125,19 @@ func (o *outcome) balance(a award, noiseMW float64) {
 		for i, delivery := range o.deliveries {
 			mean, stdDev := a.providers[i].MeanMW[k], a.providers[i].StdDevMW[k]
 			gap, meanLeft, stdDevLeft = gap-delivery.OutputMW[k], meanLeft-mean, stdDevLeft-stdDev
-			if delivery.Violated[k] == 0 {
-				residue += math.Abs(mean + o.x*stdDev - delivery.OutputMW[k])
-			}
+			residue += o.residueMW(a, i, k)
 		}
 		if math.Abs(gap) > residue+math.Abs(meanLeft)+min(math.Abs(o.x), mostExcusedX)*math.Abs(stdDevLeft) {
 			o.unservedMW[k], o.surplusMW[k] = max(gap, 0), max(-gap, 0)
 		}
 	}
-	o.cost = a.worth(o.unservedMW, a.market.Limits.EnergyCap)
-	for _, delivery := range o.deliveries {
-		o.cost += a.market.StepHours * delivery.Cost
+}
+
+// residueMW returns a provider's cut in step k, if that is too small to be a violation.
+func (o *outcome) residueMW(a award, provider, k int) float64 {
+	sold, delivery := &a.providers[provider], &o.deliveries[provider]
+	if delivery.Violated[k] != 0 {
+		return 0
 	}
+	return math.Abs(sold.MeanMW[k] + o.x*sold.StdDevMW[k] - delivery.OutputMW[k])
 }

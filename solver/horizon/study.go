@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/parallel"
 )
@@ -44,11 +42,11 @@ func (r *runner) begin() (*study, *checkpoints[study, *study]) {
 }
 
 // conclude adds the study's findings to the series that it shows, whose caveats are those of the first window.
-func (s *study) conclude(shown Result, first award) Result {
+func (r *runner) conclude(s *study, shown Result, first award) Result {
 	shown.Effort = first.effort()
 	shown.add(s.Tally.Effort)
 	s.Tally.Breaks, s.sealedBreaks = s.sealedBreaks.plus(s.Tally.Breaks), nil
-	shown.Violations, shown.Study = s.Tally.violations(shown.Accounts), s.Tally.summary()
+	shown.Violations, shown.Study = s.Tally.violations(r.limited(shown.Accounts)), s.Tally.summary()
 	caveats := s.Tally.Caveats
 	caveats.Planned.average(s.Tally.Totalled)
 	caveats.Redispatched.average(s.Tally.Totalled)
@@ -68,7 +66,8 @@ func (r *runner) studyWindow(ctx context.Context) (Result, error) {
 	if err != nil {
 		return result, err
 	}
-	done, size := s.Tally.Trials, max(1, min(batchTrials, batchValues/max(1, len(a.providers)*a.steps)))
+	series := len(a.providers) + len(r.loads) + len(result.Buses) + len(result.Branches)
+	done, size := s.Tally.Trials, max(1, min(batchTrials, batchValues/max(1, series*a.steps)))
 	batch := func(ctx context.Context, i int) ([]trial, error) {
 		from := done + i*size
 		return r.settleTrials(ctx, a, from, min(size, r.Trials-from))
@@ -77,15 +76,14 @@ func (r *runner) studyWindow(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{Effort: result.Effort}, err
 	}
-	return s.conclude(result, a), nil
+	return r.conclude(s, result, a), nil
 }
 
 // settleTrials runs n trials of a lone window in one exchange.
 func (r *runner) settleTrials(ctx context.Context, a award, from, n int) ([]trial, error) {
 	loads := make([]realization, n)
 	for i := range loads {
-		x := r.draw(from+i, 0)
-		loads[i] = realization{x, floats.AddScaledTo(make([]float64, a.steps), a.market.MeanMW, x, a.market.StdDevMW)}
+		loads[i] = r.draw(a.window, from+i, a.steps)
 	}
 	var outcomes []outcome
 	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
@@ -126,7 +124,7 @@ func (r *runner) studySeries(ctx context.Context) (Result, error) {
 	}
 	shown.payDeliveries(r.StepHours)
 	shown.Caveats.noteWindow(first, r.noiseMW)
-	return s.conclude(shown, first), nil
+	return r.conclude(s, shown, first), nil
 }
 
 // shownSeries returns the series of the first trial that cleared.

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/walras-dev/walras/solver/auction"
 )
 
 // tally sums up trials in a space that does not grow with their number. Adding them in order fixes its bits.
@@ -92,7 +94,7 @@ func (y *tally) addCuts(t trial) {
 	}
 }
 
-func (y *tally) violations(accounts []Account) []Violation {
+func (y *tally) violations(limited []auction.ID) []Violation {
 	settled := 0
 	for _, trials := range y.Reached {
 		settled += trials
@@ -102,7 +104,7 @@ func (y *tally) violations(accounts []Account) []Violation {
 		return int(cmp.Or(a.Provider-b.Provider, a.Limit-b.Limit))
 	}) {
 		b, cuts := y.Breaks[key], 0
-		v := Violation{Provider: accounts[key.Provider].ID, Limit: 1 << key.Limit, TrialRate: share(b.Trials, y.Trials)}
+		v := Violation{Provider: limited[key.Provider], Limit: 1 << key.Limit, TrialRate: share(b.Trials, y.Trials)}
 		for _, step := range slices.Sorted(maps.Keys(b.ByStep)) {
 			cuts += int(b.ByStep[step])
 			if rate := share(int(b.ByStep[step]), y.Reached[step]); rate > v.WorstStepRate {

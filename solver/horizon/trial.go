@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/auction"
-	"github.com/walras-dev/walras/solver/internal/layout"
 )
 
 // trial is one course of the load, and how the market fares on it. It is a series' checkpoint: gob must see its fields.
@@ -40,7 +39,7 @@ type trial struct {
 	shown      lengths
 }
 
-// cut is one violation. Provider is an index into award.providers, and Limit the position of an auction.Limit's bit.
+// cut is one violation. Provider is an index into runner.limited, and Limit the position of an auction.Limit's bit.
 type cut struct{ Provider, Limit, Step int32 }
 
 func (r *runner) lengths() lengths { return lengths{whole: r.CommittedSteps()} }
@@ -66,23 +65,23 @@ func (r *runner) series(ctx context.Context) (Result, error) {
 			result.Accounts[i].ActualCost = 0
 		}
 	}
-	result.Effort, result.Violations = t.Effort, counts.violations(result.Accounts)
+	result.Effort, result.Violations = t.Effort, counts.violations(r.limited(result.Accounts))
 	return result, nil
 }
 
 // advance takes a trial one step on: it clears the window, awards its first step, settles that, and may redispatch it.
 // first, where given, is the first window, already cleared.
 func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
-	market, shared := r.market(t.Step, t.ShiftMW), t.Step == 0 && first != nil
+	shared := t.Step == 0 && first != nil
 	var a award
 	var outcomes []outcome
 	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
 		if shared {
 			a = *first
-		} else if a, err = r.clear(ctx, market, t.States, shifted(t.StartPrices, market.Steps())); err != nil {
+		} else if a, err = r.clear(ctx, r.window(t.Step, t.ShiftMW), t.States, r.shifted(t.StartPrices, t.Step)); err != nil {
 			return err
 		}
-		outcomes, err = r.settle(ctx, a, t.States, r.realize(market, t.Index))
+		outcomes, err = r.settle(ctx, a, t.States, r.realize(a.window, t.Index))
 		return err
 	})
 	if doesNotClear(err) {
@@ -92,9 +91,9 @@ func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
 		return err // It may pass, and must leave no trace in a checkpoint.
 	}
 	o, again, final := outcomes[0], award{}, outcome{}
-	redispatches := needsRedispatch(market, o)
+	redispatches := needsRedispatch(a.window, o)
 	if redispatches {
-		if again, final, err = r.redispatch(ctx, a, t.States, o.loadMW); err != nil {
+		if again, final, err = r.redispatch(ctx, a, t.States, o.realization); err != nil {
 			return err
 		}
 	}
@@ -134,17 +133,13 @@ func (t *trial) locate(err error) error {
 	return err
 }
 
-// shifted moves a window's prices one step on, to start a window of so many steps. A new last step repeats the last.
-func shifted(prices []float64, steps int) []float64 {
-	if len(prices) == 0 {
-		return nil
-	}
-	energy, stdDev := layout.Of(prices).Split(prices)
-	l := layout.New(steps)
-	next := make([]float64, l.Len())
-	for k := range steps {
-		from := min(k+1, len(energy)-1)
-		next[l.Energy(k)], next[l.StdDev(k)] = energy[from], stdDev[from]
+// shifted moves the last window's prices one step on, for the window from start. A new last step repeats the last.
+func (p Plan) shifted(prices []float64, start int) (next []float64) {
+	stepsFrom := func(start int) int { return min(len(p.MeanMW)-start, p.WindowSteps()) }
+	for series := range slices.Chunk(prices, stepsFrom(start-1)) {
+		for k := range stepsFrom(start) {
+			next = append(next, series[min(k+1, len(series)-1)])
+		}
 	}
 	return next
 }
@@ -157,6 +152,10 @@ func (t *trial) addCuts(o outcome) {
 			}
 		}
 	}
+	for _, at := range o.overloads {
+		limit := bits.TrailingZeros8(uint8(auction.Overload))
+		t.Cuts = append(t.Cuts, cut{int32(len(o.deliveries) + at.branch), int32(limit), int32(t.Step + at.step)})
+	}
 }
 
 func (t *trial) record(a award, o outcome) {
@@ -167,8 +166,8 @@ func (t *trial) record(a award, o outcome) {
 		t.Profits = make([]float64, len(a.providers))
 	}
 	for i, sold := range a.providers {
-		d := o.deliveries[i]
-		t.Profits[i] += a.revenue(sold) + deviationRevenue(hours, o.energyPrices, d.OutputMW, sold.MeanMW) - hours*d.Cost
+		d, prices := o.deliveries[i], o.energyPrices[a.buses[i]]
+		t.Profits[i] += a.revenue(i) + deviationRevenue(hours, prices, d.OutputMW, sold.MeanMW) - hours*d.Cost
 	}
 	t.Step += a.steps
 	t.Totalled += a.steps

@@ -14,10 +14,10 @@ import (
 type intake struct{ keep, take, byExposed, variance float64 }
 
 func eliminateIntake(later *stage, weight float64) intake {
-	variance := 1 / (weight + later.d[stored])
-	in := intake{keep: weight * variance, take: later.d[stored] * variance, variance: variance}
-	in.byExposed = in.take * later.u[stored][exposed]
-	later.d[stored] *= in.keep
+	variance := 1 / (weight + later.D[stored])
+	in := intake{keep: weight * variance, take: later.D[stored] * variance, variance: variance}
+	in.byExposed = in.take * later.U[stored][exposed]
+	later.D[stored] *= in.keep
 	return in
 }
 
@@ -27,11 +27,11 @@ func (b *batteryProgram) Factor(_, weights []float64, damping float64, flat *con
 	required := b.required.Of(weights)
 	for k := len(b.stages) - 1; k >= 0; k-- {
 		if last := len(required) - 1; last >= 0 {
-			later.add(required[last], stageRow{stored: 1}, batteryBlocks)
+			later.Add(required[last], stageRow{stored: 1}, batteryBlocks)
 			required = required[:last]
 		}
-		later.add(weights[b.full.First+k], stageRow{stored: 1}, batteryBlocks)
-		later.add(weights[b.empty.First+k], stageRow{stored: -1, exposed: 1}, batteryBlocks)
+		later.Add(weights[b.full.First+k], stageRow{stored: 1}, batteryBlocks)
+		later.Add(weights[b.empty.First+k], stageRow{stored: -1, exposed: 1}, batteryBlocks)
 		if b.intakes != nil {
 			b.intakes[k] = eliminateIntake(&later, weights[b.leastIntake.First+k]+weights[b.mostIntake.First+k]+damping)
 		}
@@ -39,27 +39,27 @@ func (b *batteryProgram) Factor(_, weights []float64, damping float64, flat *con
 		s := &b.stages[k]
 		*s = stage{}
 		for block, f := range b.positive {
-			s.d[block] = weights[f.First+k] + damping
+			s.D[block] = weights[f.First+k] + damping
 		}
-		s.d[stdDev] += cost.StdDev
-		s.add(cost.Mean, stageRow{charge: -1, discharge: 1}, stored)
+		s.D[stdDev] += cost.StdDev
+		s.Add(cost.Mean, stageRow{charge: -1, discharge: 1}, stored)
 		for i := range b.rates {
-			s.add(weights[b.rates[i].First+k], b.rates[i].row, stored)
+			s.Add(weights[b.rates[i].First+k], b.rates[i].row, stored)
 		}
-		mix := later.u[stored][exposed]
-		s.add(later.d[stored], stageRow{b.gain, -b.drain, mix * b.exposure, b.kept, mix}, batteryBlocks)
-		s.add(later.d[exposed], stageRow{stdDev: b.exposure, exposed: 1}, batteryBlocks)
+		mix := later.U[stored][exposed]
+		s.Add(later.D[stored], stageRow{b.gain, -b.drain, mix * b.exposure, b.kept, mix}, batteryBlocks)
+		s.Add(later.D[exposed], stageRow{stdDev: b.exposure, exposed: 1}, batteryBlocks)
 
-		later.d[stored], later.d[exposed], later.u[stored] = s.d[stored], s.d[exposed], s.u[stored]
+		later.D[stored], later.D[exposed], later.U[stored] = s.D[stored], s.D[exposed], s.U[stored]
 		for block := range stored {
-			s.d[block] = 1 / s.d[block]
+			s.D[block] = 1 / s.D[block]
 		}
 	}
 }
 
 // choose solves U·(c, d, s, e, f) = (yc, yd, ys) for the choices, given the states e and f.
-func (s *stage) choose(yc, yd, ys, e, f float64) (c, d, sd float64) {
-	u := &s.u
+func choose(s *stage, yc, yd, ys, e, f float64) (c, d, sd float64) {
+	u := &s.U
 	sd = ys - u[stdDev][stored]*e - u[stdDev][exposed]*f
 	d = yd - u[discharge][stored]*e - u[discharge][exposed]*f - u[discharge][stdDev]*sd
 	c = yc - u[charge][stored]*e - u[charge][exposed]*f - u[charge][stdDev]*sd - u[charge][discharge]*d
@@ -80,15 +80,15 @@ func (b *batteryProgram) Solve(r []float64) {
 			taken[k] = in.variance * force
 		}
 		yc := c[k] + b.gain*onStored
-		yd := d[k] - b.drain*onStored - st.u[charge][discharge]*yc
-		ys := s[k] + b.exposure*onExposed - st.u[charge][stdDev]*yc - st.u[discharge][stdDev]*yd
-		onStored = b.kept*onStored - (st.u[charge][stored]*yc + st.u[discharge][stored]*yd + st.u[stdDev][stored]*ys)
-		onExposed -= st.u[charge][exposed]*yc + st.u[discharge][exposed]*yd + st.u[stdDev][exposed]*ys
-		c[k], d[k], s[k] = yc*st.d[charge], yd*st.d[discharge], ys*st.d[stdDev]
+		yd := d[k] - b.drain*onStored - st.U[charge][discharge]*yc
+		ys := s[k] + b.exposure*onExposed - st.U[charge][stdDev]*yc - st.U[discharge][stdDev]*yd
+		onStored = b.kept*onStored - (st.U[charge][stored]*yc + st.U[discharge][stored]*yd + st.U[stdDev][stored]*ys)
+		onExposed -= st.U[charge][exposed]*yc + st.U[discharge][exposed]*yd + st.U[stdDev][exposed]*ys
+		c[k], d[k], s[k] = yc*st.D[charge], yd*st.D[discharge], ys*st.D[stdDev]
 	}
 	var now effect
 	for k := range c {
-		c[k], d[k], s[k] = b.stages[k].choose(c[k], d[k], s[k], now.stored, now.exposed)
+		c[k], d[k], s[k] = choose(&b.stages[k], c[k], d[k], s[k], now.stored, now.exposed)
 		now.stored = b.kept*now.stored + (b.gain*c[k] - b.drain*d[k])
 		now.exposed += b.exposure * s[k]
 		if len(taken) > 0 {
@@ -103,7 +103,7 @@ func (b *batteryProgram) Solve(r []float64) {
 type effect struct{ mean, stdDev, stored, exposed float64 }
 
 func (b *batteryProgram) effect(k int, yc, yd, ys, e, f float64) effect {
-	c, d, sd := b.stages[k].choose(yc, yd, ys, e, f)
+	c, d, sd := choose(&b.stages[k], yc, yd, ys, e, f)
 	e, f = b.kept*e+b.gain*c-b.drain*d, f+b.exposure*sd
 	if b.intakes != nil {
 		e = b.intakes[k].keep*e - b.intakes[k].byExposed*f
@@ -143,7 +143,7 @@ func (b *batteryProgram) AddSlope(slope auction.Slope, scratch []float64) {
 			b.effect(k, 0, 0, 0, 1, lean), byExposed,
 			b.effect(k, 1, 0, 0, 0, 0), b.effect(k, 0, 1, 0, 0, 0), b.effect(k, 0, 0, 1, 0, 0),
 		}
-		variances := [...]float64{ee, max(0, ff-lean*ef), s.d[charge], s.d[discharge], s.d[stdDev]}
+		variances := [...]float64{ee, max(0, ff-lean*ef), s.D[charge], s.D[discharge], s.D[stdDev]}
 		ee, ef, ff = 0, 0, 0
 		withStored[mi], withStored[si], withExposed[mi], withExposed[si] = 0, 0, 0, 0
 		for i, c := range causes {

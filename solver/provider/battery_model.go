@@ -46,6 +46,8 @@ type rate struct {
 
 func (s *battery) size() (variables, limits int) { return batteryBlocks + 1, 11 }
 
+func (s *battery) joinsSteps() bool { return true }
+
 func (s *battery) program(w *convex.Window, carried []float64) (convex.Program, error) {
 	h, sizeMW, bounds := w.Steps(), s.sizeMW(), risk.Bounds(s.RiskBounds)
 	bounds.Ramp = 0

@@ -202,19 +202,19 @@ func (g *generatorProgram) factorStages(m, sd, weights []float64, damping float6
 		}
 		s := &g.stages[k]
 		*s = stage{}
-		s.d[ownStdDev], s.d[ownMean] = b.ss, b.mm+cost.mm
+		s.D[ownStdDev], s.D[ownMean] = b.ss, b.mm+cost.mm
 		if cost.ss > 0 {
 			lean := cost.ms / cost.ss
-			s.d[ownMean] = b.mm + max(0, cost.mm-lean*cost.ms)
-			s.add(cost.ss, stageRow{ownStdDev: 1, ownMean: lean}, rampWidth)
+			s.D[ownMean] = b.mm + max(0, cost.mm-lean*cost.ms)
+			s.Add(cost.ss, stageRow{ownStdDev: 1, ownMean: lean}, rampWidth)
 		}
-		s.add(b.ceiling, stageRow{ownStdDev: b.up, ownMean: 1}, rampWidth)
-		s.add(b.floor, stageRow{ownStdDev: b.down, ownMean: -1}, rampWidth)
+		s.Add(b.ceiling, stageRow{ownStdDev: b.up, ownMean: 1}, rampWidth)
+		s.Add(b.floor, stageRow{ownStdDev: b.down, ownMean: -1}, rampWidth)
 		for i := range g.ramps {
 			r := &g.ramps[i]
-			s.add(r.weight(k, weights), stageRow{ownStdDev: r.margin, ownMean: r.sign, lastMean: -r.sign}, rampWidth)
+			s.Add(r.weight(k, weights), stageRow{ownStdDev: r.margin, ownMean: r.sign, lastMean: -r.sign}, rampWidth)
 		}
-		s.d[ownStdDev], s.d[ownMean], later = 1/s.d[ownStdDev], 1/s.d[ownMean], s.d[lastMean]
+		s.D[ownStdDev], s.D[ownMean], later = 1/s.D[ownStdDev], 1/s.D[ownMean], s.D[lastMean]
 	}
 }
 
@@ -223,13 +223,13 @@ func (g *generatorProgram) solveStages(m, s []float64) {
 	for k := len(m) - 1; k >= 0; k-- {
 		st := &g.stages[k]
 		ys := s[k]
-		ym := m[k] + carried - st.u[ownStdDev][ownMean]*ys
-		carried = -st.u[ownStdDev][lastMean]*ys - st.u[ownMean][lastMean]*ym
-		m[k], s[k] = ym*st.d[ownMean], ys*st.d[ownStdDev]
+		ym := m[k] + carried - st.U[ownStdDev][ownMean]*ys
+		carried = -st.U[ownStdDev][lastMean]*ys - st.U[ownMean][lastMean]*ym
+		m[k], s[k] = ym*st.D[ownMean], ys*st.D[ownStdDev]
 	}
 	var last float64
 	for k := range m {
-		u := &g.stages[k].u
+		u := &g.stages[k].U
 		m[k] -= u[ownMean][lastMean] * last
 		s[k] -= u[ownStdDev][ownMean]*m[k] + u[ownStdDev][lastMean]*last
 		last = m[k]
@@ -242,8 +242,8 @@ func (g *generatorProgram) addStagesSlope(slope auction.Slope, withLast []float6
 	first := 0           // earlier supply than this has been forgotten
 	for k := range g.Steps {
 		s := &g.stages[k]
-		meanByLast, stdDevByMean := -s.u[ownMean][lastMean], -s.u[ownStdDev][ownMean]
-		stdDevByLast := stdDevByMean*meanByLast - s.u[ownStdDev][lastMean]
+		meanByLast, stdDevByMean := -s.U[ownMean][lastMean], -s.U[ownStdDev][ownMean]
+		stdDevByLast := stdDevByMean*meanByLast - s.U[ownStdDev][lastMean]
 		m, d := layout.Rows(k)
 		mean, sd := slope.Row(m), slope.Row(d)
 		for i := first; i < m; i++ {
@@ -254,11 +254,11 @@ func (g *generatorProgram) addStagesSlope(slope auction.Slope, withLast []float6
 		for first < m && forgotten(withLast[first]) {
 			first++
 		}
-		withLast[m] = meanByLast*meanByLast*variance + s.d[ownMean]
-		withLast[d] = stdDevByLast*meanByLast*variance + stdDevByMean*s.d[ownMean]
+		withLast[m] = meanByLast*meanByLast*variance + s.D[ownMean]
+		withLast[d] = stdDevByLast*meanByLast*variance + stdDevByMean*s.D[ownMean]
 		mean[m] += withLast[m]
 		sd[m] += withLast[d]
-		sd[d] += stdDevByLast*stdDevByLast*variance + stdDevByMean*stdDevByMean*s.d[ownMean] + s.d[ownStdDev]
+		sd[d] += stdDevByLast*stdDevByLast*variance + stdDevByMean*stdDevByMean*s.D[ownMean] + s.D[ownStdDev]
 		variance = withLast[m]
 	}
 }

@@ -76,12 +76,14 @@ func (p *generator) program(w *convex.Window, carried []float64) (convex.Program
 	return g, nil
 }
 
+func (p *generator) joinsSteps() bool { return p.RampUpMWPerHour != nil || p.RampDownMWPerHour != nil }
+
 func (p *generator) size() (variables, limits int) {
 	variables, limits = 2, 4
 	if len(p.Points) > 0 && len(p.curve.lines) > 1 {
 		variables, limits = variables+1, limits+len(p.curve.lines)
 	}
-	if p.RampUpMWPerHour != nil || p.RampDownMWPerHour != nil {
+	if p.joinsSteps() {
 		limits += 2
 	}
 	return variables, limits

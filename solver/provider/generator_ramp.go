@@ -35,7 +35,7 @@ func (r *reach) enter(lowMW, highMW float64) (riseMW, fallMW float64) {
 
 // addRamps limits the change of the output from step to step, beginning at previousMW unless that is NaN.
 func (g *generatorProgram) addRamps(previousMW float64) {
-	if g.RampUpMWPerHour == nil && g.RampDownMWPerHour == nil {
+	if !g.joinsSteps() {
 		return
 	}
 	h, m, s := g.Steps, g.Window.Layout.Energy(0), g.Window.Layout.StdDev(0)

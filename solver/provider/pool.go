@@ -24,6 +24,8 @@ type member interface {
 	program(w *convex.Window, carried []float64) (convex.Program, error)
 	// size returns the most variables and limits that its program has for each step.
 	size() (variables, limits int)
+	// joinsSteps reports whether its supply in one step may answer the prices of another.
+	joinsSteps() bool
 	// deliver settles an award for one draw, and updates what is carried.
 	deliver(w auction.Window, carried []float64, award auction.Dispatch, x float64) auction.Delivery
 }
@@ -70,6 +72,17 @@ func (p *Pool) SessionBytes(steps int) int64 {
 		variables, limits = variables+v, limits+l
 	}
 	return convex.SessionBytes(len(p.members), steps, variables, limits)
+}
+
+// BusBytes bounds what it adds to have the providers at several buses, and the size of a bid from there.
+func (p *Pool) BusBytes(steps, buses int) (session, bid int64) {
+	joining := 0
+	for _, m := range p.members {
+		if m.joinsSteps() {
+			joining++
+		}
+	}
+	return convex.BusBytes(steps, buses, min(buses, joining))
 }
 
 func (p *Pool) builder(carried []float64) convex.Builder {

@@ -48,3 +48,12 @@ func TestHealth(t *testing.T) {
 		}
 	}
 }
+
+func TestKindsWithNoStatusAreHealthy(t *testing.T) {
+	for _, kind := range []string{v1alpha1.GridKind, v1alpha1.LoadKind} {
+		object := map[string]any{"apiVersion": v1alpha1.GroupVersion.String(), "kind": kind}
+		if got, err := Check("../../config/argocd/health.yaml", object); err != nil || got.Status != "Healthy" {
+			t.Errorf("%s: got %v, %v", kind, got, err)
+		}
+	}
+}

@@ -1,8 +1,11 @@
 package cases
 
 import (
+	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
+	"os"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -201,6 +204,148 @@ func linearized(c markets.Case) markets.Case {
 	return c
 }
 
+func TestExportOfPublicGrids(t *testing.T) {
+	for _, name := range []string{"loop", "risk-on-a-line", "two-buses", "zones"} {
+		t.Run(name, func(t *testing.T) { agreesWithClp(t, Public(t, "cases/grid/small/"+name+".yaml")) })
+	}
+	t.Run("cut-off", func(t *testing.T) {
+		if log := clp(t, Public(t, "cases/grid/small/cut-off.yaml")); !strings.Contains(log, "PrimalInfeasible") {
+			t.Error(log)
+		}
+	})
+	t.Run("rts, erring as one", func(t *testing.T) {
+		rts, err := os.ReadFile(Public(t, "cases/grid/rts.yaml"))
+		must(t, err)
+		agreesWithClp(t, save(t, "rts.yaml", strings.Replace(string(rts), "correlation: 0.2", "correlation: 1", 1)))
+	})
+	t.Run("germany", func(t *testing.T) {
+		const ofPyPSA = 6_684_817.32
+		if got := numberIn(t, clp(t, Public(t, "cases/grid/germany.yaml")), optimal); math.Abs(got-ofPyPSA) > 0.01 {
+			t.Errorf("the least cost is %v, want %v", got, ofPyPSA)
+		}
+	})
+}
+
+// triangle has a cheap plant at a, a dear one at b, and uncertain load at b and c. The first line ends with more fields.
+func triangle(first, grid, run string) string {
+	return document("Grid", "grid", "buses: [{name: a}, {name: b}, {name: c}, {name: isle}], lines: [{name: ac, from: a, to: c, reactance: 0.1, %s}, "+
+		"{name: ab, from: a, to: b, reactance: 0.2}, {name: cb, from: c, to: b, reactance: 0.1, capacityMW: 90}], %s", first, grid) +
+		generator("cheap", "bus: a, capacityMW: 300, cost: {marginalCost: 10}") +
+		generator("dear", "bus: b, capacityMW: 300, cost: {marginalCost: 40, deviation: {linear: 200}}") +
+		generator("diesel", "bus: isle, capacityMW: 50, cost: {marginalCost: 90}") +
+		document("Load", "town", "bus: c, meanMW: [100, 60], stdDevMW: [6, 0]") +
+		document("Load", "mill", "bus: b, meanMW: [20, 30], stdDevMW: [2, 0]") +
+		document("Load", "isle", "bus: isle, meanMW: [10, 20]") +
+		marketRun("stepDuration: 30m, grid: {}, %s", run)
+}
+
+// Each part is set so that it changes the least cost: an export that ignored it would disagree.
+func TestExportKnowsEveryPartOfAGrid(t *testing.T) {
+	const line, asOne = "capacityMW: 50", "loads: {correlation: 1}"
+	plain := *cleared(t, triangle(line, "", asOne)).TotalCost
+	for name, market := range map[string]string{
+		"no limit":          triangle("", "", asOne),
+		"a phase shifter":   triangle(line+", phaseShiftDegrees: 2", "", asOne),
+		"shifted back":      triangle(line+", phaseShiftDegrees: -1", "", asOne),
+		"a link in a loop":  triangle(line, "links: [{name: dc, from: c, to: a, capacityMW: 50, reverseCapacityMW: 7}]", asOne),
+		"a link to an isle": triangle(line, "links: [{name: dc, from: a, to: isle, capacityMW: 12, reverseCapacityMW: 0}]", asOne),
+		"a looser bound":    triangle(line, "riskBounds: {overload: 0.2}", asOne),
+		"no bound":          triangle(line, "riskBounds: {overload: 1}", "loads: {correlation: 0}"),
+		"risk not limited":  triangle(line, "", "loads: {correlation: 0}, riskLimiting: false"),
+		"a lopsided error":  triangle(line, "", asOne+", netLoad: {distribution: {type: Empirical, samples: "+lopsided+"}}"),
+		"overloadCap":       triangle(line, "", asOne+", priceLimits: {overloadCap: 15}"),
+		"shedding":          triangle(line, "", asOne+", priceLimits: {energyCap: 35}"),
+		"uncovered":         triangle(line, "", asOne+", priceLimits: {stdDevCap: 20}"),
+		"surplus":           triangle(line, "", asOne+", priceLimits: {energyFloor: 5}") + document("Load", "wind", "bus: isle, meanMW: [-30, 0]"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			agreesWithClp(t, save(t, "market.yaml", market))
+			if cost := *cleared(t, market).TotalCost; math.Abs(cost-plain) < 1 {
+				t.Errorf("the cost stays at %v", cost)
+			}
+		})
+	}
+}
+
+func TestExportBoundsSheddingByTheLoads(t *testing.T) {
+	// Shedding is worth more than it costs to a buyer, who gets the 10 MW of wind, although the net load is only 20.
+	buyer := generator("smelter", "capacityMW: 0, minOutputMW: -90, cost: {marginalCost: 300}") +
+		document("Load", "town", "meanMW: [30]") + document("Load", "wind", "meanMW: [-10]") + marketRun("loads: {}, priceLimits: {energyCap: 100}")
+	// The shifter drives 17.45 MW round the loop, which only a flow from a bus with nothing on it can bring down to 10.
+	loop := document("Grid", "grid", "buses: [{name: a}, {name: b}], lines: [{name: one, from: a, to: b, reactance: 0.1, capacityMW: 10}, "+
+		"{name: two, from: a, to: b, reactance: 0.1, phaseShiftDegrees: 2}]") + generator("plant", "bus: a, capacityMW: 90, cost: {marginalCost: 1}") +
+		document("Load", "town", "bus: a, meanMW: [50]") + marketRun("grid: {}, loads: {}, priceLimits: {energyCap: 100}")
+	reliefMW := 2 * (1000*math.Pi/180 - 10)
+	for market, want := range map[string]float64{buyer: 30*100 - 10*300, loop: 100*reliefMW + 50 - reliefMW} {
+		path := save(t, "market.yaml", market)
+		agreesWithClp(t, path)
+		if got := numberIn(t, clp(t, path), optimal); math.Abs(got-want) > 1e-5 {
+			t.Errorf("the least cost is %v, want %v", got, want)
+		}
+	}
+}
+
+func TestExportKeepsOddNamesApart(t *testing.T) {
+	long := strings.Repeat("é", 120)
+	market := strings.NewReplacer("name: ac", `name: "x y"`, "name: ab", "name: x-y", "name: cb", `name: "x$y"`,
+		": a}", ": "+long+"1}", ": a,", ": "+long+"1,", ": b}", ": "+long+"2}", ": b,", ": "+long+"2,", ": c}", ": c_1}", ": c,", ": c_1,",
+	).Replace(triangle("capacityMW: 50", "", "loads: {correlation: 1}"))
+	path := save(t, "market.yaml", market)
+	agreesWithClp(t, path)
+	o, log := cleared(t, market), clp(t, path, "-printingOptions", "rows", "-solution", "$")
+	o.near("the price at c_1", o.Buses[2].Prices.Energy[:1], 2*numberIn(t, log, `bus_c_1_energy_1 +\S+ +(\S+)`))
+}
+
+// seededGrid has islands, links, parallel lines, phase shifters, idle buses, and some of the price limits.
+func seededGrid(seed uint64) string {
+	random := rand.New(rand.NewPCG(seed, 8))
+	n, sometimes := 2+random.IntN(6), func(format string, args ...any) string {
+		return []string{"", fmt.Sprintf(format, args...)}[random.IntN(2)]
+	}
+	each := func(n int, item func(i int) string) (all []string) {
+		for i := range n {
+			all = append(all, item(i))
+		}
+		return all
+	}
+	ends := func() string {
+		from := random.IntN(n)
+		return fmt.Sprintf("from: b%d, to: b%d", from, (from+1+random.IntN(n-1))%n)
+	}
+	series := func(low, high int) string {
+		return "[" + strings.Join(each(2, func(int) string { return strconv.Itoa(low + random.IntN(high-low)) }), ", ") + "]"
+	}
+	buses := each(n, func(i int) string { return fmt.Sprintf("{name: b%d}", i) })
+	lines := each(random.IntN(2*n), func(i int) string {
+		return fmt.Sprintf("{name: l%d, %s, reactance: %g%s%s}", i, ends(), 0.05+random.Float64(),
+			sometimes(", capacityMW: %d", random.IntN(60)), sometimes(", phaseShiftDegrees: %d", random.IntN(9)-4))
+	})
+	links := each(random.IntN(3), func(i int) string {
+		return fmt.Sprintf("{name: k%d, %s, capacityMW: %d%s}", i, ends(), 10*random.IntN(4), sometimes(", reverseCapacityMW: %d", 10*random.IntN(3)))
+	})
+	objects := each(n, func(i int) string {
+		return generator(fmt.Sprint("g", i), "bus: b%d, capacityMW: %d, cost: {marginalCost: %d, deviation: {linear: %d}}%s",
+			random.IntN(n), 50+random.IntN(150), 5+random.IntN(90), random.IntN(40), sometimes(", minOutputMW: %d", random.IntN(20)-10)) +
+			document("Load", fmt.Sprint("d", i), "bus: b%d, meanMW: %s%s", random.IntN(n), series(-10, 60), sometimes(", stdDevMW: %s", series(0, 6)))
+	})
+	return document("Grid", "grid", "buses: [%s], lines: [%s], links: [%s]", strings.Join(buses, ", "), strings.Join(lines, ", "), strings.Join(links, ", ")) +
+		strings.Join(objects, "") + marketRun("grid: {}, loads: {correlation: 1}, priceLimits: {%s%s%s%s}",
+		sometimes("energyCap: 500, "), sometimes("energyFloor: -50, "), sometimes("stdDevCap: 300, "), sometimes("overloadCap: 80"))
+}
+
+func TestSeededGridsAgreeWithClp(t *testing.T) {
+	for seed := range uint64(60) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			path := save(t, "market.yaml", seededGrid(seed))
+			if o := run(t, load(t, path)); o.TotalCost != nil {
+				agreesWithClp(t, path)
+			} else if o.stalled(v1alpha1.ReasonInfeasible); !strings.Contains(clp(t, path), "PrimalInfeasible") {
+				t.Errorf("%s, but Clp solves it", o.Conditions[0].Message)
+			}
+		})
+	}
+}
+
 func TestExportRefusesByName(t *testing.T) {
 	const load = "netLoad: {meanMW: [50]}"
 	longer := marketRun("netLoad: {meanMW: [50, 50, 50]}")
@@ -216,7 +361,8 @@ func TestExportRefusesByName(t *testing.T) {
 		"MarketRun test: spec.recedingHorizon":                    plant + marketRun(load+", recedingHorizon: {}"),
 		"MarketRun test: spec.monteCarlo":                         plant + marketRun(load+", monteCarlo: {}"),
 		"found 1 of 2 providers":                                  plant + marketRun(load+", providers: {expected: 2}"),
-		"--name":                                                  plant + marketRun(load) + document("MarketRun", "other", load),
+		"the limit of line ac in step 1 is a cone":                triangle("capacityMW: 50", "", "loads: {correlation: 0.5}"),
+		"--name": plant + marketRun(load) + document("MarketRun", "other", load),
 	} {
 		t.Run(want, func(t *testing.T) {
 			out, err := walras(t, "export", "-f", save(t, "market.yaml", manifests))

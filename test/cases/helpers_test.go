@@ -216,14 +216,14 @@ func slow(t *testing.T) {
 }
 
 // save writes a file, which `go test -artifacts` keeps.
-func save(t *testing.T, name string, parts ...string) string {
+func save(t testing.TB, name string, parts ...string) string {
 	t.Helper()
 	path := filepath.Join(t.ArtifactDir(), name)
 	write(t, path, strings.Join(parts, ""))
 	return path
 }
 
-func write(t *testing.T, path, text string) {
+func write(t testing.TB, path, text string) {
 	t.Helper()
 	must(t, os.MkdirAll(filepath.Dir(path), 0o700))
 	must(t, os.WriteFile(path, []byte(text), 0o600))

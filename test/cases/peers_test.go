@@ -37,9 +37,15 @@ func BenchmarkPeers(b *testing.B) {
 	}
 }
 
-// benchmarkPeer reports medians, and returns the peer's seconds.
+// benchmarkPeer returns the peer's seconds.
 func benchmarkPeer(b *testing.B, path, solver string) float64 {
 	peer := reference.Solve(b, solver, path)
+	reference.Audit(b, reference.Claim{Result: raceAgainst(b, path, peer), Manifests: path})
+	return peer.SolveSeconds
+}
+
+// raceAgainst reports the program's medians beside a peer's time, and returns what the program printed.
+func raceAgainst(b *testing.B, path string, peer reference.Solution) string {
 	oneCore, twoCores := timedRuns{cores: 1}, timedRuns{cores: 2}
 	for b.Loop() {
 		oneCore.add(b, path)
@@ -48,15 +54,13 @@ func benchmarkPeer(b *testing.B, path, solver string) float64 {
 	if !reflect.DeepEqual(oneCore.status, twoCores.status) {
 		b.Error("one core and two give different results")
 	}
-	reference.Audit(b, reference.Claim{Result: twoCores.printed, Manifests: path})
-
 	b.ReportMetric(1e9*twoCores.medianSeconds(), "ns/op")
 	b.ReportMetric(peer.SolveSeconds, "peer-s")
 	b.ReportMetric(peer.SolveSeconds/twoCores.medianSeconds(), "faster")
 	b.ReportMetric(oneCore.medianSeconds()/twoCores.medianSeconds(), "two-cores-faster")
 	b.ReportMetric(float64(twoCores.status.Rounds), "rounds")
 	b.ReportMetric(float64(twoCores.status.Exchanges), "exchanges")
-	return peer.SolveSeconds
+	return twoCores.printed
 }
 
 // timedRuns keeps the time of each run of the program, and the last one's result.

@@ -8,14 +8,20 @@ import (
 	"testing"
 )
 
+// exampleBidder returns the sample's manifests, with an image that the cluster has.
+func exampleBidder(t *testing.T) string {
+	t.Helper()
+	bidder := execute(t, "kubectl", "kustomize", "config/samples/bidder")
+	return regexp.MustCompile(`image: .*`).ReplaceAllLiteralString(bidder, "image: "+pythonImage)
+}
+
 func TestPythonBidderInPlaceOfPlant3(t *testing.T) {
 	t.Parallel()
 	n := newMarket(t)
 	n.kubectl("apply", "-f", paperFolder)
 	want := n.result("paper")
 
-	bidder := execute(t, "kubectl", "kustomize", "config/samples/bidder")
-	n.applyText(regexp.MustCompile(`image: .*`).ReplaceAllLiteralString(bidder, "image: "+pythonImage))
+	n.applyText(exampleBidder(t))
 	got := n.result("paper")
 	wantPrices(t, got, want.Prices)
 	wantPaperCost(t, got, 1e-6)

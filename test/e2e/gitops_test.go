@@ -35,7 +35,12 @@ func flux() *ssa.ResourceManager {
 
 func (n namespace) kustomize(folder string) []*unstructured.Unstructured {
 	n.t.Helper()
-	objects, err := ssautils.ReadObjects(strings.NewReader(execute(n.t, "kubectl", "kustomize", folder)))
+	return n.objectsOf(execute(n.t, "kubectl", "kustomize", folder))
+}
+
+func (n namespace) objectsOf(manifests string) []*unstructured.Unstructured {
+	n.t.Helper()
+	objects, err := ssautils.ReadObjects(strings.NewReader(manifests))
 	must(n.t, err)
 	for _, object := range objects {
 		object.SetNamespace(n.name)
@@ -138,11 +143,7 @@ func TestFluxSeesARepairOfTheFleet(t *testing.T) {
 				generator.Spec.CapacityMW = &capacityMW
 			}
 		}
-		objects, err := ssautils.ReadObjects(strings.NewReader(asList(t, paper.all()...)))
-		must(t, err)
-		for _, object := range objects {
-			object.SetNamespace(n.name)
-		}
+		objects := n.objectsOf(asList(t, paper.all()...))
 		fleet, run := objects[:len(objects)-1], objects[len(objects)-1:]
 		n.apply(paper.providers()...)
 		must(t, manager.Wait(fleet, fluxWait))
@@ -157,7 +158,8 @@ func TestArgoCDPatchApplies(t *testing.T) {
 	n := newNamespace(t, "restricted")
 	n.kubectl("create", "configmap", "argocd-cm", "--from-literal=url=kept")
 	patched := n.kubectl("patch", "configmap", "argocd-cm", "--patch-file", argoHealth, "-o", "yaml")
-	wantContains(t, patched, "url: kept", "walras.dev_MarketRun: |", "walras.dev_Generator: |", "walras.dev_Battery: |")
+	wantContains(t, patched, "url: kept", "walras.dev_MarketRun: |", "walras.dev_Generator: |", "walras.dev_Battery: |",
+		"walras.dev_Grid: |", "walras.dev_Load: |")
 }
 
 func TestPipelineRecipe(t *testing.T) {

@@ -200,7 +200,7 @@ func (n namespace) result(name string) v1alpha1.Result {
 func (n namespace) wantSameAsInProcess(name string) v1alpha1.Result {
 	n.t.Helper()
 	got := n.result(name)
-	live := n.kubectl("get", "generators,batteries,marketruns", "-o", "yaml")
+	live := n.kubectl("get", "generators,batteries,grids,loads,marketruns", "-o", "yaml")
 	wantSameResult(n.t, got, parseResult(n.t, pipe(n.t, live, "walras", "run", "-f", "-", "--name", name, "-o", "json")))
 	return got
 }

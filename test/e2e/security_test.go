@@ -48,6 +48,8 @@ func TestViewAndEditRoles(t *testing.T) {
 		eventually(t, func() error {
 			for action, want := range map[string]bool{
 				"list marketruns":                       true,
+				"list grids":                            true,
+				"create loads":                          strings.HasSuffix(role, "edit"),
 				"create generators":                     strings.HasSuffix(role, "edit"),
 				"patch marketruns --subresource=status": false,
 			} {

@@ -22,6 +22,7 @@ func TestUpgradeFromTheRelease(t *testing.T) {
 	oldImage, newImage := repository+":released", repository+":dev"
 	uninstallChart(t)
 	operator(t).kubectl("delete", "secret", "walras-ca", "--ignore-not-found") // for the release to write its own
+	execute(t, "kubectl", "delete", "crds", "grids.market.walras.dev", "loads.market.walras.dev", "--ignore-not-found")
 	installChartFrom(t, releasedChart, "image.tag=released")
 
 	big, study, busy := newNamespace(t, "restricted"), newNamespace(t, "restricted"), newNamespace(t, "restricted")
@@ -60,6 +61,11 @@ func TestUpgradeFromTheRelease(t *testing.T) {
 		t.Errorf("the new operator cleared the big run again: %+v", again)
 	}
 	big.deleteAll(&v1alpha1.MarketRun{}, &v1alpha1.Generator{}, &v1alpha1.Battery{}) // five pods fewer to replace
+
+	t.Log("the upgrade has brought the kinds that the release lacks")
+	big.kubectl("apply", "-f", triangle)
+	big.wantSameAsInProcess("triangle")
+	big.deleteAll(&v1alpha1.MarketRun{}, &v1alpha1.Generator{}, &v1alpha1.Battery{})
 
 	t.Log("the new operator calls old pods")
 	setProviderImage(t, oldImage)

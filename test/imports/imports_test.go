@@ -98,6 +98,10 @@ func TestARefusalPrintsNoManifest(t *testing.T) {
 	for want, args := range map[string][]string{
 		"name a format":             {},
 		"give one FILE":             {"load"},
+		"give one FOLDER":           {"pypsa"},
+		"export_to_csv_folder(":     {"pypsa", exampleCase},
+		"has no buses.csv":          {"pypsa", "."},
+		"--add-to is":               {"load", exampleLoad, "--bus", "1", "--add-to", "a: b"},
 		"no such file":              {"load", "absent.csv"},
 		`such as "my-grid"`:         {"matpower", exampleCase, "--name", "My Grid"},
 		"--pools is -1":             {"matpower", exampleCase, "--pools", "-1"},

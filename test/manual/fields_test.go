@@ -178,6 +178,9 @@ func (f field) descendants() (fields []field) {
 }
 
 func (f field) typeName() string {
+	if f.XIntOrString {
+		return "string or integer"
+	}
 	if f.Items != nil {
 		return cmp.Or(kubernetesTypes[f.name()], "list of "+f.Items.Schema.Type+"s")
 	}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/horizon"
 	"github.com/walras-dev/walras/solver/provider"
 )
 
@@ -16,6 +17,10 @@ type Case struct {
 	Batteries  []provider.Battery
 	// Convex is false where a cost, or its expectation, may not be convex.
 	Convex bool
+	// A case on a grid has the bus of each provider, and the loads that its Demand comes from.
+	Buses       []int
+	Loads       []horizon.Load
+	Correlation float64
 }
 
 // Providers lists the generators, then the batteries.

@@ -82,15 +82,16 @@ func (a *auditor) battery(b provider.Battery, d auction.Dispatch) {
 // it is what the reference checker uses: a step of the market's size at its highest price, or at a cent.
 func stake(c markets.Case, r auction.Result) float64 {
 	var payment float64
-	for i, load := range slices.Concat(c.MeanMW, c.StdDevMW) {
+	for i, load := range loadsOf(c) {
 		payment += c.StepHours * math.Abs(r.Prices[i]*load)
 	}
-	return max(math.Abs(r.TotalCost), payment, c.StepHours*sizeMW(c)*max(floats.Norm(r.Prices, math.Inf(1)), 0.01))
+	return max(math.Abs(r.TotalCost), payment, c.StepHours*sizeMW(c)*max(floats.Norm(r.Prices[:len(loadsOf(c))], math.Inf(1)), 0.01))
 }
 
 // sizeMW is the market's size, as the reference checker measures it.
 func sizeMW(c markets.Case) float64 {
 	size := max(floats.Norm(c.MeanMW, math.Inf(1)), floats.Max(c.StdDevMW))
+	size = max(size, floats.Norm(loadsOf(c), math.Inf(1)))
 	for _, g := range c.Generators {
 		size = max(size, g.CapacityMW/10)
 	}
@@ -107,41 +108,60 @@ func audit(c markets.Case, r auction.Result) error {
 	for i, b := range c.Batteries {
 		a.battery(b, dispatch[len(c.Generators)+i])
 	}
-	size := min(sizeMW(c), 1000)
+	own := auction.GridResult{UnservedMW: [][]float64{r.UnservedMW}, SurplusMW: [][]float64{r.SurplusMW}, UncoveredStdDevMW: [][]float64{r.UncoveredStdDevMW}}
+	var p physics
+	if c.Grid != nil {
+		own, p = *r.Grid, physicsOf(c.Grid)
+	}
+	size, demand, cost := min(sizeMW(c), 1000), demandOf(c), 0.0
 	for k := range h {
-		energy, stdDev := r.UnservedMW[k]-r.SurplusMW[k], r.UncoveredStdDevMW[k]
-		for _, d := range dispatch {
-			energy, stdDev = energy+d.MeanMW[k], stdDev+d.StdDevMW[k]
-			a.atMost(d.Name+"'s standard deviation", k, -d.StdDevMW[k], 0, 0)
-		}
-		a.atMost("the imbalance", k, math.Abs(energy-c.MeanMW[k]), 0, size)
-		a.atMost("the imbalance of standard deviation", k, math.Abs(stdDev-c.StdDevMW[k]), 0, size)
-		price := r.Prices[k]
-		if loadMW := max(c.MeanMW[k], 0); c.Limits.EnergyCap != nil && !r.ShedBeyondLoad {
-			a.atMost("unserved load", k, r.UnservedMW[k], loadMW, size)
-			if r.UnservedMW[k] >= loadMW-1e-6*size { // Only where the whole load is shed may the price pass the cap.
-				price = min(price, *c.Limits.EnergyCap)
+		var leftMW [2][]float64
+		for bus := range demand.MeanMW {
+			unservedMW, surplusMW, uncoveredMW := own.UnservedMW[bus][k], own.SurplusMW[bus][k], own.UncoveredStdDevMW[bus][k]
+			leftMW = [2][]float64{append(leftMW[0], unservedMW-surplusMW-demand.MeanMW[bus][k]), append(leftMW[1], uncoveredMW-demand.StdDevMW[bus][k])}
+			price, stdDevPrice := r.Prices[2*bus*h+k], r.Prices[(2*bus+1)*h+k]
+			cost += a.slack("surplus", k, surplusMW, price, c.Limits.EnergyFloor, -1)
+			if loadMW := demand.SheddableMW[bus][k]; c.Limits.EnergyCap != nil && !r.ShedBeyondLoad {
+				a.atMost("unserved load", k, unservedMW, loadMW, size)
+				if unservedMW >= loadMW-1e-6*size { // Only where the whole load is shed may the price pass the cap.
+					price = min(price, *c.Limits.EnergyCap)
+				}
+			}
+			cost += a.slack("unserved load", k, unservedMW, price, c.Limits.EnergyCap, 1)
+			if c.StdDevMW[k] == 0 {
+				a.atMost("the price of no standard deviation", k, math.Abs(stdDevPrice), 0, 0)
+			} else {
+				cost += a.slack("uncovered deviation", k, uncoveredMW, stdDevPrice, c.Limits.StdDevCap, 1)
 			}
 		}
-		a.slack("unserved load", k, r.UnservedMW[k], price, c.Limits.EnergyCap, 1)
-		a.slack("surplus", k, r.SurplusMW[k], r.Prices[k], c.Limits.EnergyFloor, -1)
-		if c.StdDevMW[k] == 0 {
-			a.atMost("the price of no standard deviation", k, math.Abs(r.Prices[h+k]), 0, 0)
-		} else {
-			a.slack("uncovered deviation", k, r.UncoveredStdDevMW[k], r.Prices[h+k], c.Limits.StdDevCap, 1)
+		for i, d := range dispatch {
+			leftMW[0][busOf(c, i)] += d.MeanMW[k]
+			leftMW[1][busOf(c, i)] += d.StdDevMW[k]
+			cost += d.CostPerHour[k]
+			a.atMost(d.Name+"'s standard deviation", k, -d.StdDevMW[k], 0, 0)
 		}
+		if c.Grid != nil {
+			var overloadCost float64
+			leftMW, overloadCost = a.branches(p, r, k, leftMW)
+			cost += overloadCost
+		}
+		a.atMost("the imbalance", k, floats.Norm(leftMW[0], math.Inf(1)), 0, size)
+		a.atMost("the imbalance of standard deviation", k, floats.Norm(leftMW[1], math.Inf(1)), 0, size)
 	}
+	a.atMost("the error in the cost", h-1, math.Abs(c.StepHours*cost-r.TotalCost), 0, stake(c, r))
 	if gap := r.DualityGap / stake(c, r); !(gap < 1e-6) && (c.Convex || math.IsNaN(gap)) {
 		a.faults = append(a.faults, fmt.Errorf("the relative duality gap is %.3g", gap))
 	}
 	return errors.Join(a.faults[:min(3, len(a.faults))]...)
 }
 
-func (a *auditor) slack(what string, step int, mw, price float64, limit *float64, sign float64) {
+// slack returns its cost.
+func (a *auditor) slack(what string, step int, mw, price float64, limit *float64, sign float64) float64 {
 	a.atMost("the negative of "+what, step, -mw, 0, 0)
 	if limit == nil {
 		a.atMost(what, step, mw, 0, 0)
-		return
+		return 0
 	}
 	a.atMost("the price beside "+what, step, sign*price, sign**limit, 0)
+	return sign * *limit * mw
 }

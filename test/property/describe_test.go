@@ -17,7 +17,7 @@ func describe(c markets.Case) string {
 	for _, p := range c.Providers() {
 		text += "\n  " + compact(reflect.ValueOf(p))
 	}
-	return text
+	return text + describeGrid(c)
 }
 
 // compact follows pointers, and leaves out the fields that are not set.

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/grid"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/test/markets"
 )
@@ -50,7 +51,19 @@ func clearIn(t *testing.T, market auction.Market, providers []provider.Provider,
 
 func clearCase(t *testing.T, c markets.Case) (auction.Result, error) {
 	t.Helper()
-	return clearIn(t, c.Market, c.Providers(), 3, auction.Settings{})
+	return auction.Clear(t.Context(), c.Market, participantsOf(t, c, 3), auction.Settings{})
+}
+
+func participantsOf(t *testing.T, c markets.Case, pools int) []auction.Participant {
+	t.Helper()
+	participants, err := markets.Pools(c.Providers(), pools)
+	if err != nil {
+		t.Error(err)
+	}
+	for i := range participants {
+		participants[i].Buses = c.Buses[i*len(c.Buses)/len(participants) : (i+1)*len(c.Buses)/len(participants)]
+	}
+	return participants
 }
 
 func TestMixedMarketsClearOrSayWhyNot(t *testing.T) {
@@ -83,11 +96,14 @@ func refuses(err error) bool {
 // The cost is then the shortage, and the dual bound proves that it cannot be 0.
 func checkReason(t *testing.T, c markets.Case, reason *auction.InfeasibleError) error {
 	t.Helper()
-	if set := [...]*float64{c.Limits.EnergyCap, c.Limits.EnergyFloor, c.Limits.StdDevCap}[reason.Lacks]; set != nil {
+	if set := [...]*float64{c.Limits.EnergyCap, c.Limits.EnergyFloor, c.Limits.StdDevCap, c.Limits.OverloadCap}[reason.Lacks]; set != nil {
 		return fmt.Errorf("%w, but the price limit that mends that is set", reason)
 	}
 	c.Generators, c.Batteries, c.Convex = slices.Clone(c.Generators), slices.Clone(c.Batteries), true
 	demandMW := max(0, floats.Max(c.MeanMW))
+	if c.Grid != nil {
+		demandMW = 10 * floats.Norm(loadsOf(c), 1)
+	}
 	for i := range c.Generators {
 		g := &c.Generators[i]
 		g.Polynomial, g.Points, g.AdderPerMWh, g.Deviation = nil, nil, nil, nil
@@ -99,7 +115,10 @@ func checkReason(t *testing.T, c markets.Case, reason *auction.InfeasibleError) 
 		demandMW += b.MaxChargeMW
 	}
 	// A market with a cap is infeasible only if it is so without the bound on shedding. A free plant sheds without that bound.
-	if c.Limits.EnergyCap != nil {
+	for bus := 0; c.Limits.EnergyCap != nil && bus < len(demandOf(c).MeanMW); bus++ {
+		if c.Grid != nil {
+			c.Buses = slices.Insert(slices.Clone(c.Buses), len(c.Generators), bus)
+		}
 		c.Generators = append(c.Generators, provider.Generator{Name: "shedding", CapacityMW: demandMW, NoStdDev: true})
 	}
 	price := func(limit *float64, penalty float64) *float64 {
@@ -108,7 +127,14 @@ func checkReason(t *testing.T, c markets.Case, reason *auction.InfeasibleError) 
 		}
 		return &penalty
 	}
-	c.Limits = auction.PriceLimits{EnergyCap: new(1.0), EnergyFloor: price(c.Limits.EnergyFloor, -1), StdDevCap: price(c.Limits.StdDevCap, 1)}
+	overloadCap := new(1.0)
+	if c.Grid != nil && c.Limits.OverloadCap != nil { // Its branches then limit nothing.
+		c.Grid = &grid.Grid{Buses: c.Grid.Buses, Branches: slices.Clone(c.Grid.Branches)}
+		for i := range c.Grid.Branches {
+			c.Grid.Branches[i].ForwardMW, c.Grid.Branches[i].ReverseMW, c.Grid.Branches[i].RiskBound = 100*demandMW+1, 100*demandMW+1, 1
+		}
+	}
+	c.Limits = auction.PriceLimits{EnergyCap: new(1.0), EnergyFloor: price(c.Limits.EnergyFloor, -1), StdDevCap: price(c.Limits.StdDevCap, 1), OverloadCap: overloadCap}
 	result, err := clearCase(t, c)
 	if err != nil {
 		return fmt.Errorf("%w; with every price limit: %w", reason, err)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/walras-dev/walras/solver/grid"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/test/markets"
 )
@@ -61,32 +62,83 @@ type model struct {
 	missing, moved, surplus linear
 	// sales holds each provider's first step.
 	sales []sale
+	// bus is that of the provider being added.
+	bus   int
+	cones []cone
 }
 
 type sale struct{ mean, stdDev, charge linear }
 
-// newModel bounds what is shed in each step by sheddableMW, unless that is nil.
-func newModel(c markets.Case, sheddableMW []float64) *model {
-	m := &model{Case: c, simplex: newSimplex(), supply: make([]linear, 2*c.Steps())}
-	for _, g := range c.Generators {
+// demandOf returns a case's load by bus, with one row where it has no grid.
+func demandOf(c markets.Case) grid.Demand {
+	if c.Grid != nil {
+		return c.Demand
+	}
+	sheddableMW := slices.Clone(c.SheddableMW)
+	for _, mw := range c.MeanMW[len(sheddableMW):] {
+		sheddableMW = append(sheddableMW, max(mw, 0))
+	}
+	return grid.Demand{MeanMW: [][]float64{c.MeanMW}, StdDevMW: [][]float64{c.StdDevMW}, SheddableMW: [][]float64{sheddableMW}}
+}
+
+// loadsOf returns it in the order of prices.
+func loadsOf(c markets.Case) (mw []float64) {
+	d := demandOf(c)
+	for bus := range d.MeanMW {
+		mw = slices.Concat(mw, d.MeanMW[bus], d.StdDevMW[bus])
+	}
+	return mw
+}
+
+func busOf(c markets.Case, provider int) int {
+	if c.Grid == nil {
+		return 0
+	}
+	return c.Buses[provider]
+}
+
+// ofProduct returns a vector's energy, for product 0, or its standard deviation, at one bus after another.
+func ofProduct[T any](c markets.Case, product int, vector []T) (part []T) {
+	for bus := range demandOf(c).MeanMW {
+		part = append(part, vector[(2*bus+product)*c.Steps():][:c.Steps()]...)
+	}
+	return part
+}
+
+func (m *model) index(bus, product, step int) int { return (2*bus+product)*m.Steps() + step }
+
+// newModel bounds what is shed at each bus in each step, if it is bounded.
+func newModel(c markets.Case, bounded bool) *model {
+	m := &model{Case: c, simplex: newSimplex(), supply: make([]linear, len(loadsOf(c)))}
+	for i, g := range c.Generators {
+		m.bus = busOf(c, i)
 		m.generator(g)
 	}
-	for _, b := range c.Batteries {
+	for i, b := range c.Batteries {
+		m.bus = busOf(c, len(c.Generators)+i)
 		m.battery(b)
 	}
 	m.contradictory = m.infeasible
 	for k := range c.Steps() {
-		unserved := m.trade(k, 1, c.Limits.EnergyCap)
-		if sheddableMW != nil {
-			m.atMost(unserved, constant(sheddableMW[k]))
+		for bus, sheddableMW := range demandOf(c).SheddableMW {
+			unserved := m.trade(m.index(bus, 0, k), 1, c.Limits.EnergyCap)
+			if bounded {
+				m.atMost(unserved, constant(sheddableMW[k]))
+			}
+			m.missing, m.surplus = total(m.missing, unserved), total(m.surplus, m.trade(m.index(bus, 0, k), -1, c.Limits.EnergyFloor))
+			if c.StdDevMW[k] > 0 {
+				m.missing = total(m.missing, m.trade(m.index(bus, 1, k), 1, c.Limits.StdDevCap))
+			}
 		}
-		m.missing, m.surplus = total(m.missing, unserved), total(m.surplus, m.trade(k, -1, c.Limits.EnergyFloor))
-		if c.StdDevMW[k] > 0 {
-			m.missing = total(m.missing, m.trade(c.Steps()+k, 1, c.Limits.StdDevCap))
+		if c.Grid != nil {
+			m.addGrid(k)
 		}
 	}
-	for i, loadMW := range slices.Concat(c.MeanMW, c.StdDevMW) {
+	for i, loadMW := range loadsOf(c) {
 		m.requireZero(total(m.supply[i], constant(-loadMW)))
+	}
+	if m.cones != nil && !m.infeasible {
+		m.keepCones()
 	}
 	return m
 }
@@ -125,7 +177,8 @@ func (m *model) stdDev(step int, cost *provider.Deviation) linear {
 }
 
 func (m *model) sell(step int, s sale) {
-	m.supply[step], m.supply[m.Steps()+step] = total(m.supply[step], s.mean), total(m.supply[m.Steps()+step], s.stdDev)
+	mean, stdDev := m.index(m.bus, 0, step), m.index(m.bus, 1, step)
+	m.supply[mean], m.supply[stdDev] = total(m.supply[mean], s.mean), total(m.supply[stdDev], s.stdDev)
 	if step == 0 {
 		m.sales = append(m.sales, s)
 	}
@@ -225,7 +278,7 @@ func (m *model) duals(cost linear, absent []linear) (dual *simplex, prices []lin
 	add(constant(-1), cost)
 	prices = make([]linear, len(m.supply))
 	for i, supply := range m.supply {
-		if i < m.Steps() || m.StdDevMW[i-m.Steps()] > 0 {
+		if i/m.Steps()%2 == 0 || m.StdDevMW[i%m.Steps()] > 0 {
 			prices[i] = dual.variable()
 			add(prices[i], supply)
 		}

@@ -13,7 +13,6 @@ type answer struct {
 	// model is left with the dispatches that keep the rule for ties.
 	*model
 	shedBeyondLoad bool
-	sheddableMW    []float64
 	leastCost      float64
 	// The rule for ties, in its order.
 	missingMW, movedMW, surplusMW optimum
@@ -30,16 +29,16 @@ type answer struct {
 // solve is the oracle. Where the answer is infeasible, it says only whether it is contradictory too.
 func solve(c markets.Case) answer {
 	var a answer
-	for _, mw := range c.MeanMW {
-		a.sheddableMW = append(a.sheddableMW, max(mw, 0))
-	}
-	if a.model = newModel(c, a.sheddableMW); a.infeasible {
-		a.model, a.sheddableMW, a.shedBeyondLoad = newModel(c, nil), nil, true
+	if a.model = newModel(c, true); a.infeasible {
+		a.model, a.shedBeyondLoad = newModel(c, false), true
 	}
 	if a.infeasible {
 		return a
 	}
 	a.leastCost = c.StepHours * a.keepLeast(a.costPerHour).value
+	if a.cones != nil {
+		return a
+	}
 	a.findSigns()
 	a.missingMW = a.keepLeast(a.missing)
 	a.movedMW = a.keepLeast(a.moved)
@@ -53,10 +52,10 @@ func solve(c markets.Case) answer {
 func (a *answer) findSigns() {
 	absent := slices.DeleteFunc(slices.Clone(a.trades), func(mw linear) bool { return a.most(mw) > hair })
 	directions, moves := a.duals(nil, absent)
-	for _, move := range moves[:a.Steps()] {
+	for _, move := range ofProduct(a.Case, 0, moves) {
 		directions.require(move.times(-1))
 	}
-	for _, move := range moves[:a.Steps()] {
+	for _, move := range ofProduct(a.Case, 0, moves) {
 		sign := 1.0
 		if math.IsInf(directions.least(move), -1) {
 			sign = -1
@@ -68,22 +67,23 @@ func (a *answer) findSigns() {
 func (a *answer) choosePrices() {
 	a.dual, a.prices = a.duals(a.costPerHour, nil)
 	var aboveCap, signed linear
+	energy := ofProduct(a.Case, 0, a.prices)
 	for k, sign := range a.signs {
-		signed = signed.plus(sign, a.prices[k])
+		signed = signed.plus(sign, energy[k])
 		if a.Limits.EnergyCap != nil {
 			ceiling := a.dual.variable()
-			a.dual.require(ceiling.plus(-1, a.prices[k]))
+			a.dual.require(ceiling.plus(-1, energy[k]))
 			a.dual.require(total(ceiling, constant(-*a.Limits.EnergyCap)))
 			aboveCap = total(aboveCap, ceiling, constant(-*a.Limits.EnergyCap))
 		}
 	}
 	// The ceilings can always rise, so it takes the prices themselves to show a tie.
-	for _, price := range a.prices[:a.Steps()] {
+	for _, price := range energy {
 		a.aboveCap.tied = a.aboveCap.tied || a.Limits.EnergyCap != nil && a.dual.most(price) > max(*a.Limits.EnergyCap, a.dual.least(price))+hair
 	}
 	a.aboveCap.value = a.dual.keepLeast(aboveCap).value
 	if a.energyPrices = a.dual.keepLeast(signed); a.pricesAreRuled() {
-		a.stdDevPrices = a.dual.keepLeast(total(a.prices[a.Steps():]...))
+		a.stdDevPrices = a.dual.keepLeast(total(ofProduct(a.Case, 1, a.prices)...))
 	}
 }
 

@@ -84,9 +84,9 @@ func TestTheOraclesPricesAreThoseOfTheLastMW(t *testing.T) {
 		if a.infeasible || slices.Contains(a.signs, -1) {
 			return nil, nil
 		}
-		c.MeanMW = slices.Clone(c.MeanMW)
+		c.SheddableMW, c.MeanMW = demandOf(c).SheddableMW[0], slices.Clone(c.MeanMW)
 		floats.AddConst(-lessMW, c.MeanMW)
-		less := newModel(c, a.sheddableMW)
+		less := newModel(c, !a.shedBeyondLoad)
 		saved := (a.leastCost/c.StepHours - less.least(less.costPerHour)) / lessMW
 		// Keeping a price down to the cap comes first, and can raise the others.
 		if off := a.energyPrices.value - saved; less.infeasible || off < -1e-4 || off > 1e-4 && !a.aboveCap.tied {
@@ -113,6 +113,18 @@ func differs(what string, got, want, tolerance float64) error {
 	return fmt.Errorf("%s is %.10g, want %.10g", what, got, want)
 }
 
+func checkCost(want answer, got auction.Result) error {
+	var flags error
+	if got.TiesLeft || got.ShedBeyondLoad != want.shedBeyondLoad {
+		flags = fmt.Errorf("TiesLeft is %t and ShedBeyondLoad %t, want false and %t", got.TiesLeft, got.ShedBeyondLoad, want.shedBeyondLoad)
+	}
+	tolerance := 1e-6 * stake(want.Case, got)
+	if want.cones != nil { // The tangents leave each cone broken by a little, at its price.
+		tolerance += 2 * hair * want.StepHours * floats.Sum(slices.Concat(got.Grid.Price...))
+	}
+	return errors.Join(flags, differs("the cost", got.TotalCost, want.leastCost, tolerance))
+}
+
 func checkDispatch(want answer, got auction.Result) error {
 	var movedMW float64
 	for _, d := range slices.Concat(got.Dispatch...) {
@@ -120,24 +132,24 @@ func checkDispatch(want answer, got auction.Result) error {
 			movedMW += 2*floats.Sum(d.ChargeMW) + floats.Sum(d.MeanMW)
 		}
 	}
-	var flags error
-	if got.TiesLeft || got.ShedBeyondLoad != want.shedBeyondLoad {
-		flags = fmt.Errorf("TiesLeft is %t and ShedBeyondLoad %t, want false and %t", got.TiesLeft, got.ShedBeyondLoad, want.shedBeyondLoad)
+	missingMW := floats.Sum(got.UnservedMW) + floats.Sum(got.UncoveredStdDevMW)
+	if got.Grid != nil {
+		missingMW += floats.Sum(slices.Concat(got.Grid.OverloadMW...))
 	}
 	return errors.Join(
-		flags,
-		differs("the cost", got.TotalCost, want.leastCost, 1e-6*stake(want.Case, got)),
-		differs("what is missing", floats.Sum(got.UnservedMW)+floats.Sum(got.UncoveredStdDevMW), want.missingMW.value, toleranceMW),
+		checkCost(want, got),
+		differs("what is missing", missingMW, want.missingMW.value, toleranceMW),
 		differs("what batteries move", movedMW, want.movedMW.value, toleranceMW),
 		differs("the surplus", floats.Sum(got.SurplusMW), want.surplusMW.value, toleranceMW),
 	)
 }
 
 func checkPrices(want answer, prices []float64) error {
-	h, tolerance := want.Steps(), priceTolerance(prices)
+	prices = prices[:len(want.supply)]
+	energy, tolerance := ofProduct(want.Case, 0, prices), priceTolerance(prices)
 	var aboveCap float64
 	if ceiling := want.Limits.EnergyCap; ceiling != nil {
-		for _, price := range prices[:h] {
+		for _, price := range energy {
 			aboveCap += max(0, price-*ceiling)
 		}
 	}
@@ -149,10 +161,13 @@ func checkPrices(want answer, prices []float64) error {
 	if !want.pricesAreRuled() {
 		return errors.Join(err, checkOrdinary(want, prices))
 	}
+	err = errors.Join(err, differs("the signed sum of energy prices", floats.Dot(want.signs, energy), want.energyPrices.value, float64(len(energy))*tolerance))
+	if math.IsInf(want.stdDevPrices.value, -1) { // Nobody sells any on some island.
+		return errors.Join(err, checkOrdinary(want, prices))
+	}
 	return errors.Join(
 		err,
-		differs("the signed sum of energy prices", floats.Dot(want.signs, prices[:h]), want.energyPrices.value, float64(h)*tolerance),
-		differs("the sum of prices of standard deviation", floats.Sum(prices[h:]), want.stdDevPrices.value, float64(h)*tolerance),
+		differs("the sum of prices of standard deviation", floats.Sum(ofProduct(want.Case, 1, prices)), want.stdDevPrices.value, float64(len(energy))*tolerance),
 	)
 }
 

@@ -169,7 +169,7 @@ func (s *simplex) entering(row []float64, direction float64) (column int, sign f
 func (s *simplex) leaving(column int, sign float64) (row int, step float64) {
 	row, step = -1, math.Inf(1)
 	for i, v := range s.basic {
-		if fall := -sign * s.rows[i][column]; s.domains[v] == notNegative && fall > leastPivot {
+		if fall := -sign * s.rows[i][column]; s.domains[v] == notNegative && fall > 100*leastPivot {
 			if room := max(0, s.rows[i][0]) / fall; room < step || room == step && v < s.basic[row] {
 				row, step = i, room
 			}

@@ -103,7 +103,10 @@ type Window struct {
 	// Sent to users' bidders, so that they need not work out quantiles.
 	Margins *Margins `protobuf:"bytes,7,opt,name=margins,proto3" json:"margins,omitempty"`
 	// True where a step whose deliveries miss the load is cleared again. Settling then cuts each output to its ramp.
-	Redispatch    bool `protobuf:"varint,8,opt,name=redispatch,proto3" json:"redispatch,omitempty"`
+	Redispatch bool `protobuf:"varint,8,opt,name=redispatch,proto3" json:"redispatch,omitempty"`
+	// Sent to a pod whose providers are at several buses of a grid. Prices, offers and vectors then hold the numbers of
+	// one bus after another. A user's bidder is never sent it.
+	Buses         *Buses `protobuf:"bytes,9,opt,name=buses,proto3" json:"buses,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -194,6 +197,58 @@ func (x *Window) GetRedispatch() bool {
 	return false
 }
 
+func (x *Window) GetBuses() *Buses {
+	if x != nil {
+		return x.Buses
+	}
+	return nil
+}
+
+type Buses struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The bus of each provider, numbered from 0 with no gap.
+	ByProvider    []uint32 `protobuf:"varint,1,rep,packed,name=by_provider,json=byProvider,proto3" json:"by_provider,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Buses) Reset() {
+	*x = Buses{}
+	mi := &file_v1_provider_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Buses) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Buses) ProtoMessage() {}
+
+func (x *Buses) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Buses.ProtoReflect.Descriptor instead.
+func (*Buses) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Buses) GetByProvider() []uint32 {
+	if x != nil {
+		return x.ByProvider
+	}
+	return nil
+}
+
 // Distribution is the law of X, the load's error scaled to mean 0 and standard deviation 1.
 type Distribution struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -212,7 +267,7 @@ type Distribution struct {
 
 func (x *Distribution) Reset() {
 	*x = Distribution{}
-	mi := &file_v1_provider_proto_msgTypes[2]
+	mi := &file_v1_provider_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -224,7 +279,7 @@ func (x *Distribution) String() string {
 func (*Distribution) ProtoMessage() {}
 
 func (x *Distribution) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[2]
+	mi := &file_v1_provider_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -237,7 +292,7 @@ func (x *Distribution) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distribution.ProtoReflect.Descriptor instead.
 func (*Distribution) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{2}
+	return file_v1_provider_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Distribution) GetType() string {
@@ -294,7 +349,7 @@ type Margins struct {
 
 func (x *Margins) Reset() {
 	*x = Margins{}
-	mi := &file_v1_provider_proto_msgTypes[3]
+	mi := &file_v1_provider_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -306,7 +361,7 @@ func (x *Margins) String() string {
 func (*Margins) ProtoMessage() {}
 
 func (x *Margins) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[3]
+	mi := &file_v1_provider_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -319,7 +374,7 @@ func (x *Margins) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Margins.ProtoReflect.Descriptor instead.
 func (*Margins) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{3}
+	return file_v1_provider_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Margins) GetShortage() float64 {
@@ -370,7 +425,7 @@ type Prices struct {
 
 func (x *Prices) Reset() {
 	*x = Prices{}
-	mi := &file_v1_provider_proto_msgTypes[4]
+	mi := &file_v1_provider_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -382,7 +437,7 @@ func (x *Prices) String() string {
 func (*Prices) ProtoMessage() {}
 
 func (x *Prices) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[4]
+	mi := &file_v1_provider_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -395,7 +450,7 @@ func (x *Prices) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Prices.ProtoReflect.Descriptor instead.
 func (*Prices) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{4}
+	return file_v1_provider_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Prices) GetEnergy() []float64 {
@@ -431,7 +486,7 @@ type Dispatch struct {
 
 func (x *Dispatch) Reset() {
 	*x = Dispatch{}
-	mi := &file_v1_provider_proto_msgTypes[5]
+	mi := &file_v1_provider_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -443,7 +498,7 @@ func (x *Dispatch) String() string {
 func (*Dispatch) ProtoMessage() {}
 
 func (x *Dispatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[5]
+	mi := &file_v1_provider_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -456,7 +511,7 @@ func (x *Dispatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dispatch.ProtoReflect.Descriptor instead.
 func (*Dispatch) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{5}
+	return file_v1_provider_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Dispatch) GetKind() string {
@@ -524,7 +579,7 @@ type RespondRequest struct {
 
 func (x *RespondRequest) Reset() {
 	*x = RespondRequest{}
-	mi := &file_v1_provider_proto_msgTypes[6]
+	mi := &file_v1_provider_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -536,7 +591,7 @@ func (x *RespondRequest) String() string {
 func (*RespondRequest) ProtoMessage() {}
 
 func (x *RespondRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[6]
+	mi := &file_v1_provider_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -549,7 +604,7 @@ func (x *RespondRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RespondRequest.ProtoReflect.Descriptor instead.
 func (*RespondRequest) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{6}
+	return file_v1_provider_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *RespondRequest) GetProviders() []*Provider {
@@ -597,7 +652,7 @@ type RespondResponse struct {
 
 func (x *RespondResponse) Reset() {
 	*x = RespondResponse{}
-	mi := &file_v1_provider_proto_msgTypes[7]
+	mi := &file_v1_provider_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -609,7 +664,7 @@ func (x *RespondResponse) String() string {
 func (*RespondResponse) ProtoMessage() {}
 
 func (x *RespondResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[7]
+	mi := &file_v1_provider_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -622,7 +677,7 @@ func (x *RespondResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RespondResponse.ProtoReflect.Descriptor instead.
 func (*RespondResponse) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{7}
+	return file_v1_provider_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *RespondResponse) GetOffers() []*Offer {
@@ -649,7 +704,7 @@ type Offer struct {
 
 func (x *Offer) Reset() {
 	*x = Offer{}
-	mi := &file_v1_provider_proto_msgTypes[8]
+	mi := &file_v1_provider_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -661,7 +716,7 @@ func (x *Offer) String() string {
 func (*Offer) ProtoMessage() {}
 
 func (x *Offer) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[8]
+	mi := &file_v1_provider_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -674,7 +729,7 @@ func (x *Offer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Offer.ProtoReflect.Descriptor instead.
 func (*Offer) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{8}
+	return file_v1_provider_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Offer) GetMeanMw() []float64 {
@@ -727,7 +782,7 @@ type SettleRequest struct {
 
 func (x *SettleRequest) Reset() {
 	*x = SettleRequest{}
-	mi := &file_v1_provider_proto_msgTypes[9]
+	mi := &file_v1_provider_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -739,7 +794,7 @@ func (x *SettleRequest) String() string {
 func (*SettleRequest) ProtoMessage() {}
 
 func (x *SettleRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[9]
+	mi := &file_v1_provider_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -752,7 +807,7 @@ func (x *SettleRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleRequest.ProtoReflect.Descriptor instead.
 func (*SettleRequest) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{9}
+	return file_v1_provider_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *SettleRequest) GetProviders() []*Provider {
@@ -800,7 +855,7 @@ type SettleResponse struct {
 
 func (x *SettleResponse) Reset() {
 	*x = SettleResponse{}
-	mi := &file_v1_provider_proto_msgTypes[10]
+	mi := &file_v1_provider_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -812,7 +867,7 @@ func (x *SettleResponse) String() string {
 func (*SettleResponse) ProtoMessage() {}
 
 func (x *SettleResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[10]
+	mi := &file_v1_provider_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -825,7 +880,7 @@ func (x *SettleResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleResponse.ProtoReflect.Descriptor instead.
 func (*SettleResponse) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{10}
+	return file_v1_provider_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SettleResponse) GetSettlements() []*Settlement {
@@ -848,7 +903,7 @@ type Settlement struct {
 
 func (x *Settlement) Reset() {
 	*x = Settlement{}
-	mi := &file_v1_provider_proto_msgTypes[11]
+	mi := &file_v1_provider_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -860,7 +915,7 @@ func (x *Settlement) String() string {
 func (*Settlement) ProtoMessage() {}
 
 func (x *Settlement) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[11]
+	mi := &file_v1_provider_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -873,7 +928,7 @@ func (x *Settlement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Settlement.ProtoReflect.Descriptor instead.
 func (*Settlement) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{11}
+	return file_v1_provider_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Settlement) GetDeliveries() []*Delivery {
@@ -907,7 +962,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_v1_provider_proto_msgTypes[12]
+	mi := &file_v1_provider_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -919,7 +974,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[12]
+	mi := &file_v1_provider_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -932,7 +987,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{12}
+	return file_v1_provider_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Delivery) GetOutputMw() []float64 {
@@ -977,7 +1032,7 @@ type BidRequest struct {
 
 func (x *BidRequest) Reset() {
 	*x = BidRequest{}
-	mi := &file_v1_provider_proto_msgTypes[13]
+	mi := &file_v1_provider_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -989,7 +1044,7 @@ func (x *BidRequest) String() string {
 func (*BidRequest) ProtoMessage() {}
 
 func (x *BidRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[13]
+	mi := &file_v1_provider_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1002,7 +1057,7 @@ func (x *BidRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BidRequest.ProtoReflect.Descriptor instead.
 func (*BidRequest) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{13}
+	return file_v1_provider_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *BidRequest) GetProviders() []*Provider {
@@ -1036,7 +1091,7 @@ type BidResponse struct {
 
 func (x *BidResponse) Reset() {
 	*x = BidResponse{}
-	mi := &file_v1_provider_proto_msgTypes[14]
+	mi := &file_v1_provider_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1048,7 +1103,7 @@ func (x *BidResponse) String() string {
 func (*BidResponse) ProtoMessage() {}
 
 func (x *BidResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[14]
+	mi := &file_v1_provider_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1061,7 +1116,7 @@ func (x *BidResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BidResponse.ProtoReflect.Descriptor instead.
 func (*BidResponse) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{14}
+	return file_v1_provider_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *BidResponse) GetReplies() []*Reply {
@@ -1100,7 +1155,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_v1_provider_proto_msgTypes[15]
+	mi := &file_v1_provider_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1112,7 +1167,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[15]
+	mi := &file_v1_provider_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1125,7 +1180,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{15}
+	return file_v1_provider_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Call) GetDistribution() *Distribution {
@@ -1315,7 +1370,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_v1_provider_proto_msgTypes[16]
+	mi := &file_v1_provider_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1327,7 +1382,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[16]
+	mi := &file_v1_provider_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1340,7 +1395,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{16}
+	return file_v1_provider_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Reply) GetResponse() isReply_Response {
@@ -1505,7 +1560,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_v1_provider_proto_msgTypes[17]
+	mi := &file_v1_provider_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1517,7 +1572,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[17]
+	mi := &file_v1_provider_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1530,7 +1585,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{17}
+	return file_v1_provider_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Failure) GetCode() string {
@@ -1570,7 +1625,7 @@ type Vector struct {
 
 func (x *Vector) Reset() {
 	*x = Vector{}
-	mi := &file_v1_provider_proto_msgTypes[18]
+	mi := &file_v1_provider_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1582,7 +1637,7 @@ func (x *Vector) String() string {
 func (*Vector) ProtoMessage() {}
 
 func (x *Vector) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[18]
+	mi := &file_v1_provider_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1595,7 +1650,7 @@ func (x *Vector) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Vector.ProtoReflect.Descriptor instead.
 func (*Vector) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{18}
+	return file_v1_provider_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Vector) GetValues() []float64 {
@@ -1616,7 +1671,7 @@ type Open struct {
 
 func (x *Open) Reset() {
 	*x = Open{}
-	mi := &file_v1_provider_proto_msgTypes[19]
+	mi := &file_v1_provider_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1628,7 +1683,7 @@ func (x *Open) String() string {
 func (*Open) ProtoMessage() {}
 
 func (x *Open) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[19]
+	mi := &file_v1_provider_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1641,7 +1696,7 @@ func (x *Open) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Open.ProtoReflect.Descriptor instead.
 func (*Open) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{19}
+	return file_v1_provider_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Open) GetWindow() *Window {
@@ -1681,7 +1736,7 @@ type Opening struct {
 
 func (x *Opening) Reset() {
 	*x = Opening{}
-	mi := &file_v1_provider_proto_msgTypes[20]
+	mi := &file_v1_provider_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1693,7 +1748,7 @@ func (x *Opening) String() string {
 func (*Opening) ProtoMessage() {}
 
 func (x *Opening) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[20]
+	mi := &file_v1_provider_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1706,7 +1761,7 @@ func (x *Opening) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Opening.ProtoReflect.Descriptor instead.
 func (*Opening) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{20}
+	return file_v1_provider_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Opening) GetProviders() uint32 {
@@ -1787,7 +1842,7 @@ type Start struct {
 
 func (x *Start) Reset() {
 	*x = Start{}
-	mi := &file_v1_provider_proto_msgTypes[21]
+	mi := &file_v1_provider_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1799,7 +1854,7 @@ func (x *Start) String() string {
 func (*Start) ProtoMessage() {}
 
 func (x *Start) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[21]
+	mi := &file_v1_provider_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1812,7 +1867,7 @@ func (x *Start) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Start.ProtoReflect.Descriptor instead.
 func (*Start) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{21}
+	return file_v1_provider_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Start) GetPrices() []float64 {
@@ -1864,7 +1919,7 @@ type Tie struct {
 
 func (x *Tie) Reset() {
 	*x = Tie{}
-	mi := &file_v1_provider_proto_msgTypes[22]
+	mi := &file_v1_provider_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1876,7 +1931,7 @@ func (x *Tie) String() string {
 func (*Tie) ProtoMessage() {}
 
 func (x *Tie) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[22]
+	mi := &file_v1_provider_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1889,7 +1944,7 @@ func (x *Tie) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tie.ProtoReflect.Descriptor instead.
 func (*Tie) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{22}
+	return file_v1_provider_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Tie) GetAim() uint32 {
@@ -1929,7 +1984,7 @@ type Bid struct {
 
 func (x *Bid) Reset() {
 	*x = Bid{}
-	mi := &file_v1_provider_proto_msgTypes[23]
+	mi := &file_v1_provider_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1941,7 +1996,7 @@ func (x *Bid) String() string {
 func (*Bid) ProtoMessage() {}
 
 func (x *Bid) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[23]
+	mi := &file_v1_provider_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1954,7 +2009,7 @@ func (x *Bid) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bid.ProtoReflect.Descriptor instead.
 func (*Bid) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{23}
+	return file_v1_provider_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Bid) GetSupplyMw() []float64 {
@@ -2019,7 +2074,7 @@ type Slope struct {
 
 func (x *Slope) Reset() {
 	*x = Slope{}
-	mi := &file_v1_provider_proto_msgTypes[24]
+	mi := &file_v1_provider_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2031,7 +2086,7 @@ func (x *Slope) String() string {
 func (*Slope) ProtoMessage() {}
 
 func (x *Slope) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[24]
+	mi := &file_v1_provider_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2044,7 +2099,7 @@ func (x *Slope) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Slope.ProtoReflect.Descriptor instead.
 func (*Slope) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{24}
+	return file_v1_provider_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Slope) GetZeros() []uint32 {
@@ -2072,7 +2127,7 @@ type Lengths struct {
 
 func (x *Lengths) Reset() {
 	*x = Lengths{}
-	mi := &file_v1_provider_proto_msgTypes[25]
+	mi := &file_v1_provider_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2084,7 +2139,7 @@ func (x *Lengths) String() string {
 func (*Lengths) ProtoMessage() {}
 
 func (x *Lengths) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[25]
+	mi := &file_v1_provider_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2097,7 +2152,7 @@ func (x *Lengths) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lengths.ProtoReflect.Descriptor instead.
 func (*Lengths) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{25}
+	return file_v1_provider_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Lengths) GetPrimal() float64 {
@@ -2131,7 +2186,7 @@ type Prediction struct {
 
 func (x *Prediction) Reset() {
 	*x = Prediction{}
-	mi := &file_v1_provider_proto_msgTypes[26]
+	mi := &file_v1_provider_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2143,7 +2198,7 @@ func (x *Prediction) String() string {
 func (*Prediction) ProtoMessage() {}
 
 func (x *Prediction) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[26]
+	mi := &file_v1_provider_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2156,7 +2211,7 @@ func (x *Prediction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Prediction.ProtoReflect.Descriptor instead.
 func (*Prediction) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{26}
+	return file_v1_provider_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Prediction) GetLongest() *Lengths {
@@ -2212,7 +2267,7 @@ type Correction struct {
 
 func (x *Correction) Reset() {
 	*x = Correction{}
-	mi := &file_v1_provider_proto_msgTypes[27]
+	mi := &file_v1_provider_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2224,7 +2279,7 @@ func (x *Correction) String() string {
 func (*Correction) ProtoMessage() {}
 
 func (x *Correction) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[27]
+	mi := &file_v1_provider_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2237,7 +2292,7 @@ func (x *Correction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Correction.ProtoReflect.Descriptor instead.
 func (*Correction) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{27}
+	return file_v1_provider_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Correction) GetPriceStep() []float64 {
@@ -2264,7 +2319,7 @@ type Reach struct {
 
 func (x *Reach) Reset() {
 	*x = Reach{}
-	mi := &file_v1_provider_proto_msgTypes[28]
+	mi := &file_v1_provider_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2276,7 +2331,7 @@ func (x *Reach) String() string {
 func (*Reach) ProtoMessage() {}
 
 func (x *Reach) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[28]
+	mi := &file_v1_provider_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2289,7 +2344,7 @@ func (x *Reach) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reach.ProtoReflect.Descriptor instead.
 func (*Reach) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{28}
+	return file_v1_provider_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Reach) GetLengths() []*Lengths {
@@ -2310,7 +2365,7 @@ type Move struct {
 
 func (x *Move) Reset() {
 	*x = Move{}
-	mi := &file_v1_provider_proto_msgTypes[29]
+	mi := &file_v1_provider_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2322,7 +2377,7 @@ func (x *Move) String() string {
 func (*Move) ProtoMessage() {}
 
 func (x *Move) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[29]
+	mi := &file_v1_provider_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2335,7 +2390,7 @@ func (x *Move) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Move.ProtoReflect.Descriptor instead.
 func (*Move) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{29}
+	return file_v1_provider_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Move) GetShare() float64 {
@@ -2361,7 +2416,7 @@ type Finish struct {
 
 func (x *Finish) Reset() {
 	*x = Finish{}
-	mi := &file_v1_provider_proto_msgTypes[30]
+	mi := &file_v1_provider_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2373,7 +2428,7 @@ func (x *Finish) String() string {
 func (*Finish) ProtoMessage() {}
 
 func (x *Finish) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[30]
+	mi := &file_v1_provider_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2386,7 +2441,7 @@ func (x *Finish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Finish.ProtoReflect.Descriptor instead.
 func (*Finish) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{30}
+	return file_v1_provider_proto_rawDescGZIP(), []int{31}
 }
 
 // Schedule has one dispatch for each provider, in order.
@@ -2399,7 +2454,7 @@ type Schedule struct {
 
 func (x *Schedule) Reset() {
 	*x = Schedule{}
-	mi := &file_v1_provider_proto_msgTypes[31]
+	mi := &file_v1_provider_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2411,7 +2466,7 @@ func (x *Schedule) String() string {
 func (*Schedule) ProtoMessage() {}
 
 func (x *Schedule) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[31]
+	mi := &file_v1_provider_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2424,7 +2479,7 @@ func (x *Schedule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Schedule.ProtoReflect.Descriptor instead.
 func (*Schedule) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{31}
+	return file_v1_provider_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Schedule) GetDispatch() []*Dispatch {
@@ -2442,7 +2497,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\bProvider\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +
-	"\x06digest\x18\x03 \x01(\tR\x06digest\"\xba\x02\n" +
+	"\x06digest\x18\x03 \x01(\tR\x06digest\"\xeb\x02\n" +
 	"\x06Window\x12\x14\n" +
 	"\x05start\x18\x01 \x01(\rR\x05start\x12\x1d\n" +
 	"\n" +
@@ -2455,7 +2510,11 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\amargins\x18\a \x01(\v2\x1b.walras.provider.v1.MarginsR\amargins\x12\x1e\n" +
 	"\n" +
 	"redispatch\x18\b \x01(\bR\n" +
-	"redispatch\"\xdf\x01\n" +
+	"redispatch\x12/\n" +
+	"\x05buses\x18\t \x01(\v2\x19.walras.provider.v1.BusesR\x05buses\"(\n" +
+	"\x05Buses\x12\x1f\n" +
+	"\vby_provider\x18\x01 \x03(\rR\n" +
+	"byProvider\"\xdf\x01\n" +
 	"\fDistribution\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\tR\x04type\x12,\n" +
 	"\x12degrees_of_freedom\x18\x02 \x01(\x01R\x10degreesOfFreedom\x12\x18\n" +
@@ -2644,95 +2703,97 @@ func file_v1_provider_proto_rawDescGZIP() []byte {
 	return file_v1_provider_proto_rawDescData
 }
 
-var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
+var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
 var file_v1_provider_proto_goTypes = []any{
 	(*Provider)(nil),        // 0: walras.provider.v1.Provider
 	(*Window)(nil),          // 1: walras.provider.v1.Window
-	(*Distribution)(nil),    // 2: walras.provider.v1.Distribution
-	(*Margins)(nil),         // 3: walras.provider.v1.Margins
-	(*Prices)(nil),          // 4: walras.provider.v1.Prices
-	(*Dispatch)(nil),        // 5: walras.provider.v1.Dispatch
-	(*RespondRequest)(nil),  // 6: walras.provider.v1.RespondRequest
-	(*RespondResponse)(nil), // 7: walras.provider.v1.RespondResponse
-	(*Offer)(nil),           // 8: walras.provider.v1.Offer
-	(*SettleRequest)(nil),   // 9: walras.provider.v1.SettleRequest
-	(*SettleResponse)(nil),  // 10: walras.provider.v1.SettleResponse
-	(*Settlement)(nil),      // 11: walras.provider.v1.Settlement
-	(*Delivery)(nil),        // 12: walras.provider.v1.Delivery
-	(*BidRequest)(nil),      // 13: walras.provider.v1.BidRequest
-	(*BidResponse)(nil),     // 14: walras.provider.v1.BidResponse
-	(*Call)(nil),            // 15: walras.provider.v1.Call
-	(*Reply)(nil),           // 16: walras.provider.v1.Reply
-	(*Failure)(nil),         // 17: walras.provider.v1.Failure
-	(*Vector)(nil),          // 18: walras.provider.v1.Vector
-	(*Open)(nil),            // 19: walras.provider.v1.Open
-	(*Opening)(nil),         // 20: walras.provider.v1.Opening
-	(*Start)(nil),           // 21: walras.provider.v1.Start
-	(*Tie)(nil),             // 22: walras.provider.v1.Tie
-	(*Bid)(nil),             // 23: walras.provider.v1.Bid
-	(*Slope)(nil),           // 24: walras.provider.v1.Slope
-	(*Lengths)(nil),         // 25: walras.provider.v1.Lengths
-	(*Prediction)(nil),      // 26: walras.provider.v1.Prediction
-	(*Correction)(nil),      // 27: walras.provider.v1.Correction
-	(*Reach)(nil),           // 28: walras.provider.v1.Reach
-	(*Move)(nil),            // 29: walras.provider.v1.Move
-	(*Finish)(nil),          // 30: walras.provider.v1.Finish
-	(*Schedule)(nil),        // 31: walras.provider.v1.Schedule
+	(*Buses)(nil),           // 2: walras.provider.v1.Buses
+	(*Distribution)(nil),    // 3: walras.provider.v1.Distribution
+	(*Margins)(nil),         // 4: walras.provider.v1.Margins
+	(*Prices)(nil),          // 5: walras.provider.v1.Prices
+	(*Dispatch)(nil),        // 6: walras.provider.v1.Dispatch
+	(*RespondRequest)(nil),  // 7: walras.provider.v1.RespondRequest
+	(*RespondResponse)(nil), // 8: walras.provider.v1.RespondResponse
+	(*Offer)(nil),           // 9: walras.provider.v1.Offer
+	(*SettleRequest)(nil),   // 10: walras.provider.v1.SettleRequest
+	(*SettleResponse)(nil),  // 11: walras.provider.v1.SettleResponse
+	(*Settlement)(nil),      // 12: walras.provider.v1.Settlement
+	(*Delivery)(nil),        // 13: walras.provider.v1.Delivery
+	(*BidRequest)(nil),      // 14: walras.provider.v1.BidRequest
+	(*BidResponse)(nil),     // 15: walras.provider.v1.BidResponse
+	(*Call)(nil),            // 16: walras.provider.v1.Call
+	(*Reply)(nil),           // 17: walras.provider.v1.Reply
+	(*Failure)(nil),         // 18: walras.provider.v1.Failure
+	(*Vector)(nil),          // 19: walras.provider.v1.Vector
+	(*Open)(nil),            // 20: walras.provider.v1.Open
+	(*Opening)(nil),         // 21: walras.provider.v1.Opening
+	(*Start)(nil),           // 22: walras.provider.v1.Start
+	(*Tie)(nil),             // 23: walras.provider.v1.Tie
+	(*Bid)(nil),             // 24: walras.provider.v1.Bid
+	(*Slope)(nil),           // 25: walras.provider.v1.Slope
+	(*Lengths)(nil),         // 26: walras.provider.v1.Lengths
+	(*Prediction)(nil),      // 27: walras.provider.v1.Prediction
+	(*Correction)(nil),      // 28: walras.provider.v1.Correction
+	(*Reach)(nil),           // 29: walras.provider.v1.Reach
+	(*Move)(nil),            // 30: walras.provider.v1.Move
+	(*Finish)(nil),          // 31: walras.provider.v1.Finish
+	(*Schedule)(nil),        // 32: walras.provider.v1.Schedule
 }
 var file_v1_provider_proto_depIdxs = []int32{
-	2,  // 0: walras.provider.v1.Window.distribution:type_name -> walras.provider.v1.Distribution
-	3,  // 1: walras.provider.v1.Window.margins:type_name -> walras.provider.v1.Margins
-	0,  // 2: walras.provider.v1.RespondRequest.providers:type_name -> walras.provider.v1.Provider
-	1,  // 3: walras.provider.v1.RespondRequest.window:type_name -> walras.provider.v1.Window
-	4,  // 4: walras.provider.v1.RespondRequest.prices:type_name -> walras.provider.v1.Prices
-	8,  // 5: walras.provider.v1.RespondResponse.offers:type_name -> walras.provider.v1.Offer
-	5,  // 6: walras.provider.v1.Offer.dispatch:type_name -> walras.provider.v1.Dispatch
-	0,  // 7: walras.provider.v1.SettleRequest.providers:type_name -> walras.provider.v1.Provider
-	1,  // 8: walras.provider.v1.SettleRequest.window:type_name -> walras.provider.v1.Window
-	5,  // 9: walras.provider.v1.SettleRequest.commitment:type_name -> walras.provider.v1.Dispatch
-	11, // 10: walras.provider.v1.SettleResponse.settlements:type_name -> walras.provider.v1.Settlement
-	12, // 11: walras.provider.v1.Settlement.deliveries:type_name -> walras.provider.v1.Delivery
-	0,  // 12: walras.provider.v1.BidRequest.providers:type_name -> walras.provider.v1.Provider
-	15, // 13: walras.provider.v1.BidRequest.calls:type_name -> walras.provider.v1.Call
-	16, // 14: walras.provider.v1.BidResponse.replies:type_name -> walras.provider.v1.Reply
-	2,  // 15: walras.provider.v1.Call.distribution:type_name -> walras.provider.v1.Distribution
-	6,  // 16: walras.provider.v1.Call.respond:type_name -> walras.provider.v1.RespondRequest
-	9,  // 17: walras.provider.v1.Call.settle:type_name -> walras.provider.v1.SettleRequest
-	19, // 18: walras.provider.v1.Call.open:type_name -> walras.provider.v1.Open
-	21, // 19: walras.provider.v1.Call.start:type_name -> walras.provider.v1.Start
-	18, // 20: walras.provider.v1.Call.predict:type_name -> walras.provider.v1.Vector
-	27, // 21: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
-	29, // 22: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
-	29, // 23: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
-	30, // 24: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
-	17, // 25: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
-	7,  // 26: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
-	10, // 27: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
-	20, // 28: walras.provider.v1.Reply.opening:type_name -> walras.provider.v1.Opening
-	23, // 29: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
-	26, // 30: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
-	28, // 31: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
-	18, // 32: walras.provider.v1.Reply.supply:type_name -> walras.provider.v1.Vector
-	31, // 33: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
-	0,  // 34: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
-	1,  // 35: walras.provider.v1.Open.window:type_name -> walras.provider.v1.Window
-	22, // 36: walras.provider.v1.Start.tie:type_name -> walras.provider.v1.Tie
-	24, // 37: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
-	25, // 38: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
-	25, // 39: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
-	25, // 40: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
-	5,  // 41: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
-	6,  // 42: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
-	9,  // 43: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
-	13, // 44: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
-	7,  // 45: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
-	10, // 46: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
-	14, // 47: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
-	45, // [45:48] is the sub-list for method output_type
-	42, // [42:45] is the sub-list for method input_type
-	42, // [42:42] is the sub-list for extension type_name
-	42, // [42:42] is the sub-list for extension extendee
-	0,  // [0:42] is the sub-list for field type_name
+	3,  // 0: walras.provider.v1.Window.distribution:type_name -> walras.provider.v1.Distribution
+	4,  // 1: walras.provider.v1.Window.margins:type_name -> walras.provider.v1.Margins
+	2,  // 2: walras.provider.v1.Window.buses:type_name -> walras.provider.v1.Buses
+	0,  // 3: walras.provider.v1.RespondRequest.providers:type_name -> walras.provider.v1.Provider
+	1,  // 4: walras.provider.v1.RespondRequest.window:type_name -> walras.provider.v1.Window
+	5,  // 5: walras.provider.v1.RespondRequest.prices:type_name -> walras.provider.v1.Prices
+	9,  // 6: walras.provider.v1.RespondResponse.offers:type_name -> walras.provider.v1.Offer
+	6,  // 7: walras.provider.v1.Offer.dispatch:type_name -> walras.provider.v1.Dispatch
+	0,  // 8: walras.provider.v1.SettleRequest.providers:type_name -> walras.provider.v1.Provider
+	1,  // 9: walras.provider.v1.SettleRequest.window:type_name -> walras.provider.v1.Window
+	6,  // 10: walras.provider.v1.SettleRequest.commitment:type_name -> walras.provider.v1.Dispatch
+	12, // 11: walras.provider.v1.SettleResponse.settlements:type_name -> walras.provider.v1.Settlement
+	13, // 12: walras.provider.v1.Settlement.deliveries:type_name -> walras.provider.v1.Delivery
+	0,  // 13: walras.provider.v1.BidRequest.providers:type_name -> walras.provider.v1.Provider
+	16, // 14: walras.provider.v1.BidRequest.calls:type_name -> walras.provider.v1.Call
+	17, // 15: walras.provider.v1.BidResponse.replies:type_name -> walras.provider.v1.Reply
+	3,  // 16: walras.provider.v1.Call.distribution:type_name -> walras.provider.v1.Distribution
+	7,  // 17: walras.provider.v1.Call.respond:type_name -> walras.provider.v1.RespondRequest
+	10, // 18: walras.provider.v1.Call.settle:type_name -> walras.provider.v1.SettleRequest
+	20, // 19: walras.provider.v1.Call.open:type_name -> walras.provider.v1.Open
+	22, // 20: walras.provider.v1.Call.start:type_name -> walras.provider.v1.Start
+	19, // 21: walras.provider.v1.Call.predict:type_name -> walras.provider.v1.Vector
+	28, // 22: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
+	30, // 23: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
+	30, // 24: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
+	31, // 25: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
+	18, // 26: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
+	8,  // 27: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
+	11, // 28: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
+	21, // 29: walras.provider.v1.Reply.opening:type_name -> walras.provider.v1.Opening
+	24, // 30: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
+	27, // 31: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
+	29, // 32: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
+	19, // 33: walras.provider.v1.Reply.supply:type_name -> walras.provider.v1.Vector
+	32, // 34: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
+	0,  // 35: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
+	1,  // 36: walras.provider.v1.Open.window:type_name -> walras.provider.v1.Window
+	23, // 37: walras.provider.v1.Start.tie:type_name -> walras.provider.v1.Tie
+	25, // 38: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
+	26, // 39: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
+	26, // 40: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
+	26, // 41: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
+	6,  // 42: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
+	7,  // 43: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
+	10, // 44: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
+	14, // 45: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
+	8,  // 46: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
+	11, // 47: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
+	15, // 48: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
+	46, // [46:49] is the sub-list for method output_type
+	43, // [43:46] is the sub-list for method input_type
+	43, // [43:43] is the sub-list for extension type_name
+	43, // [43:43] is the sub-list for extension extendee
+	0,  // [0:43] is the sub-list for field type_name
 }
 
 func init() { file_v1_provider_proto_init() }
@@ -2740,8 +2801,8 @@ func file_v1_provider_proto_init() {
 	if File_v1_provider_proto != nil {
 		return
 	}
-	file_v1_provider_proto_msgTypes[2].OneofWrappers = []any{}
-	file_v1_provider_proto_msgTypes[15].OneofWrappers = []any{
+	file_v1_provider_proto_msgTypes[3].OneofWrappers = []any{}
+	file_v1_provider_proto_msgTypes[16].OneofWrappers = []any{
 		(*Call_Respond)(nil),
 		(*Call_Settle)(nil),
 		(*Call_Open)(nil),
@@ -2752,7 +2813,7 @@ func file_v1_provider_proto_init() {
 		(*Call_Step)(nil),
 		(*Call_Dispatch)(nil),
 	}
-	file_v1_provider_proto_msgTypes[16].OneofWrappers = []any{
+	file_v1_provider_proto_msgTypes[17].OneofWrappers = []any{
 		(*Reply_Failure)(nil),
 		(*Reply_Respond)(nil),
 		(*Reply_Settle)(nil),
@@ -2769,7 +2830,7 @@ func file_v1_provider_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_provider_proto_rawDesc), len(file_v1_provider_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   32,
+			NumMessages:   33,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

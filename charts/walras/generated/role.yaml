@@ -74,6 +74,8 @@ rules:
   resources:
   - batteries
   - generators
+  - grids
+  - loads
   - marketruns
   verbs:
   - list

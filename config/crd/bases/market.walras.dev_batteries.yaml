@@ -65,6 +65,12 @@ spec:
           spec:
             description: spec gives the battery's limits and costs.
             properties:
+              bus:
+                description: bus is where the battery is connected. A run with a grid
+                  needs it, and one without ignores it.
+                maxLength: 253
+                pattern: ^[^\x00-\x1f\x7f]+$
+                x-kubernetes-int-or-string: true
               capacityMWh:
                 description: capacityMWh is the most energy that the battery holds.
                   Required, unless provider.service is set.
@@ -130,7 +136,7 @@ spec:
               inflowMW:
                 description: |-
                   inflowMW is the power that flows into the store in each step, as a river fills a reservoir. The battery spills what
-                  it does not keep, at no cost. The list must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+                  it does not keep, at no cost. It needs a value for each step of the run. Absent: 0.
                 items:
                   maximum: 1000000000
                   minimum: 0

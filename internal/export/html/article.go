@@ -43,8 +43,6 @@ func (v view) hasResult() bool { return v.TotalCost != nil && v.Steps > 0 }
 // isCurrent reports whether the result is that of the run's inputs.
 func (v view) isCurrent() bool { return v.hasResult() && v.Reason == v1alpha1.ReasonCleared }
 
-func (v view) isCertain() bool { return floats.Sum(v.NetLoad.StdDevMW) == 0 }
-
 // isRealised reports whether the result has met a drawn or actual load.
 func (v view) isRealised() bool { return len(v.NetLoad.ActualMW) > 0 }
 
@@ -63,24 +61,37 @@ func (v view) article() article {
 	a := article{Title: v.Name, Subtitle: v.describe()}
 	if v.Reason != v1alpha1.ReasonCleared {
 		stale := export.When(v.hasResult(), " "+export.StaleNote)
-		a.Alert = &alert{v.Reason, v.Message, cmp.Or(advice[v.Reason], "The run has not finished.") + stale}
+		a.Alert = &alert{v.Reason, v.Message, v.advice() + stale}
 	}
 	if !v.hasResult() {
-		a.Sections = []section{v.netLoad()}
+		if v.Spec.Loads == nil { // the run does not hold its Loads
+			a.Sections = []section{v.netLoad()}
+		}
 		return a
 	}
 	a.Warnings, a.Figures = v.Warnings, v.figures()
-	a.Sections = []section{v.dispatch(), v.prices(), v.risk(), v.limits(), v.stored(), v.settlement()}
-	if v.MonteCarlo != nil { // the limits are what a study is for
-		a.Sections = []section{v.limits(), v.trialProfit(), v.dispatch(), v.prices(), v.risk(), v.stored(), v.settlement()}
+	a.Sections = []section{v.dispatch(), v.prices(), v.bottlenecks(), v.risk()}
+	if v.MonteCarlo == nil {
+		a.Sections = append(a.Sections, v.limits())
+	} else { // the limits are what a study is for
+		a.Sections = slices.Insert(a.Sections, 0, v.limits(), v.trialProfit())
 	}
+	a.Sections = append(a.Sections, v.stored(), v.settlement())
 	a.Sections = slices.DeleteFunc(a.Sections, func(s section) bool { return s.Note == "" && s.Charts == nil })
 	return a
 }
 
 func (v view) describe() string {
 	spec, load := v.Spec, &v.Spec.NetLoad
-	length := count(cmp.Or(v.Steps, len(load.MeanMW)), "step") + " of " + duration(spec.StepDuration.Duration)
+	length := count(cmp.Or(v.Steps, len(load.MeanMW)), "step")
+	uncertain := len(load.StdDevMW) > 0 || load.StdDevGrowthMW != nil
+	if spec.Loads != nil { // only a result tells of them
+		uncertain = uncertain || !v.IsCertain()
+		if v.Steps+len(load.MeanMW) == 0 {
+			length = "Steps"
+		}
+	}
+	length += " of " + duration(spec.StepDuration.Duration)
 	if v.Start != nil {
 		length += " from " + v.Start.Format("2 January 2006, 15:04 ") + v.axis.Zone
 	}
@@ -89,7 +100,9 @@ func (v view) describe() string {
 	horizon := ptr.Deref(spec.RecedingHorizon, v1alpha1.RecedingHorizon{})
 	return export.Join(" · ", length,
 		export.When(providers > 0, count(providers, "provider")),
-		export.When(len(load.StdDevMW) > 0 || load.StdDevGrowthMW != nil, distribution+" forecast errors"),
+		export.When(len(v.Buses) > 0, count(len(v.Buses), "bus")),
+		export.When(len(v.Branches) > 0, count(len(v.Branches), "branch")),
+		export.When(uncertain, distribution+" forecast errors"),
 		export.When(!ptr.Deref(spec.RiskLimiting, true), "risk not limited"),
 		export.When(spec.RecedingHorizon != nil, "receding windows of "+count(horizon.WindowSteps, "step")),
 		export.When(horizon.Redispatch, "redispatch"),
@@ -106,28 +119,43 @@ func duration(d time.Duration) string {
 	return d.String()
 }
 
-var advice = map[string]string{
-	v1alpha1.ReasonInfeasible:       "No dispatch meets the load within every provider's limits and risk bounds.",
-	v1alpha1.ReasonNotConverged:     "The auction stopped before supply met the load.",
-	v1alpha1.ReasonInvalidSpec:      "The run or one of its providers cannot be cleared as it is written.",
-	v1alpha1.ReasonProvidersMissing: "The providers that the run selects are not all there.",
-	v1alpha1.ReasonProviderFailed:   "A provider gave no usable bid.",
+// advice says in plain words why a run has no current result.
+func (v view) advice() string {
+	hasMore := v.Spec.Grid != nil || v.Spec.Loads != nil
+	switch inputs := cmp.Or(export.When(hasMore, "providers, Grids or Loads"), "providers"); v.Reason {
+	case v1alpha1.ReasonInfeasible:
+		return "No dispatch meets the load within every provider's " + export.When(v.Spec.Grid != nil, "and branch's ") +
+			"limits and risk bounds."
+	case v1alpha1.ReasonNotConverged:
+		return "The auction stopped before supply met the load."
+	case v1alpha1.ReasonInvalidSpec:
+		return "The run or one of its " + inputs + " cannot be cleared as it is written."
+	case v1alpha1.ReasonProvidersMissing:
+		return "The " + inputs + " that the run selects are not all there."
+	case v1alpha1.ReasonProviderFailed:
+		return "A provider gave no usable bid."
+	}
+	return "The run has not finished."
 }
 
 func (v view) figures() []figure {
 	uncovered := v.energyIfAny(v.UncoveredStdDevMW) / v.energyIfAny(v.NetLoad.StdDevMW)
 	loadMW := make([]float64, v.Steps) // whatever the length of the series
 	copy(loadMW, v.NetLoad.MeanMW)
+	rent := figure{"Congestion rent", number(export.OrNaN(v.CongestionRent)), "earned by the grid"}
+	rent.Note += export.When(v.isRealised(), ", as sold")
 	figures := []figure{
 		{"Actual cost", number(export.OrNaN(v.ActualCost)), v.actualCostNote()},
 		{"Actual payment", number(v.Actual.Revenue), "for a profit of " + number(v.Actual.Profit)},
-		{"Total cost", number(*v.TotalCost), "expected"},
+		{"Total cost", number(*v.TotalCost), "expected" + export.When(v.OverloadMWh() > 0, ", with overloads at the cap")},
 		{"Paid to providers", number(export.OrNaN(v.TotalPayment)), v.paymentNote()},
-		v.priceFigure("Mean energy price", v.Prices.Energy),
-		v.priceFigure("Mean actual price", v.Prices.ActualEnergy),
+		rent,
+		v.priceFigure("Mean energy price", export.EnergyPrices),
+		v.priceFigure("Mean actual price", export.ActualPrices),
 		{"Peak net load", number(slices.Max(loadMW)), "MW"},
 		{"Unserved", number(v.energyIfAny(v.UnservedMW)), "MWh"},
 		{"Surplus", number(v.energyIfAny(v.SurplusMW)), "MWh"},
+		{"Overload", number(v.OverloadMWh()), "MWh, as planned"},
 		{"Risk left uncovered", percent(uncovered), "of the standard deviation"},
 	}
 	if study := v.MonteCarlo; study != nil {
@@ -136,6 +164,7 @@ func (v view) figures() []figure {
 			{"Mean cost", number(study.MeanCost), "standard error " + number(study.MeanCostStdErr)},
 			{"Mean unserved", number(study.MeanUnservedMWh), "MWh a trial"},
 			{"Trials not cleared", export.Whole(study.UnclearedTrials), "left out of the means"},
+			{rent.Label, rent.Value, cmp.Or(export.When(v.isRealised(), "in the first trial"), rent.Note)},
 		}
 	}
 	if v.DualityGap != nil {
@@ -163,11 +192,16 @@ func (v view) paymentNote() string {
 		export.When(slices.ContainsFunc(v.Accounts, buys), "net of buyers"))
 }
 
-func (v view) priceFigure(label string, prices []float64) figure {
+func (v view) priceFigure(label string, of export.Product) figure {
+	prices := of(v.Prices)
 	if len(prices) == 0 {
 		return figure{}
 	}
-	return figure{label, number(v.Mean(prices)), "per MWh, peak " + number(floats.Max(prices))}
+	note := export.When(v.OnGrid(), "weighted by load, ") + "peak " + number(floats.Max(prices))
+	if lowest, highest := v.PriceRange(of); lowest != nil {
+		note = "buses " + number(floats.Min(lowest)) + " to " + number(floats.Max(highest))
+	}
+	return figure{label, number(v.Mean(prices)), "per MWh, " + note}
 }
 
 func (v view) interval() string {

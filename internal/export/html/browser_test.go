@@ -226,6 +226,17 @@ func TestInABrowser(t *testing.T) {
 		b.hover(t, 0, 0.5/3, "Step 1", "smelter-40")
 	})
 
+	t.Run("grid", func(t *testing.T) {
+		const name = `</script><i>{a|b}&lt;`
+		odd := congested(t, "loads: {}, recedingHorizon: {windowSteps: 1, redispatch: true}")
+		odd.Status.Branches[0].Name, odd.Status.Buses[0].Name, odd.Status.Dispatch[0].Bus = name, name, name
+		b.open(t, odd)
+		b.hover(t, 2, 0.75, "Step 2", "Highest bus50", "Lowest bus20")
+		b.shows(t, "section:nth-of-type(2) table", name)
+		b.shows(t, "section:nth-of-type(3) figure", name)
+		b.shows(t, "section:last-of-type table", "coal Generator "+name+" 20.00")
+	})
+
 	t.Run("stalled", func(t *testing.T) {
 		b.open(t, stalled(t))
 		b.shows(t, "div.alert", "Infeasible: step 4")
@@ -274,5 +285,6 @@ func TestInABrowser(t *testing.T) {
 	t.Run("phone", func(t *testing.T) {
 		run(t, b, chromedp.EmulateViewport(400, windowHeight))
 		b.open(t, paper)
+		b.open(t, congested(t, "loads: {}"))
 	})
 }

@@ -47,7 +47,8 @@ func comparison(views []view) article {
 	if slices.ContainsFunc(cleared, view.isRedispatched) {
 		prices = append(prices, overlay("Actual price", energyUnit, cleared, view.actualPrices))
 	}
-	a.Sections = append(a.Sections, section{Title: "Prices", Charts: prices})
+	note := export.When(slices.ContainsFunc(cleared, view.OnGrid), export.MeanPricesNote)
+	a.Sections = append(a.Sections, section{Title: "Prices", Note: note, Charts: prices})
 	if !lists.All(cleared, func(v view) bool { return slices.Equal(v.NetLoad.MeanMW, cleared[0].NetLoad.MeanMW) }) {
 		load := overlay("Forecast", "MW", cleared, func(v view) []float64 { return v.NetLoad.MeanMW })
 		a.Sections = append(a.Sections, section{Title: "Net load", Charts: []chart{load}})
@@ -93,6 +94,7 @@ func outcomes(views []view) table {
 		figure("Actual profit", "", func(v view) float64 { return v.Actual.Profit }),
 		figure("Total cost", "", totalCost),
 		figure("Paid to providers", "", func(v view) float64 { return export.OrNaN(v.TotalPayment) }),
+		figure("Congestion rent", "", func(v view) float64 { return export.OrNaN(v.CongestionRent) }),
 		figure("Mean energy price", energyUnit, func(v view) float64 { return v.Mean(v.Prices.Energy) }),
 		figure("Mean std. dev. price", stdDevUnit, func(v view) float64 { return v.Mean(v.Prices.StdDev) }),
 		unserved,

@@ -139,7 +139,9 @@ func count[N int | int32 | int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return export.Whole(n) + " " + strings.Replace(noun+"s", "ys", "ies", 1)
+	return export.Whole(n) + " " + plurals.Replace(noun+"s")
 }
+
+var plurals = strings.NewReplacer("ys", "ies", "chs", "ches", "buss", "buses")
 
 func isFinite(n float64) bool { return !math.IsNaN(n) && !math.IsInf(n, 0) }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -66,15 +67,19 @@ func couldBeChance(rate, bound float64, samples, tests int) bool {
 	return float64(tests)*distuv.Binomial{N: float64(samples), P: bound}.Survival(breaks-1) >= significance
 }
 
+const overloadNote = "An overload counts in either direction, after providers were cut to their own limits. " +
+	"A branch's bound is for each direction before those cuts, and does not hold where the plan overloads the branch."
+
 func (v view) limits() section {
 	s := section{Title: "Limits broken", Note: v.LimitsNote()}
 	rows := v.violations()
 	if len(rows) == 0 {
 		return s
 	}
-	s.Note = export.Join(" ", "A bound is a promise for each provider and step.",
+	s.Note = export.Join(" ", "A bound is a promise for each provider"+export.When(v.OnGrid(), ", branch")+" and step.",
 		"Sampling error is what chance gives one time in twenty.", s.Note,
-		export.When(v.isRedispatched(), "What counts is the first ask, before redispatch."))
+		export.When(v.isRedispatched(), "What counts is the first ask, before redispatch."),
+		export.When(slices.ContainsFunc(v.Violations, export.IsOverload), overloadNote))
 	rate, step, trials := "Share of steps", "First step", column{}
 	if v.MonteCarlo != nil {
 		rate, step = "Share of trials, in the worst step", "Worst step"
@@ -82,7 +87,7 @@ func (v view) limits() section {
 	}
 	s.Charts = []chart{violationChart(rate, rows)}
 	s.Tables = []table{newTable(len(rows), "broken limit",
-		export.TextColumn("Provider", rows, func(b violation) string { return b.Name }),
+		export.TextColumn(v.Violators(), rows, func(b violation) string { return b.Name }),
 		export.TextColumn("Kind", rows, func(b violation) string { return b.Kind }),
 		export.TextColumn("Limit", rows, func(b violation) string { return b.Limit }),
 		export.TextColumn("Verdict", rows, func(b violation) string { return b.verdict.text }),
@@ -97,7 +102,9 @@ func violationChart(title string, rows []violation) chart {
 	if len(rows) > topBars {
 		title, rows = fmt.Sprintf("%s: the gravest %d of %d", title, topBars, len(rows)), rows[:topBars]
 	}
-	c := barChart(title, "%", lists.Map(rows, func(b violation) string { return b.Limit + ": " + b.Name }))
+	c := barChart(title, "%", lists.Map(rows, func(b violation) string {
+		return b.Limit + ": " + export.When(export.IsOverload(b.Violation), strings.ToLower(b.Kind)+" ") + b.Name
+	}))
 	c.Remarks = lists.Map(rows, func(b violation) string {
 		return percent(b.rate) + export.When(b.verdict != unbounded, " against "+percent(b.Bound))
 	})

@@ -79,24 +79,32 @@ func (v view) dispatch() section {
 
 // prices is the paper's Figure 4.
 func (v view) prices() section {
+	if v.OnGrid() {
+		return v.gridPrices()
+	}
 	energy := []series{newSeries("Energy price", line, blue, v.Prices.Energy)}
 	if v.isRedispatched() {
 		energy = append(energy, newSeries("Actual price", dashed, ink, v.Prices.ActualEnergy))
 	}
 	charts := []chart{v.overTime("Energy price", energyUnit, energy...)}
-	if !v.isCertain() {
+	if !v.IsCertain() {
 		stdDev := newSeries("Standard deviation price", line, orange, v.Prices.StdDev)
 		charts = sideBySide(charts[0], v.overTime(stdDev.Name, stdDevUnit, stdDev))
 	}
+	highest := max(floats.Max(v.Prices.Energy), floats.Max(v.actualPrices()))
+	return section{Title: "Prices", Charts: charts, Note: v.explainPrices(highest, "in a step")}
+}
+
+// explainPrices takes the highest price of energy, and where such a price holds.
+func (v view) explainPrices(highest float64, where string) string {
 	const rounding = 1e-4
 	limit := export.OrNaN(v.Spec.PriceLimits.EnergyCap)
-	highest := max(floats.Max(v.Prices.Energy), floats.Max(v.actualPrices()))
-	return section{Title: "Prices", Charts: charts, Note: export.Join(" ",
+	return export.Join(" ",
 		export.When(v.isRedispatched(),
 			"The actual price is that of a step's second clearing. It pays for what is delivered beyond what was sold."),
 		export.When(v.isCurrent() && highest > limit+rounding*math.Abs(limit),
-			"The price passes its cap of "+number(limit)+" in a step that has no more load to shed."),
-		export.When(v.isCertain(), "The load is certain, so risk has no price."))}
+			"The price passes its cap of "+number(limit)+" "+where+" that has no more load to shed."),
+		export.When(v.IsCertain(), "The load is certain, so risk has no price."))
 }
 
 const (
@@ -113,7 +121,7 @@ func sideBySide(charts ...chart) []chart {
 }
 
 func (v view) risk() section {
-	if v.isCertain() {
+	if v.IsCertain() {
 		return section{}
 	}
 	taken := withoutZeros(append(v.layers(func(a account) []float64 { return a.StdDevMW }),
@@ -131,9 +139,10 @@ func (v view) risk() section {
 }
 
 // ofTop completes the title of a chart that has no bar for most providers.
-func (v view) ofTop(title string) string {
-	n := len(v.Accounts)
-	return title + export.When(n > topBars, fmt.Sprintf(": the largest %d of %s", topBars, count(n, "provider")))
+func (v view) ofTop(title string) string { return ofLargest(title, len(v.Accounts), "provider") }
+
+func ofLargest(title string, n int, noun string) string {
+	return title + export.When(n > topBars, fmt.Sprintf(": the largest %d of %s", topBars, count(n, noun)))
 }
 
 func (v view) stored() section {

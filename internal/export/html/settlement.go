@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/lists"
 )
@@ -26,7 +27,7 @@ func (l ledger) money(heading string, amount func(account) float64) column {
 }
 
 func (l ledger) table(columns ...column) table {
-	t := newTable(len(l)-1, "provider", export.WithNames("Provider", "Kind", l, columns)...)
+	t := newTable(len(l)-1, "provider", export.WithNames("Provider", "Kind", "Bus", l, columns)...)
 	t.Rows, t.HasTotal = len(l), true
 	return t
 }
@@ -57,6 +58,10 @@ func (v view) settlement() section {
 	}
 	note = strings.TrimSpace("Summed over the run. " + note + export.When(slices.ContainsFunc(v.Accounts, buys),
 		" What a buyer pays is a negative revenue, and what the power is worth to it a negative cost."))
+	if v.OnGrid() {
+		note += " Each provider is paid the prices at its bus. The table has their means over the steps."
+		columns = append(v.meanPriceColumns(lists.Map(l, func(a account) v1alpha1.Prices { return a.Prices })), columns...)
+	}
 	top := l[:min(topBars, len(l)-1)]
 	bars := barChart(v.ofTop(title), moneyUnit, lists.Map(top, v.label), withoutZeros([]series{
 		newSeries("Cost", stacked, grey, lists.Map(top, cost)),

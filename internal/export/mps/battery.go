@@ -10,14 +10,14 @@ import (
 	"github.com/walras-dev/walras/solver/risk"
 )
 
-func (b *builder) addBattery(owner string, s provider.Battery, z risk.Margins) {
+func (b *builder) addBattery(owner string, bus balance, s provider.Battery, z risk.Margins) {
 	deviation := *cmp.Or(s.Deviation, &provider.Deviation{Quadratic: s.Quadratic})
 	gain, drain := b.StepHours*s.ChargeEfficiency, b.StepHours/s.DischargeEfficiency
 	kept, inflowsMW := math.Pow(1-s.LossPerHour, b.StepHours), ptr.Deref(s.InflowMW, nil)
 	energy := b.column(label(owner, "energy", -1), s.InitialEnergyMWh, s.InitialEnergyMWh)
 	var exposed *column
 	for k := range b.Steps() {
-		mean, stdDev := b.offer(owner, k, -s.MaxChargeMW, s.MaxDischargeMW, z, deviation)
+		mean, stdDev := b.offer(owner, bus, k, -s.MaxChargeMW, s.MaxDischargeMW, z, deviation)
 		charge := b.column(label(owner, "charge", k), 0, s.MaxChargeMW)
 		discharge := b.column(label(owner, "discharge", k), 0, s.MaxDischargeMW)
 		b.charge(mean, 0, s.Quadratic)

@@ -41,7 +41,7 @@ func checkCost(g provider.Generator) error {
 	return nil
 }
 
-func (b *builder) addGenerator(owner string, g provider.Generator, z risk.Margins) error {
+func (b *builder) addGenerator(owner string, bus balance, g provider.Generator, z risk.Margins) error {
 	if err := checkCost(g); err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ func (b *builder) addGenerator(owner string, g provider.Generator, z risk.Margin
 	for k := range b.Steps() {
 		high := min(g.CapacityMW, at(g.AvailableMW, k, unbounded))
 		low := min(max(g.MinOutputMW, at(g.RequiredMW, k, -unbounded)), high)
-		mean, stdDev := b.offer(owner, k, low, high, z, deviation)
+		mean, stdDev := b.offer(owner, bus, k, low, high, z, deviation)
 		if g.NoStdDev {
 			stdDev.high = 0
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -47,17 +48,20 @@ func build(run *v1alpha1.MarketRun, all []resource.Object) (*builder, error) {
 	case run.Spec.MonteCarlo != nil:
 		return nil, errors.New("spec.monteCarlo: MPS holds one problem, not a study: remove the field to export the window")
 	}
-	plan, err := market.Plan(&run.Spec)
-	if err != nil {
-		return nil, err
-	}
 	in, err := market.Select(run, all)
 	if err != nil {
 		return nil, err
 	}
-	b := newBuilder(shorten(run.Name, 0), plan.FirstWindow())
+	plan, err := in.Plan()
+	if err != nil {
+		return nil, err
+	}
+	b, err := newBuilder(plain(run.Name, 0), plan.FirstWindow())
+	if err != nil {
+		return nil, err
+	}
 	for i, p := range in.Providers {
-		if err := b.addProvider(p, strings.ToLower(p.Kind)+"_"+shorten(p.Name, i+1)); err != nil {
+		if err := b.addProvider(p, strings.ToLower(p.Kind)+"_"+plain(p.Name, i+1)); err != nil {
 			return nil, fmt.Errorf("%s: %w", p.ID, err)
 		}
 	}
@@ -65,11 +69,11 @@ func build(run *v1alpha1.MarketRun, all []resource.Object) (*builder, error) {
 }
 
 // boundShedding keeps what is unserved within the load, unless the market cannot. One problem cannot say "unless",
-// so the run is cleared to find out. That is needed only where a provider can draw power.
+// so the run is cleared to find out. That is needed only where a provider can draw power, or a branch's limit is hard.
 func (b *builder) boundShedding(
 	ctx context.Context, run *v1alpha1.MarketRun, all []resource.Object,
 ) (*v1alpha1.Warning, error) {
-	if b.unserved != nil && b.canDraw {
+	if b.Limits.EnergyCap != nil && (b.canDraw || b.Grid != nil && b.Limits.OverloadCap == nil) {
 		cleared := v1alpha1.MarketRun{ObjectMeta: run.ObjectMeta, Spec: run.Spec}
 		if err := local.Run(ctx, &cleared, all, horizon.Settings{}); err != nil && ctx.Err() != nil {
 			return nil, err // a run that stalls is exported with the bound
@@ -80,63 +84,55 @@ func (b *builder) boundShedding(
 			}
 		}
 	}
-	for k, amount := range b.unserved {
-		amount.high = max(b.MeanMW[k], 0)
+	for _, at := range b.balances {
+		for k, amount := range at.unserved {
+			amount.high = max(at.sheddableMW[k], 0)
+		}
 	}
 	return nil, nil
 }
 
-// shorten cuts a long name, and keeps it unique by a number after a character that no name has.
-func shorten(name string, number int) string {
-	if len(name) <= maxNameLength {
+// awkward finds what some reader of MPS would not take in a name. A bus or a branch may have any printable character.
+var awkward = regexp.MustCompile(`[^\w.-]`)
+
+// plain cuts a long name and replaces what is awkward. It then keeps the name unique by a number, after a character
+// that no plain name has.
+func plain(name string, number int) string {
+	safe := awkward.ReplaceAllString(name, "-")
+	if safe = safe[:min(len(safe), maxNameLength)]; safe == name {
 		return name
 	}
-	return fmt.Sprintf("%s~%d", name[:maxNameLength], number)
+	return fmt.Sprintf("%s~%d", safe, number)
 }
 
 // builder adds a market's parts to a problem.
 type builder struct {
 	problem
 	auction.Market
-	// The rows that balance each step. Their duals are the prices, times the step's hours.
-	energy, stdDev []*row
+	// balances has one for each bus. With no grid it has only one, and busIndex is empty.
+	balances []balance
+	busIndex map[string]int
 	// constant is fixed at 1. Solvers disagree on the sign of the format's own constant.
 	constant *column
-	// unserved is nil without a cap on the price of energy.
-	unserved []*column
 	// canDraw tells whether any provider's mean may be negative.
 	canDraw bool
 }
 
-func newBuilder(name string, m auction.Market) *builder {
-	b := &builder{problem: problem{name: name}, Market: m}
+func newBuilder(name string, m auction.Market) (*builder, error) {
+	b := &builder{problem: problem{name: name}, Market: m, busIndex: map[string]int{}}
 	b.constant = b.column("constant", 1, 1)
-	for k := range m.Steps() {
-		b.energy = append(b.energy, b.row(label("market", "energy", k), equal, m.MeanMW[k]))
-		b.stdDev = append(b.stdDev, b.row(label("market", "stdDev", k), equal, m.StdDevMW[k]))
+	if m.Grid != nil {
+		return b, b.addGrid()
 	}
-	b.unserved = b.addSlack("unserved", b.energy, 1, m.Limits.EnergyCap)
-	b.addSlack("surplus", b.energy, -1, m.Limits.EnergyFloor)
-	b.addSlack("uncovered", b.stdDev, 1, m.Limits.StdDevCap)
-	return b
+	if m.SheddableMW == nil {
+		m.SheddableMW = m.MeanMW
+	}
+	b.addBalance("market", m.MeanMW, m.StdDevMW, m.SheddableMW)
+	return b, nil
 }
 
-// label names a row or column. No resource's name has an underscore, so labels cannot collide.
+// label names a row or column. Neither what nor an owner's kind has an underscore, so labels cannot collide.
 func label(owner, what string, step int) string { return fmt.Sprintf("%s_%s_%d", owner, what, step+1) }
-
-// addSlack lets the market trade with itself at a price limit.
-func (b *builder) addSlack(what string, balance []*row, sign float64, price *float64) (amounts []*column) {
-	if price == nil {
-		return nil
-	}
-	for k, r := range balance {
-		amount := b.column(label("market", what, k), 0, unbounded)
-		b.charge(amount, sign**price, 0)
-		r.add(sign, amount)
-		amounts = append(amounts, amount)
-	}
-	return amounts
-}
 
 // at returns step k of a series that may be absent.
 func at(series []float64, k int, absent float64) float64 {
@@ -157,11 +153,12 @@ func (b *builder) addProvider(p *resource.Provider, owner string) error {
 	} else if err != nil {
 		return err
 	}
+	bus := b.balances[b.busIndex[string(p.Bus)]]
 	switch m := model.Of(p).(type) {
 	case provider.Generator:
-		return b.addGenerator(owner, m, z)
+		return b.addGenerator(owner, bus, m, z)
 	case provider.Battery:
-		b.addBattery(owner, m, z)
+		b.addBattery(owner, bus, m, z)
 		return nil
 	}
 	return errors.New("its kind has no form in MPS")
@@ -175,12 +172,12 @@ func (b *builder) charge(c *column, linear, quadratic float64) {
 
 // offer adds the mean and the standard deviation that a provider sells in step k, with their margins from low to high.
 func (b *builder) offer(
-	owner string, k int, low, high float64, z risk.Margins, deviation provider.Deviation,
+	owner string, bus balance, k int, low, high float64, z risk.Margins, deviation provider.Deviation,
 ) (mean, stdDev *column) {
 	mean, stdDev = b.column(label(owner, "mean", k), low, high), b.column(label(owner, "stdDev", k), 0, unbounded)
 	b.canDraw = b.canDraw || low < 0
-	b.energy[k].add(1, mean)
-	b.stdDev[k].add(1, stdDev)
+	bus.energy[k].add(1, mean)
+	bus.stdDev[k].add(1, stdDev)
 	b.charge(stdDev, deviation.Linear, deviation.Quadratic)
 	if z.Shortage > 0 {
 		b.row(label(owner, "shortage", k), atMost, high).add(1, mean).add(z.Shortage, stdDev)

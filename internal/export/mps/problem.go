@@ -104,6 +104,10 @@ func (c *column) writeBounds(out io.Writer) {
 		fmt.Fprintf(out, " FX bound %s %v\n", c.name, c.low)
 		return
 	}
+	if c.low == -unbounded && c.high == unbounded {
+		fmt.Fprintf(out, " FR bound %s\n", c.name)
+		return
+	}
 	if c.low != 0 {
 		fmt.Fprintf(out, " LO bound %s %v\n", c.name, c.low)
 	}

@@ -23,11 +23,18 @@ var csvHeader = []string{
 	"trialProfitMean", "trialProfitP05", "trialProfitP95",
 }
 
+// gridHeader follows where any run has a grid. The earlier prices are those that a provider is paid, at its bus.
+var gridHeader = []string{"bus", "marketEnergyPrice", "marketStdDevPrice", "marketActualEnergyPrice"}
+
 // writeCSV writes one row for each run, step and provider. It leaves the error of a write to out's Flush.
 func writeCSV(out *bufio.Writer, runs []*export.Run) {
 	w := csv.NewWriter(out)
 	defer w.Flush()
-	_ = w.Write(csvHeader)
+	header := csvHeader
+	if slices.ContainsFunc(runs, func(r *export.Run) bool { return r.OnGrid() || r.Spec.Grid != nil }) {
+		header = slices.Concat(csvHeader, gridHeader)
+	}
+	_ = w.Write(header)
 	for _, r := range runs {
 		orZeros := func(series []float64) []float64 {
 			if series == nil {
@@ -36,17 +43,20 @@ func writeCSV(out *bufio.Writer, runs []*export.Run) {
 			return series
 		}
 		market := [][]float64{
-			r.Prices.Energy, r.Prices.StdDev, r.NetLoad.MeanMW, r.NetLoad.StdDevMW, r.NetLoad.ActualMW,
-			orZeros(r.UnservedMW), orZeros(r.SurplusMW), orZeros(r.UncoveredStdDevMW), r.Prices.ActualEnergy,
+			r.NetLoad.MeanMW, r.NetLoad.StdDevMW, r.NetLoad.ActualMW,
+			orZeros(r.UnservedMW), orZeros(r.SurplusMW), orZeros(r.UncoveredStdDevMW),
 		}
 		totals := lists.Map(r.Accounts, moneyOf)
 		for k, start := range r.StepTimes(time.RFC3339) {
 			when, ofMarket := []string{asText(r.Name), strconv.Itoa(k + 1), start}, cells(k, market...)
-			for i, d := range r.Dispatch {
+			marketPrices := cells(k, r.Prices.Energy, r.Prices.StdDev, r.Prices.ActualEnergy)
+			for i, a := range r.Accounts {
 				// A spreadsheet takes the name 007 for a number and mar-1 for a date, but Generator/007 for neither.
-				who := []string{asText(d.Kind + "/" + d.Name), asText(d.Kind), asText(d.Name)}
-				sold := cells(k, d.MeanMW, d.StdDevMW, d.ActualMW, d.ChargeMW, d.EnergyMWh)
-				if w.Write(slices.Concat(when, who, sold, ofMarket, cells(k, totals[i]...))) != nil {
+				who := []string{asText(a.Kind + "/" + a.Name), asText(a.Kind), asText(a.Name)}
+				sold := cells(k, a.MeanMW, a.StdDevMW, a.ActualMW, a.ChargeMW, a.EnergyMWh, a.Prices.Energy, a.Prices.StdDev)
+				row := slices.Concat(when, who, sold, ofMarket, cells(k, a.Prices.ActualEnergy), cells(k, totals[i]...),
+					[]string{asText(a.Bus)}, marketPrices)
+				if w.Write(row[:len(header)]) != nil {
 					return
 				}
 			}

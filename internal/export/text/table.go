@@ -56,6 +56,7 @@ func (s summary) write() {
 	if len(s.Accounts) > 0 {
 		s.writeProviders()
 	}
+	s.writeBottlenecks()
 	s.writeTotals()
 	s.writeViolations()
 	if s.MonteCarlo != nil {
@@ -91,13 +92,29 @@ func (s summary) writeSteps() {
 		}
 		return export.NumberColumn(heading, unit, values, export.NumberLike)
 	}
-	writeColumns(s.out, column{Heading: "STEP", Cells: labels}, column{Heading: "TIME", Cells: times, IsText: true},
-		series("NET LOAD", "MW", s.NetLoad.MeanMW), series("STD DEV", "MW", s.NetLoad.StdDevMW),
-		series("ACTUAL", "MW", s.NetLoad.ActualMW), series("ENERGY PRICE", "per MWh", s.Prices.Energy),
-		series("ACTUAL PRICE", "per MWh", s.Prices.ActualEnergy), series("STD DEV PRICE", "per MW, hour", s.Prices.StdDev),
-		series("UNSERVED", "MW", s.UnservedMW), series("SURPLUS", "MW", s.SurplusMW),
-		series("UNCOVERED", "MW", s.UncoveredStdDevMW))
+	price := func(heading, unit string, of export.Product) []column {
+		lowest, highest := s.PriceRange(of)
+		return []column{
+			series(heading, unit, of(s.Prices)), series("LOWEST", "bus", lowest), series("HIGHEST", "bus", highest),
+		}
+	}
+	stdDev := price("STD DEV PRICE", "per MW, hour", export.StdDevPrices)
+	if s.IsCertain() {
+		stdDev = stdDev[:1] // risk has no price, and so no range
+	}
+	writeColumns(s.out, slices.Concat(
+		[]column{
+			{Heading: "STEP", Cells: labels}, {Heading: "TIME", Cells: times, IsText: true},
+			series("NET LOAD", "MW", s.NetLoad.MeanMW), series("STD DEV", "MW", s.NetLoad.StdDevMW),
+			series("ACTUAL", "MW", s.NetLoad.ActualMW),
+		},
+		price("ENERGY PRICE", "per MWh", export.EnergyPrices), price("ACTUAL PRICE", "per MWh", export.ActualPrices), stdDev,
+		[]column{
+			series("UNSERVED", "MW", s.UnservedMW), series("SURPLUS", "MW", s.SurplusMW),
+			series("UNCOVERED", "MW", s.UncoveredStdDevMW),
+		})...)
 	s.noteLeftOut(s.Steps-shown, "steps")
+	s.note(export.When(s.OnGrid(), export.MeanPricesNote))
 }
 
 // providerRows has every provider or, of a big fleet, those that are paid or pay most and the sum of the rest.
@@ -111,7 +128,7 @@ func (s summary) providerRows() (rows []account, leftOut int) {
 }
 
 func (s summary) writeAccounts(rows []account, columns ...column) {
-	writeColumns(s.out, export.WithNames("PROVIDER", "KIND", rows, columns)...)
+	writeColumns(s.out, export.WithNames("PROVIDER", "KIND", "BUS", rows, columns)...)
 }
 
 func (s summary) writeProviders() {
@@ -144,12 +161,14 @@ func (s summary) writeTotals() {
 	add("Actual payment", s.Actual.Revenue)
 	add("Total cost"+basis, *s.TotalCost)
 	add("Total payment"+basis, export.OrNaN(s.TotalPayment))
+	add("Congestion rent"+basis, export.OrNaN(s.CongestionRent))
 	if s.UnservedMW != nil {
 		add("Unserved, MWh", s.MWh(s.UnservedMW))
 	}
 	if s.SurplusMW != nil {
 		add("Surplus, MWh", s.MWh(s.SurplusMW))
 	}
+	add("Overload"+export.When(s.ActualCost != nil, " planned")+", MWh", s.OverloadMWh())
 	add("Duality gap", export.OrNaN(s.DualityGap))
 	writeColumns(s.out, column{Cells: labels, IsText: true}, column{Cells: values})
 }
@@ -157,10 +176,7 @@ func (s summary) writeTotals() {
 // writeViolations puts first the limits that were broken most often for their bound.
 func (s summary) writeViolations() {
 	type violation = v1alpha1.Violation
-	most := maxProviderRows
-	if s.wide {
-		most = len(s.Violations)
-	}
+	most := s.rowsShown(len(s.Violations))
 	rows := export.Largest(s.Violations, most, func(v violation) float64 { return s.Rate(v) / v.Bound })
 	rate, step, trials := "OF STEPS", "FIRST STEP", column{}
 	if s.MonteCarlo != nil {
@@ -168,7 +184,7 @@ func (s summary) writeViolations() {
 		trials = numberColumn("IN ANY STEP", "%", rows, func(v violation) float64 { return 100 * v.TrialRate })
 	}
 	writeColumns(s.out,
-		export.TextColumn("PROVIDER", rows, func(v violation) string { return v.Name }),
+		export.TextColumn(strings.ToUpper(s.Violators()), rows, func(v violation) string { return v.Name }),
 		export.TextColumn("KIND", rows, func(v violation) string { return v.Kind }),
 		export.TextColumn("LIMIT BROKEN", rows, func(v violation) string { return v.Limit }),
 		column{Heading: "BOUND", Unit: "% a step", Cells: lists.Map(rows, func(v violation) string {
@@ -204,6 +220,14 @@ func (s summary) writeStudy() {
 	}
 }
 
+// rowsShown returns how much of a list that begins with its most important rows is printed.
+func (s summary) rowsShown(rows int) int {
+	if s.wide {
+		return rows
+	}
+	return min(rows, maxProviderRows)
+}
+
 func (s summary) note(text string) {
 	if text != "" {
 		fmt.Fprintf(s.out, "\n%s\n", Printable(text))
@@ -233,6 +257,7 @@ func writeComparison(out io.Writer, runs []*export.Run) {
 		figure("ACTUAL PAYMENT", "", hasResult, func(r run) float64 { return r.Actual.Revenue }),
 		figure("TOTAL COST", "", hasResult, func(r run) float64 { return *r.TotalCost }),
 		figure("TOTAL PAYMENT", "", hasResult, func(r run) float64 { return export.OrNaN(r.TotalPayment) }),
+		figure("CONGESTION RENT", "", hasResult, func(r run) float64 { return export.OrNaN(r.CongestionRent) }),
 		figure("UNSERVED", "MWh", showsUnserved, func(r run) float64 { return r.MWh(r.UnservedMW) }),
 		figure("FAILED TRIALS", "%", isStudy, func(r run) float64 { return 100 * r.MonteCarlo.FailureProbability }),
 		figure("MEAN COST", "", isStudy, func(r run) float64 { return r.MonteCarlo.MeanCost }),

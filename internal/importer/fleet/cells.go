@@ -40,14 +40,7 @@ func (s *source) cell(row table.Row, f *field) string {
 	return ""
 }
 
-// text gives the bus 101 its name back where pandas has saved it as 101.0.
-func (r *record) text(f *field) string {
-	cell := r.cell(r.row, f)
-	if whole, ok := strings.CutSuffix(cell, ".0"); ok && table.IsNumber(cell) {
-		return whole
-	}
-	return cell
-}
+func (r *record) text(f *field) string { return table.AsName(r.cell(r.row, f)) }
 
 // amount is a cell's number, and the unit that the cell or its column names, if any.
 type amount struct {

@@ -70,6 +70,15 @@ func (r *record) meta() metav1.ObjectMeta {
 	return meta
 }
 
+// bus keeps the cell's own spelling, which is the grid's. The label of that name does not.
+func (r *record) bus() v1alpha1.Name {
+	name := r.text(fieldBus)
+	if name != "" {
+		r.columns[fieldBus].usedAs("bus")
+	}
+	return v1alpha1.Name(name)
+}
+
 func (r *record) capacityMW(choices ...*field) float64 {
 	for _, f := range choices {
 		if a := r.size(f); a.given {
@@ -83,7 +92,7 @@ func (r *record) capacityMW(choices ...*field) float64 {
 func (r *record) plant() *plant {
 	p := &plant{record: r}
 	capacityMW := r.capacityMW(fieldCapacity, fieldDischarge)
-	p.ObjectMeta, p.Spec.CapacityMW = r.meta(), &capacityMW
+	p.Spec.Bus, p.ObjectMeta, p.Spec.CapacityMW = r.bus(), r.meta(), &capacityMW
 	p.Spec.MinOutputMW = r.read(r.columns[fieldMinimum]).take(fieldMinimum, capacityMW)
 	if p.Spec.MinOutputMW > capacityMW {
 		r.fail("has a minimum of %g MW, above its capacity of %g MW: mend one, or give --unit minimum=%%",
@@ -136,8 +145,8 @@ func (r *record) store(usualHours float64) (b v1alpha1.Battery) {
 		r.Warn("%s: %s is read as a store of %.0f hours; if its energy is a yearly output, give --map energy=",
 			r.row, r.title(), energyMWh/dischargeMW)
 	}
-	b.ObjectMeta = r.meta()
 	b.Spec = v1alpha1.BatterySpec{CapacityMWh: &energyMWh, MaxChargeMW: &chargeMW, MaxDischargeMW: &dischargeMW}
+	b.Spec.Bus, b.ObjectMeta = r.bus(), r.meta()
 	b.Spec.ChargeEfficiency = r.efficiency(fieldChargeShare, "charge efficiency")
 	b.Spec.DischargeEfficiency = r.efficiency(fieldDischargeShare, "discharge efficiency")
 	for _, f := range []*field{fieldRoundTrip, fieldEfficiency} {

@@ -13,9 +13,6 @@ import (
 	"github.com/walras-dev/walras/internal/lists"
 )
 
-// maxSeriesValues keeps the manifests of a fleet within the size of a file that can be read again.
-const maxSeriesValues = 20_000_000
-
 // seriesKind is what a table of --available or of --price holds.
 type seriesKind struct {
 	flag    string
@@ -125,9 +122,9 @@ func shareOut(files []*seriesFile, index plantIndex, steps load.Steps, o *settin
 		for _, p := range c.plants {
 			taken[use{p, c.kind}] = c
 		}
-		if values += len(c.plants) * steps.Count; values > maxSeriesValues {
+		if values += len(c.plants) * steps.Count; values > importer.MaxSeriesValues {
 			return nil, fmt.Errorf("the plants' series of %d steps have more than the limit of %d values in all: "+
-				"choose a range with --from and --to, or a longer --step", steps.Count, maxSeriesValues)
+				"choose a range with --from and --to, or a longer --step", steps.Count, importer.MaxSeriesValues)
 		}
 	}
 	return columns, nil
@@ -179,9 +176,8 @@ func (f *seriesFile) report(log *importer.Log) {
 
 // stampSeries records when the series start, since a run takes their first value for its own first step.
 func stampSeries(plants []*plant, steps load.Steps, log *importer.Log) {
-	annotations, from := map[string]string{importer.SeriesStepAnnotation: importer.Duration(steps.Length)}, ""
+	annotations, from := importer.SeriesTimes(steps.Start, steps.Length), ""
 	if !steps.Start.IsZero() {
-		annotations[importer.SeriesStartAnnotation] = steps.Start.Format(time.RFC3339)
 		from = " from " + steps.Start.Format(time.RFC3339)
 	}
 	for _, p := range plants {

@@ -46,7 +46,7 @@ func findLoadColumns(src *source, whole *table.Table, o *settings) (mean, actual
 		case means == nil:
 			return nil, nil, first.Errorf("no column beside the times holds plain numbers, among %s: "+
 				"remove any unit from the cells, and give it with --unit", importer.List(first.Cells()))
-		case len(means) > 1:
+		case len(means) > 1 && o.Each == "":
 			return nil, nil, first.Errorf("several columns could be the load: %s. "+
 				"Choose with --column, which adds columns up when repeated", src.List(means))
 		}
@@ -56,10 +56,10 @@ func findLoadColumns(src *source, whole *table.Table, o *settings) (mean, actual
 	if err != nil {
 		return nil, nil, err
 	}
-	loads := make([]column, len(chosen))
+	loads, ofTable := make([]column, len(chosen)), tableUnits(src.Table)
 	for i, name := range src.Names(chosen) {
 		loads[i] = column{index: chosen[i], name: name, mark: mark}
-		if loads[i].unit, err = unitOf(src.Table, chosen[i], o); err != nil {
+		if loads[i].unit, err = unitOf(src.Columns[chosen[i]].Heading(), ofTable, o); err != nil {
 			return nil, nil, fmt.Errorf("column %s %w", loads[i], err)
 		}
 	}
@@ -99,9 +99,21 @@ var (
 	unitInTitle = regexp.MustCompile(`(?i)[(\[].*[)\]]|(?:\b(?:units?|in|en|einheit)\b|単位).*|^\S+$`)
 )
 
-// unitOf looks for a column's unit in --unit, its heading, a column of units, and the titles, in that order.
-func unitOf(t *table.Table, c int, o *settings) (unit table.Unit, err error) {
-	heading := t.Columns[c].Heading()
+// tableUnits returns those that a column of units names, or else the titles.
+func tableUnits(t *table.Table) []table.Unit {
+	for i, c := range t.Columns {
+		if !c.Says("unit units einheit uom 単位") {
+			continue
+		}
+		if units := table.UnitsIn(strings.Join(t.Distinct(i), " ; ")); units != nil {
+			return units
+		}
+	}
+	return table.UnitsIn(strings.Join(lists.Map(t.Titles, unitInTitle.FindString), " ; "))
+}
+
+// unitOf looks for a column's unit in --unit, its heading, and the table's units, in that order.
+func unitOf(heading string, ofTable []table.Unit, o *settings) (unit table.Unit, err error) {
 	units := table.UnitsIn(heading)
 	switch {
 	case o.unit != nil:
@@ -111,13 +123,8 @@ func unitOf(t *table.Table, c int, o *settings) (unit table.Unit, err error) {
 	case unclearFactor.MatchString(heading):
 		return unit, errors.New("has a factor in its unit: give the size of 1 in the file with --unit, such as --unit 1000kW")
 	}
-	for i, other := range t.Columns {
-		if units == nil && other.Says("unit units einheit uom 単位") {
-			units = table.UnitsIn(strings.Join(t.Distinct(i), " ; "))
-		}
-	}
 	if units == nil {
-		units = table.UnitsIn(strings.Join(lists.Map(t.Titles, unitInTitle.FindString), " ; "))
+		units = ofTable
 	}
 	if len(units) > 1 {
 		return unit, fmt.Errorf("could be in %s or in %s: say which with --unit", units[0].Name, units[1].Name)

@@ -17,7 +17,7 @@ import (
 	"github.com/walras-dev/walras/internal/lists"
 )
 
-// Read returns a market with a run and no generators.
+// Read returns a market with a run, perhaps with Loads, and no generators.
 func Read(data []byte, options Options) (*importer.Market, error) {
 	market := &importer.Market{}
 	o, err := options.parse(&market.Log)
@@ -28,20 +28,19 @@ func Read(data []byte, options Options) (*importer.Market, error) {
 	if err != nil {
 		return nil, err
 	}
-	market.Run, err = readRun(sheet, o)
-	return market, sheet.Explain(err)
+	return market, sheet.Explain(readRun(market, sheet, o))
 }
 
-func readRun(sheet *table.Sheet, o *settings) (*v1alpha1.MarketRunSpec, error) {
+func readRun(market *importer.Market, sheet *table.Sheet, o *settings) error {
 	times, err := readTimeline(sheet, o)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	steps, err := chooseSteps(times, o)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return makeRun(times, steps, o) // each column's series, averaged to the steps
+	return makeRun(market, times, steps, o) // each column's series, averaged to the steps
 }
 
 func readTimeline(sheet *table.Sheet, o *settings) (*timeline, error) {
@@ -57,10 +56,14 @@ func readTimeline(sheet *table.Sheet, o *settings) (*timeline, error) {
 }
 
 // makeRun averages the load to the steps, and says what it read, so that a wrong column or unit shows at once.
-func makeRun(t *timeline, steps timeRange, o *settings) (*v1alpha1.MarketRunSpec, error) {
+func makeRun(market *importer.Market, t *timeline, steps timeRange, o *settings) error {
+	places, err := findPlaces(t.source, steps, o)
+	if err != nil {
+		return err
+	}
 	meanMW, err := sumColumns(t.source.mean, t, steps, closeGaps, o)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	loads := t.source.loads()
 	for _, unit := range lists.Distinct(lists.Map(loads, column.describeUnit)) {
@@ -72,22 +75,50 @@ func makeRun(t *timeline, steps timeRange, o *settings) (*v1alpha1.MarketRunSpec
 	start := startTime(t, steps.from, o)
 	warnOfJumps(meanMW, t, steps, o)
 
-	load := v1alpha1.NetLoad{MeanMW: meanMW}
-	var actualMW []float64
-	if len(t.source.actual) > 0 {
-		if actualMW, err = readActual(meanMW, t, steps, o); err != nil {
-			return nil, err
+	whole, err := withErrors(meanMW, t.source.sum, t, steps, o)
+	if err != nil {
+		return err
+	}
+	run := importer.NewRun(steps.step, whole.NetLoad)
+	market.Run, run.StartTime = run, start
+	if o.AddTo {
+		o.Note("the run that selects these Loads needs the same steps, a --correlation if two of all are uncertain, " +
+			"and a higher spec.loads.expected if it has one")
+	} else if err := chooseHorizon(run, whole.actualMW, o); err != nil {
+		return err
+	}
+	if o.Grid || places != nil {
+		putOnGrid(run)
+	}
+	if places == nil {
+		return nil
+	}
+	return addLoads(market, places, whole, t, steps, o)
+}
+
+// forecast is a load with its errors.
+type forecast struct {
+	v1alpha1.NetLoad
+	actualMW []float64
+	// fittedMW is the standard deviation of the measured errors, which --std-dev overrides in the NetLoad.
+	fittedMW float64
+}
+
+// withErrors completes the forecast whose mean has been read from some columns.
+func withErrors(meanMW []float64, from sum, t *timeline, steps timeRange, o *settings) (f forecast, err error) {
+	f.MeanMW = meanMW
+	if len(from.actual) > 0 {
+		if f.actualMW, err = readActual(meanMW, from, t, steps, o); err != nil {
+			return f, err
 		}
-		if err := fitErrors(&load, t, steps, o); err != nil {
-			return nil, err
+		if err := f.fitErrors(from, t, steps, o); err != nil {
+			return f, err
 		}
 	}
 	if o.StdDev.Given {
-		load.StdDevMW = o.StdDev.Series(meanMW)
+		f.StdDevMW = o.StdDev.Series(meanMW)
 	}
-	run := importer.NewRun(steps.step, load)
-	run.StartTime = start
-	return run, chooseHorizon(run, actualMW, o)
+	return f, nil
 }
 
 // startTime returns that field of the run.

@@ -10,7 +10,6 @@ import (
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/importer/stamp"
 	"github.com/walras-dev/walras/internal/importer/table"
-	"github.com/walras-dev/walras/internal/lists"
 )
 
 // Options are the flags of `walras import load`, whose help describes them. All but Scale may be zero.
@@ -23,6 +22,14 @@ type Options struct {
 	Window                   int
 	StdDev                   importer.Amount
 	Redispatch               bool
+
+	// Buses, Areas and Each place the load on a grid, as Loads. Grid spreads it over a whole one.
+	Buses, Areas []string
+	Each         string
+	Grid         bool
+	Correlation  *float64
+	// AddTo is true where the Loads are for another import's run.
+	AddTo bool
 
 	Fill       bool
 	Duplicates string
@@ -41,6 +48,7 @@ var (
 	DecimalMarks   = []string{string(table.Point), string(table.Comma)}
 	DateOrders     = []string{string(stamp.DMY), string(stamp.MDY), string(stamp.YMD)}
 	TimeMarks      = []string{"start", "end"}
+	Places         = []string{atBus, overArea}
 )
 
 // settings are what every stage is given: the options, parsed where they need it, and the log.
@@ -108,7 +116,7 @@ func (o *Options) validate() error {
 	case o.ActualColumns == nil && (o.FitFrom != "" || o.FitTo != "" || o.MaxError.Given):
 		return errors.New("--fit-from, --fit-to and --max-error are about the forecast's errors: give --actual-column too")
 	}
-	return errors.Join(
+	return errors.Join(o.validatePlaces(),
 		importer.OneOf("--duplicates", o.Duplicates, DuplicateRules), importer.OneOf("--decimal", o.Decimal, DecimalMarks),
 		importer.OneOf("--date-order", o.DateOrder, DateOrders), importer.OneOf("--time-marks", o.TimeMarks, TimeMarks))
 }
@@ -124,9 +132,7 @@ func (b *bound) parse(flag, text string, o *settings) (err error) {
 		s.Date, ok = stamp.ParseMonth(text, false)
 	}
 	b.Stamp = s
-	first, _ := s.Date.In(stamp.YMD)
-	agrees := func(order stamp.Order) bool { day, valid := s.Date.In(order); return valid && day.Equal(first) }
-	if !ok || !s.Date.IsZero() && !lists.All(stamp.Orders, agrees) {
+	if _, isSure := s.Date.Sure(); !ok || !s.Date.IsZero() && !isSure {
 		return fmt.Errorf("%s is %q: give a date such as 2024-01-31, or a time such as 2024-01-31T18:00", flag, text)
 	}
 	if s.Zone != "" {

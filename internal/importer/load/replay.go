@@ -15,8 +15,8 @@ import (
 
 // readActual returns the measured load. Given --fill, it replaces what is beyond --max-error
 // with the forecast plus the errors on either side.
-func readActual(mean []float64, t *timeline, steps timeRange, o *settings) ([]float64, error) {
-	actual, err := sumColumns(t.source.actual, t, steps, closeGaps, o)
+func readActual(mean []float64, from sum, t *timeline, steps timeRange, o *settings) ([]float64, error) {
+	actual, err := sumColumns(from.actual, t, steps, closeGaps, o)
 	if err != nil {
 		return nil, err
 	}
@@ -51,13 +51,13 @@ func (o *settings) isOutlier(mean, actual float64) bool {
 // fewestSamples is what an Empirical distribution needs to show the default risk bound of 1%.
 const fewestSamples = 100
 
-// fitErrors gives a load the standard deviation and the distribution of the forecast's errors.
-func fitErrors(load *v1alpha1.NetLoad, t *timeline, steps timeRange, o *settings) error {
+// fitErrors gives a forecast the standard deviation and the distribution of its errors.
+func (f *forecast) fitErrors(from sum, t *timeline, steps timeRange, o *settings) error {
 	fit, err := chooseFit(t, steps, o)
 	if err != nil {
 		return err
 	}
-	errorsMW, err := measuredErrors(t, fit, o)
+	errorsMW, err := measuredErrors(from, t, fit, o)
 	if err != nil {
 		return err
 	}
@@ -72,10 +72,10 @@ func fitErrors(load *v1alpha1.NetLoad, t *timeline, steps timeRange, o *settings
 		o.Warn("an Empirical distribution needs %d errors to show a risk of 1%%, so these %d give a Gaussian one; "+
 			"fit more with --fit-from and --fit-to", fewestSamples, len(errorsMW))
 	default:
-		load.Distribution.Type = v1alpha1.DistributionEmpirical
-		load.Distribution.Samples = quantiles(errorsMW, v1alpha1.MaxSamples)
+		f.Distribution.Type = v1alpha1.DistributionEmpirical
+		f.Distribution.Samples = quantiles(errorsMW, v1alpha1.MaxSamples)
 	}
-	load.StdDevMW = slices.Repeat([]float64{significant(stdDev)}, steps.count())
+	f.fittedMW, f.StdDevMW = stdDev, slices.Repeat([]float64{significant(stdDev)}, steps.count())
 	return nil
 }
 
@@ -96,9 +96,9 @@ func chooseFit(t *timeline, steps timeRange, o *settings) (timeRange, error) {
 }
 
 // measuredErrors returns actual less forecast in the steps where the file has both, and they are not outliers.
-func measuredErrors(t *timeline, fit timeRange, o *settings) (errorsMW []float64, err error) {
-	mean, errMean := sumColumns(t.source.mean, t, fit, keepGaps, o)
-	actual, errActual := sumColumns(t.source.actual, t, fit, keepGaps, o)
+func measuredErrors(from sum, t *timeline, fit timeRange, o *settings) (errorsMW []float64, err error) {
+	mean, errMean := sumColumns(from.mean, t, fit, keepGaps, o)
+	actual, errActual := sumColumns(from.actual, t, fit, keepGaps, o)
 	if err := cmp.Or(errMean, errActual); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/importer/stamp"
 	"github.com/walras-dev/walras/internal/importer/table"
 	"github.com/walras-dev/walras/internal/lists"
 )
@@ -15,12 +16,14 @@ import (
 type source struct {
 	*table.Table
 	times timeColumns
-	// mean and actual are the columns that add up to the forecast, and to what was measured.
-	mean, actual []column
+	sum
 	// zoneNames are those in the cells of times. zoneIndexes numbers them from 1.
 	zoneNames   []string
 	zoneIndexes map[string]int32
 }
+
+// sum has the columns that add up to a forecast, and to what was measured.
+type sum struct{ mean, actual []column }
 
 func (s *source) loads() []column { return slices.Concat(s.mean, s.actual) }
 
@@ -67,7 +70,10 @@ func readSource(sheet *table.Sheet, o *settings) (*source, error) {
 
 // chooseTable takes the table that has the named columns, or the only one that is more than a title block.
 func chooseTable(sheet *table.Sheet, o *settings) (*table.Table, error) {
-	all, err := sheet.Tables(func(cell string) bool { return o.wanted != nil && o.wanted(table.NewColumn(cell, cell)) })
+	if o.Each != "" {
+		sheet.FindNumberedHeader()
+	}
+	all, err := sheet.Tables(o.isName)
 	if err != nil || len(all) == 0 {
 		return nil, cmp.Or(err, sheet.NoTable("rows of times and numbers", "give a table with a column of times or "+
 			"numbered hours, a column of values, and commas, semicolons, tabs or bars between its cells"))
@@ -108,6 +114,16 @@ func chooseTable(sheet *table.Sheet, o *settings) (*table.Table, error) {
 		o.Warn("the table from %s has another header, and is left out", tables[i].Rows[0])
 	}
 	return chosen, nil
+}
+
+// isName reports whether a heading such as 7 or P7 names a thing, and so does not number an hour.
+func (o *settings) isName(cell string) bool {
+	if o.wanted != nil {
+		return o.wanted(table.NewColumn(cell, cell))
+	}
+	_, isSlot := stamp.Slot(cell)
+	_, isStamp := stamp.Parse(cell)
+	return o.Each != "" && isSlot && !isStamp
 }
 
 // isAside reports whether a table is short and unlike the main one. Else it could be a part that a note cut off.

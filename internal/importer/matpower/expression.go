@@ -17,12 +17,14 @@ type quantity struct {
 	columns []int
 }
 
-// columnNames are those that MATPOWER's idx_bus, idx_gen and idx_cost define, in the order of the columns.
+// columnNames are those that MATPOWER's idx_bus, idx_gen, idx_cost and idx_brch define, in their order.
 var columnNames = map[string][]string{
 	"bus": strings.Fields("BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN"),
 	"gen": strings.Fields("GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX " +
 		"RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF"),
 	"gencost": strings.Fields("MODEL STARTUP SHUTDOWN NCOST COST"),
+	"branch": strings.Fields("F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS ANGMIN ANGMAX " +
+		"PF QF PT QT MU_SF MU_ST MU_ANGMIN MU_ANGMAX"),
 }
 
 var selected = regexp.MustCompile(`^([\w.]+)\(([^,()]+|[^,]+\)),\[?([\w,:+]+)\]?\)$`)

@@ -1,4 +1,5 @@
-// Package matpower reads a MATPOWER case as a market of one step: the units in service, and the buses' total load.
+// Package matpower reads a MATPOWER case as a market of one step: the units in service, the buses' load,
+// and on request the grid.
 package matpower
 
 import (
@@ -29,6 +30,8 @@ type reader struct {
 	importer.Market
 	tables   map[string]matrix
 	isolated map[float64]bool
+	// buses finds a bus of the Grid by its number. It is nil without a grid.
+	buses map[float64]int
 
 	// shuntMW is what the shunts draw at a voltage of 1. firmMW is what dispatchable loads must take in any case.
 	shuntMW, firmMW float64
@@ -37,14 +40,19 @@ type reader struct {
 }
 
 func Read(data []byte, o importer.FleetOptions) (*importer.Market, error) {
-	tables, err := parse(data)
+	script, err := parse(data, o.Network)
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{tables: tables, isolated: map[float64]bool{}}
+	r := &reader{tables: script.tables, isolated: map[float64]bool{}}
 	loadMW, err := r.readLoad()
 	if err != nil {
 		return nil, err
+	}
+	if o.Network {
+		if err := r.readGrid(script.baseMVA()); err != nil {
+			return nil, err
+		}
 	}
 	if err := r.readUnits(); err != nil {
 		return nil, err
@@ -56,6 +64,9 @@ func Read(data []byte, o importer.FleetOptions) (*importer.Market, error) {
 	r.warnOfOmissions()
 	if !o.ProvidersOnly {
 		r.addRun(loadMW)
+	}
+	if o.Network {
+		r.placeLoad()
 	}
 	return &r.Market, nil
 }
@@ -164,6 +175,13 @@ func (r *reader) readUnit(i int) error {
 		}
 	}
 	var g v1alpha1.Generator
+	if r.Grid != nil {
+		bus, err := r.bus(units, i, state[0])
+		if err != nil {
+			return err
+		}
+		g.Spec.Bus, bus.LoadWeight = bus.Name, bus.LoadWeight-shiftMW
+	}
 	g.Name, g.Spec.MinOutputMW, g.Spec.CapacityMW = r.unitName(i), minMW, &maxMW
 	if g.Spec.Cost, err = r.readCost(i, shiftMW); err != nil {
 		return err
@@ -188,13 +206,20 @@ func (r *reader) unitName(i int) string {
 
 func (r *reader) warnOfOmissions() {
 	rows := func(name string) int { return len(r.tables[name].rows) }
-	r.Warn("the network is left out, with its line limits, losses and reactive power: the market has one price")
+	if r.Grid == nil {
+		r.Warn("the network is left out, with its line limits, losses and reactive power: the market has one price; " +
+			"--network keeps its lines")
+	}
 	r.WarnOf(r.outOfService, "unit", "left out %s out of service")
 	r.WarnOf(len(r.isolated), "isolated node", "left out the load and units of %s (bus type 4)")
 	r.WarnOf(r.startUps, "unit", "left out the start-up and shut-down costs of %s: every unit in service runs")
 	r.WarnOf(r.ramps, "unit", "left out the ramp rates of %s")
 	r.WarnOf(rows("gencost")-rows("gen"), "row", "left out %s of reactive power costs")
-	r.WarnOf(rows("dcline"), "DC line", "left out %s")
+	if r.Grid == nil {
+		r.WarnOf(rows("dcline"), "DC line", "left out %s")
+	}
+	r.WarnOf(rows("dclinecost"), "DC line", "left out the costs of %s")
+	r.WarnOf(rows("if.lims"), "interface", "left out the limits of %s")
 	r.WarnOf(rows("reserves.req"), "zone", "left out the reserves of %s")
 	r.WarnOf(rows("storage"), "storage unit", "left out %s: add a Battery for each")
 	r.WarnOf(r.notConvex, "unit",

@@ -169,13 +169,16 @@ func FuzzRead(f *testing.F) {
 	f.Add(edit())
 	f.Add([]byte(plain + "k = -sqrt(2)^2 + mpc.bus(1, 3);\nif k, return; end\nmpc.gen(:, 9:PMIN) = k * mpc.gen(:, 9:10);"))
 	f.Add(edit("mpc.gencost", "mpc.bus(:,3) = mpc.bus(:,3) * 2; mpc.gen_name = {'a'; 'A'} % x\nmpc.gencost"))
+	f.Add([]byte(meshed))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		var written bytes.Buffer
-		if market, err := read(data); err != nil || market.Write(&written, importer.Layout{Name: "a", Fleet: "a", Pools: 1}) != nil {
-			return
-		}
-		if _, err := manifest.Parse("import", written.Bytes()); err != nil {
-			t.Error(err)
+		for _, o := range []importer.FleetOptions{{}, {Network: true}} {
+			var written bytes.Buffer
+			if market, err := Read(data, o); err != nil || market.Write(&written, importer.Layout{Name: "a", Fleet: "a", Pools: 1}) != nil {
+				continue
+			}
+			if _, err := manifest.Parse("import", written.Bytes()); err != nil {
+				t.Error(err)
+			}
 		}
 	})
 }

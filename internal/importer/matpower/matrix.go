@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/internal/lists"
 )
 
 // matrix is a table of the case, or zero if it has none such. Its cells stay text: unused columns may hold formulas.
@@ -50,6 +51,20 @@ func (m matrix) numbers(index int, columns ...int) ([]float64, error) {
 		}
 	}
 	return values, nil
+}
+
+// limit reads a cell that may be absent, or infinite. It is then 0, which is how a case says that there is no limit.
+func (m matrix) limit(index, column int) (float64, error) {
+	cells := strings.Split(m.rows[index].text, "\n")
+	isNone := column > len(cells) || strings.EqualFold(strings.Trim(cells[column-1], "+-"), "Inf")
+	if isNone && m.computed[column] == nil {
+		return 0, nil
+	}
+	values, err := m.numbers(index, column)
+	if err != nil {
+		return 0, err
+	}
+	return values[0], nil
 }
 
 func (m matrix) factor(column int) float64 {
@@ -103,10 +118,10 @@ func (s statement) literal(name string) (matrix, error) {
 func isOperator(text string) bool { return len(text) == 1 && strings.ContainsAny(text, "+-*/^") }
 
 // checkShapes finds a cell too many or too few, which would move the columns after it. Costs state their own length.
-func checkShapes(tables map[string]matrix) error {
-	for _, name := range []string{"bus", "gen"} {
-		rows := tables[name].rows
-		if len(rows) == 0 {
+func (c *script) checkShapes() error {
+	for _, name := range lists.Filter(c.used, func(name string) bool { return name != "gencost" }) {
+		rows := c.tables[name].rows
+		if len(rows) == 0 && !slices.Contains(usedByGrid, name) {
 			return fmt.Errorf("the file has no mpc.%s table: give a MATPOWER case as a .m file", name)
 		}
 		for _, r := range rows {

@@ -17,12 +17,15 @@ var (
 	used = []string{"bus", "gen", "gencost"}
 	// noted lists those that only give names, or are counted.
 	noted = []string{"gen_name", "dcline", "reserves.req", "storage"}
+	// A grid adds these to the two lists.
+	usedByGrid, notedByGrid = []string{"branch", "dcline"}, []string{"dclinecost", "if.lims"}
 )
 
 // script is the state of a case's code, as far as it has been followed.
 type script struct {
-	tables    map[string]matrix
-	constants map[string]float64
+	used, noted []string
+	tables      map[string]matrix
+	constants   map[string]float64
 	// result is the struct that the case's function returns. It is empty where there is none, as in version 1.
 	result string
 	// blocks counts those that are open, such as an if. mayHaveReturned is true after a return in one.
@@ -30,13 +33,17 @@ type script struct {
 	mayHaveReturned bool
 }
 
-// parse returns the tables that a case assigns, by the name of their field.
-func parse(data []byte) (map[string]matrix, error) {
+// parse follows a case to its end. Its tables are then those that it assigns, by the name of their field.
+func parse(data []byte, withGrid bool) (*script, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
 	}
-	c, first := script{tables: map[string]matrix{}, constants: map[string]float64{"pi": math.Pi}}, true
+	c := &script{used: used, noted: noted, tables: map[string]matrix{}, constants: map[string]float64{"pi": math.Pi}}
+	if withGrid {
+		c.used, c.noted = slices.Concat(used, usedByGrid), slices.Concat(noted, notedByGrid)
+	}
+	first := true
 	for s, err := range statements(text) {
 		if err != nil {
 			return nil, err
@@ -50,7 +57,7 @@ func parse(data []byte) (map[string]matrix, error) {
 		}
 		first = false
 	}
-	return c.tables, checkShapes(c.tables)
+	return c, c.checkShapes()
 }
 
 func (c *script) follow(s statement) error {
@@ -86,7 +93,7 @@ func (c *script) followAfterKeyword(s statement) error {
 		if !assignment.MatchString(joined(s.head[i:])) {
 			break
 		}
-		if delete(c.constants, t.text); slices.Contains(used, c.field(t.text)) {
+		if delete(c.constants, t.text); slices.Contains(c.used, c.field(t.text)) {
 			return notRun(t)
 		}
 	}
@@ -108,11 +115,11 @@ func (c *script) field(variable string) string {
 func (c *script) assign(s statement, equals int) (err error) {
 	target, conditional := s.head[0], c.blocks > 0 || c.mayHaveReturned
 	name, left, right := c.field(target.text), s.head[:equals], s.head[equals+1:]
-	isUsed, isWhole := slices.Contains(used, name), len(s.head) < longestHead
+	isUsed, isWhole := slices.Contains(c.used, name), len(s.head) < longestHead
 	value, known := c.evaluate(joined(right))
 	known = known && isWhole && !conditional
 	switch {
-	case s.isLiteral() && (isUsed && !conditional || slices.Contains(noted, name)):
+	case s.isLiteral() && (isUsed && !conditional || !isUsed && slices.Contains(c.noted, name)):
 		c.tables[name], err = s.literal(name)
 		return err
 	case isUsed:
@@ -127,6 +134,11 @@ func (c *script) assign(s statement, equals int) (err error) {
 		c.constants[target.text] = value.factor
 	}
 	return nil
+}
+
+// baseMVA is 0 where the case gives none that is known.
+func (c *script) baseMVA() float64 {
+	return cmp.Or(c.constants[cmp.Or(c.result, "mpc")+".baseMVA"], c.constants["baseMVA"])
 }
 
 func (c *script) isResult(t token) bool { return t.text == cmp.Or(c.result, "mpc") }

@@ -151,3 +151,14 @@ func fromTime(t time.Time, zone string) Stamp {
 	year, month, day := t.Date()
 	return Stamp{Date: NewDate(year, int(month), day), HasClock: true, Clock: t.Sub(t.Truncate(Day)), Zone: zone}
 }
+
+// Sure returns the midnight of a date that no order of day and month can change.
+func (d Date) Sure() (time.Time, bool) {
+	first, _ := d.In(YMD)
+	for _, order := range Orders {
+		if day, valid := d.In(order); !valid || !day.Equal(first) {
+			return time.Time{}, false
+		}
+	}
+	return first, true
+}

@@ -109,6 +109,14 @@ func IsNumber(cell string) bool {
 	return ok
 }
 
+// AsName gives the bus 101 its name back where pandas has saved it as 101.0.
+func AsName(cell string) string {
+	if whole, ok := strings.CutSuffix(cell, ".0"); ok && IsNumber(cell) {
+		return whole
+	}
+	return cell
+}
+
 // markOf returns the mark that most cells of the columns need, or "" where they do not show it.
 // It also returns the first cell, such as 1.234, that the two marks read differently, and its row.
 func (t *Table) markOf(columns []int) (mark Mark, doubtful string, row Row) {

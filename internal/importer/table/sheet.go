@@ -25,6 +25,8 @@ type Format struct {
 	Encoding, Sheet, Decimal string
 	// SheetFlag is the flag that gives Sheet, if that is not --sheet.
 	SheetFlag string
+	// Separator is that of the cells, where the caller knows it.
+	Separator rune
 }
 
 // Sheet is the rows of a delimited file, or of one sheet of a workbook, that are not blank.
@@ -62,7 +64,7 @@ func Open(data []byte, format Format, log *importer.Log) (*Sheet, error) {
 	if trimmed := strings.TrimSpace(text); trimmed != "" {
 		s.opening = strings.Clone(trimmed[:1])
 	}
-	s.Rows, s.Separator, err = split(text, log)
+	s.Rows, s.Separator, err = split(text, format.Separator, log)
 	return s, err
 }
 

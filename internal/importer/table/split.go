@@ -20,12 +20,16 @@ const Spaces = ' '
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*\n`)
 
 // split returns the rows that are not blank, and their separator.
-func split(text string, log *importer.Log) ([]Row, rune, error) {
+func split(text string, known rune, log *importer.Log) ([]Row, rune, error) {
 	if m := separatorLine.FindStringSubmatch(text); m != nil {
 		text = text[len(m[0])-1:] // the line stays, so that the others keep their numbers
 	}
 	if lines := strings.Count(text, "\n"); lines > maxLines {
 		return nil, 0, fmt.Errorf("the file has %d lines, above the limit of %d: split it", lines, maxLines)
+	}
+	if known != 0 {
+		rows, err := splitAt(text, known)
+		return rows, known, err
 	}
 	separator, score := findSeparator(text)
 	if score == 0 {

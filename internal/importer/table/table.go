@@ -110,6 +110,15 @@ func (s *Sheet) Tables(isName func(cell string) bool) ([]*Table, error) {
 	return tables, nil
 }
 
+// FindNumberedHeader is for a table whose headings may be numbers, as those of buses are. It marks the row above the
+// first time as a header, where Tables would take it for data.
+func (s *Sheet) FindNumberedHeader() {
+	above := slices.IndexFunc(s.Rows, func(row Row) bool { return isStamp(row.Cell(0)) && row.has(IsNumber) }) - 1
+	if above >= 0 && isData(s.Rows[above]) && !isValue(s.Rows[above].Cell(0)) {
+		s.Rows[above] = s.Rows[above].with(append([]string{"time"}, s.Rows[above].Cells()[1:]...)...)
+	}
+}
+
 // hasOtherSeparator reports whether a lone cell is a time and a number, with another separator than the file's.
 func hasOtherSeparator(cell string) bool {
 	for _, separator := range []string{";", "|", ",", " "} { // A tab has become a space.

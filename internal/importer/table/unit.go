@@ -62,6 +62,16 @@ func (u Unit) same(other Unit) bool { return u.MW == other.MW && u.Energy == oth
 
 func sameUnit(a, b string) bool { return slices.EqualFunc(UnitsIn(a), UnitsIn(b), Unit.same) }
 
+var lastPart = regexp.MustCompile(`^(.+?)(?: ?[(\[]([^(\[]+)[)\]]|[ _]([^ _]+))$`)
+
+// WithoutUnit returns the column's name, less a unit at its end: North for "North (MW)" or "North_MW".
+func (c Column) WithoutUnit() string {
+	if m := lastPart.FindStringSubmatch(c.Name); m != nil && isUnit(m[2]+m[3]) {
+		return m[1]
+	}
+	return c.Name
+}
+
 // isUnit reports whether a cell is a unit and nothing else.
 func isUnit(cell string) bool {
 	units := UnitsIn(cell)

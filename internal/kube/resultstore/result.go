@@ -103,9 +103,9 @@ func (s Store) PruneResults(ctx context.Context, run *v1alpha1.MarketRun) error 
 	})
 }
 
-// abridge drops what is by provider. Series go too, but only where a huge spec leaves them no room.
+// abridge drops what is by provider or by place. Series go too, but only where a huge spec leaves them no room.
 func abridge(result v1alpha1.Result, room int) v1alpha1.Result {
-	result.Dispatch, result.Violations = nil, nil
+	result.Dispatch, result.Buses, result.Branches, result.Violations = nil, nil, nil, nil
 	if !fits(result, room) {
 		result.NetLoad = v1alpha1.NetLoadResult{}
 		result.UnservedMW, result.SurplusMW, result.UncoveredStdDevMW = nil, nil, nil
@@ -116,13 +116,26 @@ func abridge(result v1alpha1.Result, room int) v1alpha1.Result {
 	return result
 }
 
-// encode writes JSON Lines: the result without its dispatch, then each provider's. No more than a line is held at once.
+// place is a line for a bus or a branch. That of a provider is its Dispatch, with no such wrapping.
+type place struct {
+	Bus    *v1alpha1.BusResult    `json:"busResult,omitempty"`
+	Branch *v1alpha1.BranchResult `json:"branchResult,omitempty"`
+}
+
+// encode writes JSON Lines: the result without its three long lists, then each provider, bus and branch.
+// No more than a line is held at once.
 func encode(w io.Writer, result v1alpha1.Result) error {
-	encoder, dispatch := json.NewEncoder(w), result.Dispatch
-	result.Dispatch = nil
+	encoder, whole := json.NewEncoder(w), result
+	result.Dispatch, result.Buses, result.Branches = nil, nil, nil
 	err := encoder.Encode(result)
-	for i := 0; i < len(dispatch) && err == nil; i++ {
-		err = encoder.Encode(&dispatch[i])
+	for i := 0; i < len(whole.Dispatch) && err == nil; i++ {
+		err = encoder.Encode(&whole.Dispatch[i])
+	}
+	for i := 0; i < len(whole.Buses) && err == nil; i++ {
+		err = encoder.Encode(place{Bus: &whole.Buses[i]})
+	}
+	for i := 0; i < len(whole.Branches) && err == nil; i++ {
+		err = encoder.Encode(place{Branch: &whole.Branches[i]})
 	}
 	return err
 }
@@ -134,14 +147,22 @@ func decode(r io.Reader) (v1alpha1.Result, error) {
 		return result, err
 	}
 	for {
-		var dispatch v1alpha1.Dispatch
-		switch err := decoder.Decode(&dispatch); {
+		var line struct {
+			v1alpha1.Dispatch
+			place
+		}
+		switch err := decoder.Decode(&line); {
 		case errors.Is(err, io.EOF):
 			return result, nil
 		case err != nil:
 			return result, err
+		case line.place.Bus != nil:
+			result.Buses = append(result.Buses, *line.place.Bus)
+		case line.Branch != nil:
+			result.Branches = append(result.Branches, *line.Branch)
+		default:
+			result.Dispatch = append(result.Dispatch, line.Dispatch)
 		}
-		result.Dispatch = append(result.Dispatch, dispatch)
 	}
 }
 

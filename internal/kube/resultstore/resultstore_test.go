@@ -122,6 +122,27 @@ func TestResultsOfAnySizeComeBackWhole(t *testing.T) {
 	}
 }
 
+func TestBusesAndBranchesAreStoredApart(t *testing.T) {
+	f, want := newFixture(t), result(3, 48)
+	want.Dispatch[1].Bus = "bus-1"
+	for i := range 200 {
+		series := noise(uint64(i), 48)
+		want.Buses = append(want.Buses, v1alpha1.BusResult{
+			Name: fmt.Sprint("bus-", i), Prices: v1alpha1.Prices{Energy: series, StdDev: series}, UnservedMW: series,
+		})
+		want.Branches = append(want.Branches, v1alpha1.BranchResult{Name: fmt.Sprint("line-", i), MeanMW: series})
+	}
+	want.Branches[7].Price = noise(7, 48)
+	f.save(*want.DeepCopy())
+	if s := f.run.Status; s.StoredResult == nil || s.Buses != nil || s.Branches != nil || len(s.Prices.Energy) != 48 {
+		t.Errorf("the status has %d buses, %d branches and %d prices", len(s.Buses), len(s.Branches), len(s.Prices.Energy))
+	}
+	f.must(Load(t.Context(), f.Live, f.run))
+	if !reflect.DeepEqual(f.run.Status.Result, want) {
+		t.Error("the result differs from the one saved")
+	}
+}
+
 func TestPruningKeepsWhatTheStatusNames(t *testing.T) {
 	f := newFixture(t)
 	f.must(f.open("inputs").Save(t.Context(), horizon.Increment{State: []byte("kept")}))

@@ -15,6 +15,9 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 )
 
+// triangle is a market on a grid. Its second group is a pool of three providers at two buses.
+const triangle = "../../../test/e2e/testdata/triangle.yaml"
+
 func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
 	runs := map[string]run{
 		"paper":       load(samples+"paper", `{}`),
@@ -27,6 +30,8 @@ func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
 		"island":      load(samples+"island", `{}`),
 		"island days": load(samples+"island", `{"recedingHorizon": {"windowSteps": 8, "steps": 4}, "monteCarlo": {"trials": 4}}`),
 		"redispatch":  load(samples+"island", `{"recedingHorizon": {"windowSteps": 8, "steps": 8, "redispatch": true}, "riskLimiting": false}`),
+		"grid":        load(triangle, `{}`),
+		"grid days":   load(triangle, `{"recedingHorizon": {"windowSteps": 2, "redispatch": true}}`),
 	}
 	// Package cases holds these to their answers in one process.
 	for _, folder := range []string{"ties", "settlement", "providers"} {
@@ -45,6 +50,35 @@ func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestMalformedBusesCostOnlyTheirCall(t *testing.T) {
+	r := load(triangle, `{}`)
+	pods, disconnect := connect(r.pods(t, &network{}))
+	defer disconnect()
+	pool := pods[1].(*client.Pod)
+	at := func(buses ...int) auction.Window {
+		return auction.Window{StepHours: 1, StdDevMW: []float64{1}, Buses: buses}
+	}
+	ask := func(buses int) auction.Query { return auction.Query{Prices: [][]float64{make([]float64, 2*buses)}} }
+	wantRefusal := func(window auction.Window, err error, words string) {
+		t.Helper()
+		if err == nil || !strings.Contains(err.Error(), words) {
+			t.Errorf("buses %v: got %v, want %q", window.Buses, err, words)
+		}
+	}
+	for _, buses := range [][]int{{0, 1}, {0, 1, 1, 0}, {0, 2, 2}, {1, 1, 1}, {0, 1, 3}, {0, 1, -1}} {
+		window := at(buses...)
+		const words = "one for each of 3 providers, numbered from 0 with no gap"
+		_, _, err := pool.Open(t.Context(), window, nil)
+		wantRefusal(window, err, words)
+		_, err = pool.Respond(t.Context(), window, nil, ask(window.BusCount()))
+		wantRefusal(window, err, words)
+	}
+	good := at(0, 1, 1)
+	_, err := pool.Respond(t.Context(), good, nil, ask(1))
+	wantRefusal(good, err, "prices.energy has 1 entries, not 2")
+	must(pool.Respond(t.Context(), good, nil, ask(2)))
 }
 
 func TestPodsFailInTheWordsOfOneProcess(t *testing.T) {

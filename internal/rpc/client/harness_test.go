@@ -59,6 +59,8 @@ func (p fakePool) Settle(_ context.Context, _ auction.Window, state auction.Stat
 // sessionMiB is what three steps take. A limit of 32 MiB has room for two such sessions.
 const sessionMiB = 6
 
+func (fakePool) BusBytes(int, int) (session, bid int64) { return 0, 0 }
+
 func (fakePool) SessionBytes(steps int) int64 { return int64(steps) * sessionMiB << 20 * 4 / 9 }
 
 // pod is a real server on loopback.

@@ -27,14 +27,14 @@ type remote struct {
 func (r *remote) Respond(
 	ctx context.Context, window auction.Window, state auction.State, query auction.Query,
 ) ([]auction.Response, error) {
-	offerBytes := 3 * 8 * window.Steps()
+	offerBytes := 3 * 8 * window.Steps() * window.BusCount()
 	if query.Itemize {
 		offerBytes += len(r.members) * (5*8*window.Steps() + 300)
 	}
 	responses := make([]auction.Response, 0, len(query.Prices))
 	for prices := range slices.Chunk(query.Prices, r.perCall(offerBytes)) {
 		call := &pb.Call{Request: &pb.Call_Respond{Respond: &pb.RespondRequest{
-			Window: wire.EncodeWindow(window), State: state, Prices: lists.Map(prices, wire.EncodePrices),
+			Window: wire.EncodeWindow(window), State: state, Prices: wire.EncodePrices(prices, window.Steps()),
 			Itemize: query.Itemize,
 		}}}
 		if err := r.ask(ctx, "respond", window, call, func(d *wire.Decoder, reply *pb.Reply) {
@@ -89,7 +89,7 @@ func (r *remote) ask(
 		return ctx.Err()
 	}
 	if err == nil {
-		d := wire.Decoder{Steps: window.Steps(), Members: r.members}
+		d := wire.Decoder{Steps: window.Steps(), Buses: window.BusCount(), Members: r.members}
 		if read(&d, reply); d.Err != nil {
 			err = r.options.failed(Invalid, d.Err)
 		}

@@ -173,6 +173,19 @@ func TestBadNumbersInASessionAreRefusedBothWays(t *testing.T) {
 	wantFailure(t, err, Invalid, "pool west", "slope.values has NaN")
 }
 
+func TestSlopeMayNotJoinTwoBuses(t *testing.T) {
+	script, pool := newScript()
+	script.bid = filled[auction.Bid](4)
+	script.bid.Slope, script.bid.SparseSlope = filled[auction.Slope](10), nil
+	window := auction.Window{StepHours: 1, StdDevMW: []float64{1}, Buses: []int{0, 1}}
+	session, _, err := connectTo(t, pool, plant, store).Open(t.Context(), window, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = session.Start(t.Context(), filled[auction.Start](4))
+	wantFailure(t, err, Invalid, "slope.zeros has 0 for a row of 3")
+}
+
 func TestSessionsAreBounded(t *testing.T) {
 	script, pool := newScript()
 	p := newPod(t, pool, plant)

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/walras-dev/walras/internal/memlimit"
+	"github.com/walras-dev/walras/internal/rpc/wire"
 )
 
 // memory is the room that a pod has for sessions.
@@ -24,10 +25,18 @@ func newMemory(limit memlimit.Limit, heldBytes int64) *memory {
 
 // sessionBytes adds to the pool's own the copies of a bid, or of the dispatch, that are made to send it.
 // Only a chain of ties nears the pool's bound, so a quarter of that is left to the room that a limit keeps for garbage.
-func sessionBytes(to selection, steps int) int64 {
+func sessionBytes(to selection, steps, buses int) (int64, error) {
 	const least, copies = 64 << 10, 3
-	reply := 8 * steps * max(2*steps+1, 5*len(to.members))
-	return least + to.pool.SessionBytes(steps)/4*3 + copies*int64(reply)
+	bytes, reply := least+to.pool.SessionBytes(steps)/4*3, int64(8*steps*max(2*steps+1, 5*len(to.members)))
+	if buses > 1 {
+		session, bid := to.pool.BusBytes(steps, buses)
+		if most := int64(wire.PodBytes(len(to.members))); bid > most {
+			return 0, errorf(connect.CodeOutOfRange, "its bids for %d buses and %d steps may take %d MiB, and the limit "+
+				"is %d: split the pool or shorten the window", buses, steps, bid>>20, most>>20)
+		}
+		bytes, reply = bytes+session, max(reply, bid)
+	}
+	return bytes + copies*reply, nil
 }
 
 // acquire makes room for a session. A caller that may wait joins a queue, but only for a short and random time:

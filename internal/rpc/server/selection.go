@@ -56,7 +56,7 @@ func (s selection) respond(ctx context.Context, request *pb.RespondRequest) (*pb
 		return nil, err
 	}
 	responses, err := s.pool.Respond(ctx, window, request.GetState(), query)
-	return &pb.RespondResponse{Offers: lists.Map(responses, wire.EncodeOffer)}, err
+	return &pb.RespondResponse{Offers: wire.EncodeOffers(responses, window.Steps())}, err
 }
 
 func (s selection) settle(ctx context.Context, request *pb.SettleRequest) (*pb.SettleResponse, error) {

@@ -29,6 +29,8 @@ type Pool interface {
 	auction.Settler
 	// SessionBytes bounds the memory that Open takes for a window of so many steps.
 	SessionBytes(steps int) int64
+	// BusBytes bounds what it adds to have the providers at several buses, and the size of a bid from there.
+	BusBytes(steps, buses int) (session, bid int64)
 }
 
 // Server serves the providers of one pod.

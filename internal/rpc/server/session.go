@@ -14,16 +14,16 @@ import (
 
 // session is the bidding for one window.
 type session struct {
-	bidding auction.Session // nil until open succeeds
-	steps   int
-	bytes   int64
-	expiry  *time.Timer
+	bidding      auction.Session // nil until open succeeds
+	steps, buses int
+	bytes        int64
+	expiry       *time.Timer
 	// request is the number of the last request that used it.
 	request int
 }
 
 func (s *session) open(ctx context.Context, to selection, request *pb.Open) (*pb.Reply, error) {
-	d := &wire.Decoder{}
+	d := &wire.Decoder{Members: to.members}
 	window := d.Window(request.GetWindow(), to.distribution)
 	if err := to.admit(d); err != nil {
 		return nil, err
@@ -38,7 +38,7 @@ func (s *session) open(ctx context.Context, to selection, request *pb.Open) (*pb
 
 // answer serves a session's calls after open.
 func (s *session) answer(ctx context.Context, call *pb.Call) (*pb.Reply, error) {
-	d := &wire.Decoder{Steps: s.steps}
+	d := &wire.Decoder{Steps: s.steps, Buses: s.buses}
 	switch request := call.GetRequest().(type) {
 	case *pb.Call_Start:
 		return bidReply(checked(ctx, d, s.bidding.Start, d.Start(request.Start)))

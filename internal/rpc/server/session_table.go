@@ -8,6 +8,7 @@ import (
 
 	"connectrpc.com/connect"
 
+	pb "github.com/walras-dev/walras/api/provider/v1"
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
 
@@ -22,14 +23,21 @@ type sessionTable struct {
 }
 
 // add does not wait for memory that the stream's own sessions may hold, since they cannot go on meanwhile.
-func (t *sessionTable) add(ctx context.Context, id uint64, to selection, steps int) (*session, error) {
+func (t *sessionTable) add(ctx context.Context, id uint64, to selection, window *pb.Window) (*session, error) {
 	if to.refusal != nil {
 		return nil, to.refusal
 	}
 	if t.sessions[id] != nil {
 		return nil, errorf(connect.CodeInvalidArgument, "session %d is open already", id)
 	}
-	s := &session{steps: steps, bytes: sessionBytes(to, min(steps, v1alpha1.MaxWindowSteps)), request: t.requests}
+	s := &session{steps: len(window.GetStdDevMw()), buses: 1, request: t.requests}
+	for _, bus := range window.GetBuses().GetByProvider() {
+		s.buses = max(s.buses, min(int(bus)+1, len(to.members)))
+	}
+	var err error
+	if s.bytes, err = sessionBytes(to, min(s.steps, v1alpha1.MaxWindowSteps), s.buses); err != nil {
+		return nil, err
+	}
 	if err := t.server.memory.acquire(ctx, s.bytes, len(t.sessions) == 0); err != nil {
 		return nil, err
 	}

@@ -112,7 +112,7 @@ func (s *stream) prepare(ctx context.Context, call *pb.Call) task {
 			return &pb.Reply{Response: &pb.Reply_Settle{Settle: response}}, err
 		}
 	case *pb.Call_Open:
-		session, err := s.add(ctx, call.GetSession(), to, len(request.Open.GetWindow().GetStdDevMw()))
+		session, err := s.add(ctx, call.GetSession(), to, request.Open.GetWindow())
 		return unless(err, func(ctx context.Context) (*pb.Reply, error) { return session.open(ctx, to, request.Open) })
 	default:
 		session, err := s.use(call.GetSession())

@@ -13,9 +13,10 @@ const largest = 1e100
 // Decoder reads messages about one window, and keeps the first fault that it sees, named as in the JSON.
 // The solver thus sees only finite numbers, in the shapes that it asked for.
 type Decoder struct {
-	Steps   int
-	Members []auction.ID
-	Err     error
+	// Buses is 0 for one.
+	Steps, Buses int
+	Members      []auction.ID
+	Err          error
 }
 
 func (d *Decoder) failf(format string, arguments ...any) {
@@ -55,12 +56,12 @@ func (d *Decoder) series(field string, values []float64) []float64 {
 	return d.Numbers(field, values, d.Steps)
 }
 
-// Vector reads one number for each product and step.
+// Vector reads one number for each product, step and bus.
 func (d *Decoder) Vector(field string, values []float64) []float64 {
 	return d.Numbers(field, values, d.vectorLength())
 }
 
-func (d *Decoder) vectorLength() int { return 2 * d.Steps }
+func (d *Decoder) vectorLength() int { return 2 * d.Steps * max(1, d.Buses) }
 
 // optional reads what may be absent.
 func optional(read func(string, []float64) []float64, field string, values []float64) []float64 {

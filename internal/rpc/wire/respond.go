@@ -10,31 +10,54 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 )
 
-// halves splits a vector into its energy and its standard deviation.
-func halves(vector []float64) (energy, stdDev []float64) {
-	return vector[:len(vector)/2], vector[len(vector)/2:]
+// split returns a vector's energy and its standard deviation, each for one bus after another.
+// They are copies, since a cancelled call returns before it is sent, and the caller may then reuse its vector.
+func split(vector []float64, steps int) (energy, stdDev []float64) {
+	energy, stdDev = make([]float64, 0, len(vector)/2), make([]float64, 0, len(vector)/2)
+	for bus := range slices.Chunk(vector, 2*steps) {
+		energy, stdDev = append(energy, bus[:len(bus)/2]...), append(stdDev, bus[len(bus)/2:]...)
+	}
+	return energy, stdDev
 }
 
-func EncodePrices(prices []float64) *pb.Prices {
-	// A cancelled call returns before it is sent, and the caller may then reuse its prices.
-	energy, stdDev := halves(slices.Clone(prices))
-	return &pb.Prices{Energy: energy, StdDev: stdDev}
+// join reads and undoes that.
+func (d *Decoder) join(energyField, stdDevField string, energy, stdDev []float64) []float64 {
+	length := d.vectorLength() / 2
+	d.Numbers(energyField, energy, length)
+	if d.Numbers(stdDevField, stdDev, length); d.Err != nil {
+		return nil
+	}
+	vector := make([]float64, 0, 2*length)
+	for i := 0; i < length; i += d.Steps {
+		vector = append(append(vector, energy[i:][:d.Steps]...), stdDev[i:][:d.Steps]...)
+	}
+	return vector
+}
+
+func EncodePrices(vectors [][]float64, steps int) []*pb.Prices {
+	return lists.Map(vectors, func(prices []float64) *pb.Prices {
+		energy, stdDev := split(prices, steps)
+		return &pb.Prices{Energy: energy, StdDev: stdDev}
+	})
 }
 
 func (d *Decoder) Prices(p *pb.Prices) []float64 {
-	return slices.Concat(d.series("prices.energy", p.GetEnergy()), d.series("prices.stdDev", p.GetStdDev()))
+	return d.join("prices.energy", "prices.stdDev", p.GetEnergy(), p.GetStdDev())
 }
 
-func EncodeOffer(r auction.Response) *pb.Offer {
-	mean, stdDev := halves(r.SupplyMW)
-	return &pb.Offer{
-		MeanMw: mean, StdDevMw: stdDev, CostPerHour: []float64{r.Cost}, Shortfall: r.Shortfall,
-		Dispatch: lists.Map(r.Dispatch, EncodeDispatch),
-	}
+func EncodeOffers(responses []auction.Response, steps int) []*pb.Offer {
+	return lists.Map(responses, func(r auction.Response) *pb.Offer {
+		mean, stdDev := split(r.SupplyMW, steps)
+		return &pb.Offer{
+			MeanMw: mean, StdDevMw: stdDev, CostPerHour: []float64{r.Cost}, Shortfall: r.Shortfall,
+			Dispatch: lists.Map(r.Dispatch, EncodeDispatch),
+		}
+	})
 }
 
 func (d *Decoder) Offer(offer *pb.Offer, itemize bool) auction.Response {
-	mean, stdDev := d.series("meanMW", offer.GetMeanMw()), d.series("stdDevMW", offer.GetStdDevMw())
+	mean, stdDev := offer.GetMeanMw(), offer.GetStdDevMw()
+	supplyMW := d.join("meanMW", "stdDevMW", mean, stdDev)
 	costs := offer.GetCostPerHour()
 	if len(costs) == 1 {
 		d.number("costPerHour", costs[0])
@@ -42,7 +65,7 @@ func (d *Decoder) Offer(offer *pb.Offer, itemize bool) auction.Response {
 		d.series("costPerHour", costs)
 	}
 	response := auction.Response{
-		SupplyMW: slices.Concat(mean, stdDev), Cost: floats.Sum(costs),
+		SupplyMW: supplyMW, Cost: floats.Sum(costs),
 		Shortfall: d.number("shortfall", offer.GetShortfall()),
 	}
 	switch {

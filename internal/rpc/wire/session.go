@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"math"
 	"slices"
 
 	pb "github.com/walras-dev/walras/api/provider/v1"
@@ -70,7 +69,7 @@ func (d *Decoder) Start(s *pb.Start) auction.Start {
 
 func EncodeBid(b auction.Bid) *pb.Bid {
 	return &pb.Bid{
-		SupplyMw: b.SupplyMW, OffsetMw: b.OffsetMW, Slope: encodeSlope(b.Slope, len(b.SupplyMW)),
+		SupplyMw: b.SupplyMW, OffsetMw: b.OffsetMW, Slope: encodeSlope(b),
 		Weight: b.Weight, Complementarity: b.Complementarity, Unmet: b.Unmet, Breach: b.Breach,
 	}
 }
@@ -89,23 +88,20 @@ func (d *Decoder) Bid(b *pb.Bid) auction.Bid {
 	}
 }
 
-func encodeSlope(slope auction.Slope, rows int) *pb.Slope {
-	zeros, rests := make([]uint32, rows), make([][]float64, rows)
-	for i := range rows {
-		row := slope.Row(i)
-		for len(row) > 0 && math.Float64bits(row[0]) == 0 { // by its bits, so that −0 is kept
-			row = row[1:]
-		}
-		zeros[i], rests[i] = uint32(i+1-len(row)), row
+func encodeSlope(b auction.Bid) *pb.Slope {
+	slope := b.SparseSlope
+	if slope == nil {
+		slope = &auction.SparseSlope{Zeros: make([]uint32, 0, len(b.SupplyMW))}
+		slope.Append(b.Slope, len(b.SupplyMW))
 	}
-	return &pb.Slope{Zeros: zeros, Values: slices.Concat(rests...)}
+	return &pb.Slope{Zeros: slope.Zeros, Values: slope.Values}
 }
 
 func (d *Decoder) slope(s *pb.Slope) *auction.SparseSlope {
 	d.Count("slope.zeros", len(s.GetZeros()), d.vectorLength())
 	wanted := 0
 	for i, zeros := range s.GetZeros() {
-		if zeros > uint32(i+1) {
+		if zeros > uint32(i+1) || int(zeros) < i-i%(2*max(1, d.Steps)) { // No row reaches into another bus.
 			d.failf("slope.zeros has %d for a row of %d", zeros, i+1)
 		}
 		wanted += i + 1 - int(zeros)

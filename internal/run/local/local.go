@@ -61,11 +61,7 @@ func RunTelling(
 // Participants returns bidders in this process, one for each pod that the providers would have.
 // It refuses users' own bidders, whose costs are not in their specs.
 func Participants(in market.Inputs) (participants []auction.Responder, err error) {
-	groups := in.Groups()
-	if len(groups) > maxGroups {
-		groups = [][]*resource.Provider{in.Providers}
-	}
-	for _, group := range groups {
+	for _, group := range groupsOf(in) {
 		models := make([]provider.Provider, len(group))
 		for i, p := range group {
 			if p.Service != nil {
@@ -81,4 +77,11 @@ func Participants(in market.Inputs) (participants []auction.Responder, err error
 		participants = append(participants, pool)
 	}
 	return participants, nil
+}
+
+func groupsOf(in market.Inputs) [][]*resource.Provider {
+	if groups := in.Groups(); len(groups) <= maxGroups {
+		return groups
+	}
+	return [][]*resource.Provider{in.Providers}
 }

@@ -20,11 +20,19 @@ func footprintOf(in market.Inputs, participants []auction.Responder) footprint {
 		return footprint{} // Clear will refuse it.
 	}
 	var sessions int64
-	for _, p := range participants {
-		sessions += p.(*provider.Pool).SessionBytes(plan.FirstWindow().Steps())
+	steps, grid := plan.WindowSteps(), in.GridSize()
+	for i, group := range groupsOf(in) {
+		pool := participants[i].(*provider.Pool)
+		sessions += pool.SessionBytes(steps)
+		if buses, _ := in.BusesOf(group); buses > 1 {
+			session, _ := pool.BusBytes(steps, int(buses))
+			sessions += session
+		}
 	}
+	sessions += grid.WindowBytes(int64(steps))
 	const resultBytes = 3 * 8 // for a provider and step, once as it is cleared and once as it is published
 	result := 2 * resultBytes * int64(len(in.Providers)*plan.CommittedSteps())
+	result += grid.ResultBytes(int64(plan.CommittedSteps()))
 	return footprint{leastBytes: sessions/3 + result/2, mostBytes: sessions + result}
 }
 

@@ -16,42 +16,37 @@ import (
 )
 
 const (
-	// maxProviderSteps limits providers × awarded steps, which a result holds in memory several numbers for.
-	maxProviderSteps = 10_000_000
 	// Trials in flight together hold at most this many providers × steps of bidding state,
 	providerStepsInFlight = 100_000
 	// and at most this many numbers of bids, each of which is a matrix of (2·steps)².
 	bidNumbersInFlight = 4_000_000
 )
 
-// Clear carries out the run with one participant for each of Groups. It takes the auction's tuning from the spec,
-// and lowers settings.Concurrency for a big market. Rounds and Exchanges are set even with an error.
+// Clear carries out the run with one participant for each of Groups, or one for all Providers. It takes the auction's
+// tuning from the spec, and lowers settings.Concurrency for a big market.
+// Rounds and Exchanges are set even with an error.
 func (in Inputs) Clear(
 	ctx context.Context, participants []auction.Responder, settings horizon.Settings,
 ) (v1alpha1.Result, error) {
-	plan, err := in.Plan()
+	groups := in.Groups()
+	if len(participants) == 1 {
+		groups = [][]*resource.Provider{in.Providers}
+	}
+	plan, err := in.plan(groups)
 	if err != nil {
 		return v1alpha1.Result{}, err
 	}
 	providers := len(in.Providers)
+	if g := plan.Grid(); g != nil { // A bus takes about as much memory as a provider.
+		providers += len(g.Buses)
+	}
 	settings.Auction = tuned(settings.Auction, in.Spec.Clearing)
-	settings.Concurrency = concurrency(settings.Concurrency, providers, len(participants), plan.FirstWindow().Steps())
+	settings.Concurrency = concurrency(settings.Concurrency, providers, len(participants), plan.WindowSteps())
 	result, err := horizon.Run(ctx, plan, participants, settings)
 	if err != nil {
 		return v1alpha1.Result{Rounds: int64(result.Rounds), Exchanges: int64(result.Exchanges)}, in.advise(err)
 	}
 	return status.Publish(plan, in.Providers, result), nil
-}
-
-// Plan is that of the spec, if a result can hold it for so many providers.
-func (in Inputs) Plan() (horizon.Plan, error) {
-	plan, err := Plan(in.Spec)
-	if providers, steps := len(in.Providers), plan.CommittedSteps(); err == nil && providers*steps > maxProviderSteps {
-		err = status.Invalid(
-			"%d providers × %d steps is above the %d that a result can hold: set spec.recedingHorizon.steps to at most %d",
-			providers, steps, maxProviderSteps, maxProviderSteps/providers)
-	}
-	return plan, err
 }
 
 // concurrency lowers the number of trials in flight to what a market of this size can afford.

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/labels"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/lists"
@@ -20,69 +19,43 @@ type Inputs struct {
 	Spec *v1alpha1.MarketRunSpec
 	// Providers are in the order of resource.Compare.
 	Providers []*resource.Provider
+	// Grids and Loads are in the order of their names.
+	Grids []*v1alpha1.Grid
+	Loads []*v1alpha1.Load
 }
 
 // Select picks a run's inputs. With an error that says why the run cannot clear, it still returns those that match.
 func Select(run *v1alpha1.MarketRun, all []resource.Object) (Inputs, error) {
-	in := Inputs{Spec: run.Spec.DeepCopy()}
-	selector, err := ProviderSelector(run)
-	if err != nil {
-		return in, status.Invalid("spec.providers.selector: %v", err)
+	providers := SelectionOf(run, nil)
+	grids, loads := SelectionOf(run, &v1alpha1.Grid{}), SelectionOf(run, &v1alpha1.Load{})
+	in := Inputs{
+		Spec:      run.Spec.DeepCopy(),
+		Providers: resource.Providers(lists.Filter(all, func(o resource.Object) bool { return providers.Matches(o) })),
+		Grids:     selected[*v1alpha1.Grid](grids, all), Loads: selected[*v1alpha1.Load](loads, all),
 	}
-	selected := func(object resource.Object) bool { return matches(run, selector, object) }
-	in.Providers = resource.Providers(lists.Filter(all, selected))
-	return in, cmp.Or(checkCount(run, selector, len(in.Providers)), in.checkSeries())
+	return in, cmp.Or(providers.Err, grids.Err, loads.Err,
+		providers.check(len(in.Providers)), grids.check(len(in.Grids)), loads.check(len(in.Loads)),
+		in.checkLoads(), in.checkSeries())
 }
 
-// Selects reports whether an object is one of a run's inputs.
-func Selects(run *v1alpha1.MarketRun, object metav1.Object) bool {
-	selector, err := ProviderSelector(run)
-	return err == nil && matches(run, selector, object)
-}
-
-// ProviderSelector matches the labels of a run's providers.
-func ProviderSelector(run *v1alpha1.MarketRun) (labels.Selector, error) {
-	return metav1.LabelSelectorAsSelector(cmp.Or(run.Spec.Providers.Selector, &metav1.LabelSelector{}))
-}
-
-func matches(run *v1alpha1.MarketRun, selector labels.Selector, object metav1.Object) bool {
-	return namespaceOf(object) == namespaceOf(run) && selector.Matches(labels.Set(object.GetLabels()))
-}
-
-// namespaceOf is where kubectl puts a manifest, unless told otherwise.
-func namespaceOf(object metav1.Object) string {
-	return cmp.Or(object.GetNamespace(), metav1.NamespaceDefault)
-}
-
-func checkCount(run *v1alpha1.MarketRun, selector labels.Selector, found int) error {
-	where := "in namespace " + namespaceOf(run)
-	if !selector.Empty() {
-		where = "with labels " + selector.String() + " " + where
+func selected[T resource.Object](s Selection, all []resource.Object) (found []T) {
+	for _, object := range all {
+		if typed, ok := object.(T); ok && s.Matches(object) {
+			found = append(found, typed)
+		}
 	}
-	switch expected := int(run.Spec.Providers.Expected); {
-	case found > v1alpha1.MaxProviders:
-		return status.Invalid("found %d providers %s, and a run takes at most %d: narrow spec.providers.selector",
-			found, where, v1alpha1.MaxProviders)
-	case found < expected:
-		return status.Missing("found %d of %d providers %s: add the other %d, or lower spec.providers.expected",
-			found, expected, where, expected-found)
-	case found == 0:
-		return status.Missing("found no Generator or Battery %s: add one, or change spec.providers.selector", where)
-	case found > expected && expected > 0:
-		return status.Missing("found %d providers %s, not %d: narrow spec.providers.selector, "+
-			"or raise spec.providers.expected", found, where, expected)
-	}
-	return nil
+	slices.SortFunc(found, func(a, b T) int { return cmp.Compare(a.GetName(), b.GetName()) })
+	return found
 }
 
 // checkSeries refuses a short series now, and not when a long run comes to its end.
 func (in Inputs) checkSeries() error {
-	steps := len(in.Spec.NetLoad.MeanMW)
+	steps, setBy := in.steps()
 	for _, p := range in.Providers {
 		for field, n := range resource.SeriesLengths(p.Object) {
 			if n > 0 && n < steps && p.Service == nil {
-				return status.Invalid("%s: spec.%s has %s, and the run's spec.netLoad.meanMW has %d: "+
-					"give one for each step", p.ID, field, status.Count(n, "value"), steps)
+				return status.Invalid("%s: spec.%s has %s, and %s has %d: give one for each step",
+					p.ID, field, status.Count(n, "value"), setBy, steps)
 			}
 		}
 	}
@@ -94,12 +67,18 @@ func (in Inputs) checkSeries() error {
 func (in Inputs) Digest() string {
 	run := &v1alpha1.MarketRun{Spec: *in.Spec}
 	run.Spec.Suspend, run.Spec.Clearing.ProviderTimeout = false, metav1.Duration{}
-	providers := make([]string, len(in.Providers))
+	objects := make([]string, len(in.Providers))
 	for i, p := range in.Providers {
-		providers[i] = p.Digest()
+		objects[i] = p.Digest()
 	}
-	slices.Sort(providers)
-	return resource.Digest(resource.ComparableSpec(run), providers)
+	for _, g := range in.Grids {
+		objects = append(objects, resource.Digest(v1alpha1.GridKind, g.Name, resource.ComparableSpec(g)))
+	}
+	for _, l := range in.Loads {
+		objects = append(objects, resource.Digest(v1alpha1.LoadKind, l.Name, resource.ComparableSpec(l)))
+	}
+	slices.Sort(objects)
+	return resource.Digest(resource.ComparableSpec(run), objects)
 }
 
 // Groups splits the providers as their pods do: first those alone, then the pools by name.

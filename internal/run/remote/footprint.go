@@ -5,14 +5,15 @@ import (
 	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/internal/rpc/client"
 	"github.com/walras-dev/walras/internal/run/market"
+	"github.com/walras-dev/walras/solver/auction"
 )
 
 // footprint bounds the memory of a job, in bytes.
 type footprint struct {
 	// held lasts as long as the job, and window is added for each that is being cleared.
 	held, window int64
-	// bidsAtOnce is the auction's setting that window counts on.
-	bidsAtOnce int
+	// auction has the settings that window counts on.
+	auction auction.Settings
 }
 
 // sizes are what a footprint depends on.
@@ -23,24 +24,30 @@ type sizes struct {
 	windowSteps, steps   int64
 	receding, newton     bool
 	study, studyOfWindow bool
+
+	grid market.GridSize
+	// groupBuses sums the buses that each group is at. No group joins steps at more than mostJoining.
+	groupBuses, mostJoining int64
 }
 
 const (
 	numberBytes = 8
 	// Bids are asked for side by side as long as their slopes, even if dense, take no more than bidsBytes.
 	bidsBytes, leastBids = 16 << 20, 8
+	// mostSystemBytes is what the command allows too.
+	mostSystemBytes = 1 << 30
 )
 
-func measure(in market.Inputs) (footprint, error) {
+func measure(in market.Inputs, budgetBytes int64) (footprint, error) {
 	plan, err := in.Plan()
 	if err != nil {
 		return footprint{}, err
 	}
 	s := sizes{
 		providers: int64(len(in.Providers)), groups: int64(len(in.Groups())),
-		windowSteps: int64(plan.FirstWindow().Steps()), steps: int64(plan.CommittedSteps()),
+		windowSteps: int64(plan.WindowSteps()), steps: int64(plan.CommittedSteps()),
 		receding: plan.Receding != nil, newton: in.Spec.Clearing.Method != v1alpha1.MethodSubgradient,
-		study: plan.Trials > 0, studyOfWindow: plan.Trials > 0 && plan.Receding == nil,
+		study: plan.Trials > 0, studyOfWindow: plan.Trials > 0 && plan.Receding == nil, grid: in.GridSize(),
 	}
 	for _, p := range in.Providers {
 		if p.Service != nil {
@@ -53,7 +60,19 @@ func measure(in market.Inputs) (footprint, error) {
 			s.specNumbers += int64(n)
 		}
 	}
-	return footprint{s.heldBytes(), s.windowBytes(), int(s.bidsAtOnce())}, nil
+	for _, l := range in.Loads {
+		s.specNumbers += int64(len(l.Spec.MeanMW) + len(l.Spec.StdDevMW) + len(l.Spec.ActualMW))
+	}
+	for _, group := range in.Groups() {
+		buses, joining := in.BusesOf(group)
+		s.groupBuses, s.mostJoining = s.groupBuses+max(1, buses), max(s.mostJoining, joining)
+	}
+	// How many limits bind is not known beforehand. A grid gets a share of the budget, and fails if it needs more.
+	systemBytes := int64(min(s.grid.SystemBytes(s.windowSteps), float64(budgetBytes/4), mostSystemBytes))
+	return footprint{
+		s.heldBytes(), s.windowBytes() + systemBytes,
+		auction.Settings{BidsAtOnce: int(s.bidsAtOnce()), SystemBytes: systemBytes},
+	}, nil
 }
 
 // slopeBytes is a dense slope: a triangle with two rows for each step.
@@ -64,7 +83,10 @@ func (s sizes) slopeBytes() int64 {
 	return numberBytes * s.windowSteps * (2*s.windowSteps + 1)
 }
 
-func (s sizes) bidsAtOnce() int64 { return max(leastBids, bidsBytes/max(1, s.slopeBytes())) }
+// bidBytes is the slopes of the group that has the most.
+func (s sizes) bidBytes() int64 { return s.slopeBytes() * max(1, s.mostJoining) }
+
+func (s sizes) bidsAtOnce() int64 { return max(leastBids, bidsBytes/max(1, s.bidBytes())) }
 
 // stepBytes is one step of every provider's dispatch: three numbers, and two more for a battery.
 func (s sizes) stepBytes() int64 { return numberBytes * (3*s.providers + 2*s.batteries) }
@@ -72,6 +94,7 @@ func (s sizes) stepBytes() int64 { return numberBytes * (3*s.providers + 2*s.bat
 func (s sizes) heldBytes() int64 {
 	const (
 		providerBytes, connectionBytes = 4 << 10, 128 << 10
+		placeBytes                     = 1 << 10  // of a bus or a branch, with its part of the grid's factor
 		marketSeries                   = 24       // of the spec and the result, and their rounded copies
 		storingBytes                   = 16 << 20 // at most, to write or read one record, or one part of the result
 		// A violation takes this much in a trial, and again once it is counted. A provider is taken to have one a step.
@@ -79,9 +102,11 @@ func (s sizes) heldBytes() int64 {
 		// A study counts three limits, and twice trialsInFlight may wait for their turn to be counted.
 		studyCutBytes, profitBytes = cutBytes * (4 + 2*trialsInFlight), 20 << 10
 	)
-	inputs := providerBytes*s.providers + numberBytes*s.specNumbers + connectionBytes*s.groups
-	result := s.steps * (s.stepBytes() + numberBytes*marketSeries)
-	cuts := s.steps * (s.providers + 6*s.bidders) // A bidder may claim all seven.
+	branches := s.grid.Lines + s.grid.Links
+	inputs := providerBytes*(s.providers+s.grid.Loads) + placeBytes*(s.grid.Buses+branches) +
+		numberBytes*s.specNumbers + connectionBytes*s.groups
+	result := s.steps*(s.stepBytes()+numberBytes*marketSeries) + s.grid.ResultBytes(s.steps)
+	cuts := s.steps * (s.providers + branches + 6*s.bidders) // A bidder may claim all seven.
 	switch {
 	case s.study:
 		result += studyCutBytes*cuts + min(profitBytes*s.providers, 64<<20)
@@ -101,9 +126,9 @@ func (s sizes) windowBytes() int64 {
 		// A study of one window settles a batch of trials at once.
 		batchTrials, batchValues, deliveryBytes, outputBytes = 64, 1 << 18, 512, 64
 	)
-	slope := s.slopeBytes()
-	bytes := 2*slope + min(s.groups-s.bidders, s.bidsAtOnce())*bidCopies*slope + // The first are the sum and its factor.
-		s.groups*vectorsByGroup*numberBytes*2*s.windowSteps +
+	slope := s.slopeBytes() // The market holds the sum of them, and its factor.
+	bytes := 2*slope + min(s.groups-s.bidders, s.bidsAtOnce())*bidCopies*s.bidBytes() +
+		s.groupBuses*vectorsByGroup*numberBytes*2*s.windowSteps + s.grid.WindowBytes(s.windowSteps) +
 		dispatchCopies*s.windowSteps*s.stepBytes() + 2*deliveryBytes*s.providers
 	if s.bidders > 0 {
 		bytes += client.BigReplyBytes +

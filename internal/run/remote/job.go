@@ -81,7 +81,7 @@ type Job struct {
 // Begin starts a job, which does nothing until it is given a Route. End it with Pause or Abandon, even once it is done.
 // It fails with ErrNoMemory while other jobs leave no room for it.
 func (r *Runner) Begin(task Task) (*Job, error) {
-	f, err := measure(task.Inputs)
+	f, err := measure(task.Inputs, r.limit.BudgetBytes())
 	if err != nil {
 		return nil, err
 	}
@@ -181,7 +181,7 @@ func (j *Job) run(ctx context.Context) {
 	checkpoints := checkpointer{Checkpoint: j.task.Checkpoint, log: j.task.Log, pace: newPace(started)}
 	progress := newPace(started)
 	result, err := j.task.Clear(ctx, participants, horizon.Settings{
-		Auction:       auction.Settings{BidsAtOnce: j.footprint.bidsAtOnce},
+		Auction:       j.footprint.auction,
 		Concurrency:   trialsInFlight,
 		Attempt:       j.persist,
 		ResumeRecords: checkpoints.records(ctx),

@@ -44,8 +44,12 @@ func NewRunner(windows int, limit memlimit.Limit, observe func(string, time.Dura
 
 // Check refuses inputs that could never fit, and names the limit that they need.
 func (r *Runner) Check(in market.Inputs) error {
-	f, err := measure(in)
+	f, err := measure(in, r.limit.BudgetBytes())
 	if needed := f.held + f.window; err == nil && needed > r.limit.BudgetBytes() {
+		for larger := r.limit; needed > larger.BudgetBytes(); needed = f.held + f.window {
+			larger = memlimit.For(needed) // A grid's share grows with the limit.
+			f, _ = measure(in, larger.BudgetBytes())
+		}
 		return status.TooBig("this run needs a memory limit of %s, and the operator has %s: "+
 			"raise operator.resources.limits.memory, or run fewer steps or providers at once", memlimit.For(needed), r.limit)
 	}

@@ -29,9 +29,10 @@ func TooBig(format string, args ...any) error {
 }
 
 var remedies = map[auction.Product]string{
-	auction.Supply: "add capacity or set spec.priceLimits.energyCap",
-	auction.Demand: "lower minimum outputs, loosen ramps or set spec.priceLimits.energyFloor",
-	auction.Cover:  "add flexible capacity, loosen riskBounds or set spec.priceLimits.stdDevCap",
+	auction.Supply:   "add capacity or set spec.priceLimits.energyCap",
+	auction.Demand:   "lower minimum outputs, loosen ramps or set spec.priceLimits.energyFloor",
+	auction.Cover:    "add flexible capacity, loosen riskBounds or set spec.priceLimits.stdDevCap",
+	auction.Transfer: "raise its capacity, loosen the Grid's riskBounds or set spec.priceLimits.overloadCap",
 }
 
 // Explain returns the reason for Stalled, and a message that says what went wrong, where, and what to do.
@@ -42,6 +43,9 @@ func Explain(err error) (reason, message string) {
 	}
 	if e, ok := errors.AsType[*auction.InfeasibleError](err); ok {
 		message = fmt.Sprintf("%v: %s", err, remedies[e.Lacks])
+		if e.At != nil && len(e.At.Full) > 0 && e.Lacks != auction.Transfer {
+			message += "; or raise the capacity of what is full, or set spec.priceLimits.overloadCap"
+		}
 		if e.Steps > 1 {
 			message += fmt.Sprintf(" (%d steps do not balance)", e.Steps)
 		}
@@ -52,6 +56,11 @@ func Explain(err error) (reason, message string) {
 			return v1alpha1.ReasonInfeasible, err.Error()
 		}
 		return v1alpha1.ReasonInvalidSpec, err.Error()
+	}
+	if _, ok := errors.AsType[*auction.TooLargeError](err); ok {
+		return v1alpha1.ReasonInsufficientMemory,
+			err.Error() + ": clear it in shorter windows, with spec.recedingHorizon.windowSteps. " +
+				"The operator allows about a seventh of its memory limit, up to 1024 MiB"
 	}
 	if _, ok := errors.AsType[*auction.NotConvergedError](err); ok {
 		return v1alpha1.ReasonNotConverged, err.Error()

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
@@ -97,7 +98,7 @@ func choosePrecision(plan horizon.Plan, providers providersByID, raw horizon.Res
 			costly := slices.DeleteFunc(slices.Concat(account.MeanMW, account.ChargeMW), own[i].mw.dropsOnlyNoise)
 			own[i].costlyMW = own[i].mw.within(costly, costlyErrorMW)
 		}
-		if roundingImbalanceMW(raw.Accounts, own) <= min(allowedMW/4, imbalanceShare*sizeMW) {
+		if roundingImbalanceMW(raw.Accounts, own, max(1, len(raw.Buses))) <= min(allowedMW/4, imbalanceShare*sizeMW) {
 			return market, own
 		}
 	}
@@ -130,20 +131,23 @@ func marketSizeMW(providers providersByID, raw horizon.Result) float64 {
 	return cmp.Or(size, 1)
 }
 
-// roundingImbalanceMW is the most that rounding adds to, or takes from, the supply of any step.
-func roundingImbalanceMW(accounts []horizon.Account, own []precision) float64 {
-	if len(accounts) == 0 {
-		return 0
-	}
-	steps := len(accounts[0].MeanMW)
-	mean, stdDev := make([]float64, steps), make([]float64, steps)
-	for i, a := range accounts {
-		for k := range steps {
-			mean[k] += own[i].roundCostlyAt(k, a.MeanMW[k]) - a.MeanMW[k]
-			stdDev[k] += own[i].stdDev.round(a.StdDevMW[k]) - a.StdDevMW[k]
+// roundingImbalanceMW is the most that rounding adds to, or takes from, the supply of any step. On a grid it also
+// moves the flows, by about the root of the squares at each bus.
+func roundingImbalanceMW(accounts []horizon.Account, own []precision, buses int) (mostMW float64) {
+	mean, stdDev := make([]float64, buses), make([]float64, buses)
+	for k := 0; len(accounts) > 0 && k < len(accounts[0].MeanMW); k++ {
+		clear(mean)
+		clear(stdDev)
+		for i := range accounts {
+			a := &accounts[i]
+			mean[a.Bus] += own[i].roundCostlyAt(k, a.MeanMW[k]) - a.MeanMW[k]
+			stdDev[a.Bus] += own[i].stdDev.round(a.StdDevMW[k]) - a.StdDevMW[k]
+		}
+		for _, mw := range [][]float64{mean, stdDev} {
+			mostMW = max(mostMW, math.Abs(floats.Sum(mw)), floats.Norm(mw, 2))
 		}
 	}
-	return peak(mean, stdDev)
+	return mostMW
 }
 
 // leverage returns the most by which a provider's limits multiply an error in its amounts, and in its σ.

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/grid"
 	"github.com/walras-dev/walras/solver/horizon"
 	"github.com/walras-dev/walras/solver/risk"
 )
@@ -38,7 +40,7 @@ func Publish(plan horizon.Plan, selected []*resource.Provider, raw horizon.Resul
 		UnservedMW:        unlessZero(market.mw.roundAll(raw.UnservedMW)),
 		SurplusMW:         unlessZero(market.mw.roundAll(raw.SurplusMW)),
 		UncoveredStdDevMW: unlessZero(market.mw.roundAll(raw.UncoveredStdDevMW)),
-		Violations:        violations(raw.Violations, providers),
+		Violations:        violations(raw.Violations, providers, plan.Grid()),
 		MonteCarlo:        study(raw.Study, market),
 		Warnings:          warnings(plan, providers, raw),
 	}
@@ -47,10 +49,16 @@ func Publish(plan horizon.Plan, selected []*resource.Provider, raw horizon.Resul
 		result.ActualCost = new(market.money.round(raw.ActualCost))
 	}
 	keepWholeLoads(result.UnservedMW, result.NetLoad, market.mw)
-	payment := 0.0
+	g, payment := plan.Grid(), 0.0
+	if g != nil {
+		addGrid(&result, g, raw, market)
+	}
 	for i, account := range raw.Accounts {
 		d := dispatch(account, own[i])
 		addActualMoney(&d, plan, account, own[i].money, raw.Caveats.Untotalled)
+		if g != nil {
+			d.Bus = g.Buses[account.Bus]
+		}
 		result.Dispatch = append(result.Dispatch, d)
 		payment += d.Revenue
 		raw.Accounts[i] = horizon.Account{}
@@ -98,11 +106,22 @@ func addActualMoney(d *v1alpha1.Dispatch, plan horizon.Plan, a horizon.Account, 
 	}
 }
 
-func violations(raw []horizon.Violation, providers providersByID) []v1alpha1.Violation {
-	slices.SortStableFunc(raw, func(a, b horizon.Violation) int { return resource.Compare(a.Provider, b.Provider) })
+// violations lists those of providers, and then those of branches.
+func violations(raw []horizon.Violation, providers providersByID, g *grid.Grid) []v1alpha1.Violation {
+	ofProviders := len(lists.Filter(raw, func(v horizon.Violation) bool { return v.Limit != auction.Overload }))
+	slices.SortStableFunc(raw[:ofProviders], func(a, b horizon.Violation) int {
+		return resource.Compare(a.Provider, b.Provider)
+	})
+	overloadBounds := map[string]float64{}
+	for i := 0; ofProviders < len(raw) && i < len(g.Branches); i++ {
+		overloadBounds[g.Branches[i].Name] = g.Branches[i].RiskBound
+	}
 	var list []v1alpha1.Violation
 	for _, v := range raw {
-		name, bound := describe(v.Limit, providers[v.Provider].RiskBounds)
+		name, bound := "Overload", overloadBounds[v.Provider.Name]
+		if v.Limit != auction.Overload {
+			name, bound = describe(v.Limit, providers[v.Provider].RiskBounds)
+		}
 		list = append(list, v1alpha1.Violation{
 			Kind: v.Provider.Kind, Name: v.Provider.Name, Limit: name, Bound: cmp.Or(bound, 1),
 			WorstStepRate: roundStatistic(v.WorstStepRate), MeanStepRate: roundStatistic(v.MeanStepRate),

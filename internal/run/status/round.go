@@ -58,8 +58,10 @@ func (d decimals) roundUnlessGiven(series, given []float64) []float64 {
 }
 
 // roundStatistic keeps six significant digits, so that no rare event becomes 0.
-func roundStatistic(x float64) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
+func roundStatistic(x float64) float64 { return significant(x, 6) }
+
+func significant(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
 	return withoutSign(x)
 }
 

@@ -15,6 +15,7 @@ import (
 // Reasons of a Warning, beside those in package v1alpha1.
 const (
 	warningNotRedispatched = "NotRedispatched"
+	warningNoSupply        = "NoSupply"
 	warningTotalsMissing   = "TotalsMissing"
 )
 
@@ -30,6 +31,7 @@ func warnings(plan horizon.Plan, providers providersByID, raw horizon.Result) []
 		{Reason: v1alpha1.WarningRampEased, Message: rampEased(plan, plants)},
 		{Reason: v1alpha1.WarningNoRoomBelow, Message: noRoomBelow(plan, plants, raw.StdDevMW)},
 		{Reason: v1alpha1.WarningShedBeyondLoad, Message: shedBeyondLoad(plan, caveats)},
+		{Reason: warningNoSupply, Message: noSupply(plan, caveats.CutOff)},
 		{Reason: v1alpha1.WarningAtPriceLimit, Message: atPriceLimit(plan, caveats)},
 		{Reason: warningNotRedispatched, Message: notRedispatched(plan, caveats.NotRedispatched)},
 		{Reason: warningTotalsMissing, Message: totalsMissing(plan, caveats)},
@@ -119,6 +121,9 @@ func atPriceLimit(plan horizon.Plan, caveats horizon.Caveats) string {
 	if planned.UncoveredMWh > 0 {
 		remedies = append(remedies, "add flexible capacity or raise stdDevCap")
 	}
+	if planned.OverloadMWh+again.OverloadMWh > 0 {
+		remedies = append(remedies, "strengthen the grid or raise overloadCap")
+	}
 	return strings.Join(sentences, " ") + " To avoid that, " + strings.Join(remedies, "; ") + "."
 }
 
@@ -132,7 +137,8 @@ func describeTrades(plan horizon.Plan, trades horizon.Trades) string {
 	add(trades.UnservedMWh, "unserved")
 	add(trades.SurplusMWh, "of surplus")
 	add(trades.UncoveredMWh, "of standard deviation uncovered")
-	text := firstFew(amounts, len(amounts))
+	add(trades.OverloadMWh, "of overload")
+	text := joined(amounts)
 	if plan.Receding != nil && plan.Trials > 0 {
 		return fmt.Sprintf("a mean of %s in a trial, first in step %d", text, trades.FirstStep)
 	}
@@ -153,6 +159,9 @@ func notRedispatched(plan horizon.Plan, when horizon.Incidence) string {
 	remedy := "Set all three spec.priceLimits, so that a load which cannot be met in full is met in part."
 	if limits := plan.Limits; limits.EnergyCap != nil && limits.EnergyFloor != nil && limits.StdDevCap != nil {
 		remedy = "Raise spec.clearing.maxRounds or toleranceMW."
+		if plan.Grid() != nil && limits.OverloadCap == nil {
+			remedy = "Set spec.priceLimits.overloadCap, so that a branch may be overloaded at a price."
+		}
 	}
 	return fmt.Sprintf("Redispatch found no solution %s, so the first deliveries stand there. %s",
 		inSteps(when, ofAllTrials(plan)), remedy)
@@ -177,6 +186,10 @@ func firstFew(items []string, total int) string {
 	if rest := total - len(items); rest > 0 {
 		items = append(items, fmt.Sprintf("%d more", rest))
 	}
+	return joined(items)
+}
+
+func joined(items []string) string {
 	if last := len(items) - 1; last > 0 {
 		return strings.Join(items[:last], ", ") + " and " + items[last]
 	}

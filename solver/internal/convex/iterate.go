@@ -10,12 +10,8 @@ import (
 	"github.com/walras-dev/walras/solver/internal/ipm"
 )
 
-const (
-	// slackFloor, times the provider's size, is added to each slack where it divides: any less is rounding error.
-	slackFloor = 1e-12
-	// roundoff, times the numbers that cancel in a residual, is the part of it that no step can remove.
-	roundoff = 4e-15
-)
+// slackFloor, times the provider's size, is added to each slack where it divides: any less is rounding error.
+const slackFloor = 1e-12
 
 // iterate is a provider's point in a primal-dual interior-point method, which follows the path
 //
@@ -83,7 +79,7 @@ func (it *iterate) linearize(prices []float64) {
 	excess, weights = excess[:n], weights[:n]
 	for i, s := range it.s {
 		complementarity += s * z[i]
-		if off := math.Abs(excess[i]+s) - floor - roundoff*s; off > 0 {
+		if off := math.Abs(excess[i]+s) - floor - ipm.Roundoff*s; off > 0 {
 			dual += off * z[i]
 		}
 		if excess[i] > primal {
@@ -93,7 +89,7 @@ func (it *iterate) linearize(prices []float64) {
 		weights[i] = z[i] * inverse[i]
 		relative[i] = -1
 	}
-	noise := roundoff * it.Opening.HighOffer
+	noise := ipm.Roundoff * it.Opening.HighOffer
 	if t := it.tie; t != nil {
 		floats.Add(weights, t.held)
 		it.Factor(it.x, weights, max(noise/it.sizeMW, t.damping), t.flat)

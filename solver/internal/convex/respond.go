@@ -12,8 +12,6 @@ import (
 )
 
 const (
-	// Limits are eased as if a breach could be bought at this many times the prices in play.
-	easingPrice = 100
 	// A best response is exact once its gap is this share of the money at stake.
 	responseTolerance = 1e-12
 	maxOwnSteps       = 80
@@ -21,7 +19,7 @@ const (
 
 // begin puts the iterate far inside its limits, with the same s·z, at least barrier, for each.
 func (it *iterate) begin(sizeMW, priceScale, barrier float64) {
-	it.sizeMW, it.easing, it.needsBarrier = sizeMW, 1/(easingPrice*priceScale), false
+	it.sizeMW, it.easing, it.needsBarrier = sizeMW, 1/(ipm.EasingPrice*priceScale), false
 	barrier = max(it.weight*barrier, sizeMW*priceScale/2)
 	it.Guess(it.x)
 	clear(it.s)
@@ -82,6 +80,13 @@ func (it *iterate) respond(prices []float64, itemize bool, r *auction.Response) 
 
 // Respond returns the sum of n providers' best responses to each price vector.
 func Respond(ctx context.Context, w auction.Window, n int, build Builder, q auction.Query) ([]auction.Response, error) {
+	if len(w.Buses) > 0 {
+		b, err := newBuses(w, n)
+		if err != nil {
+			return nil, err
+		}
+		return b.respond(ctx, build, q)
+	}
 	parts, err := inShards(w, n, func(w *Window, first, end int) ([]auction.Response, error) {
 		responses, prices := make([]auction.Response, len(q.Prices)), make([][]float64, len(q.Prices))
 		for j, given := range q.Prices {

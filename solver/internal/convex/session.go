@@ -49,8 +49,27 @@ type work func(*shard, *iterate)
 
 // Open begins the bidding of n providers.
 func Open(w auction.Window, n int, build Builder) (auction.Session, auction.Opening, error) {
+	if len(w.Buses) > 0 {
+		b, err := newBuses(w, n)
+		if err != nil {
+			return nil, auction.Opening{}, err
+		}
+		return b.open(build)
+	}
+	s, opening, err := open(w, n, build, auction.NewSlope(w.Steps()))
+	if err != nil {
+		return nil, opening, err
+	}
+	return s, opening, nil
+}
+
+// open begins that of providers at one bus, whose bids will have the given memory for their slope.
+func open(w auction.Window, n int, build Builder, slope auction.Slope) (*session, auction.Opening, error) {
 	shards, err := inShards(w, n, func(w *Window, first, end int) (*shard, error) {
-		t := &shard{window: w, bid: auction.Bid{Slope: auction.NewSlope(w.Steps())}}
+		t := &shard{window: w, bid: auction.Bid{Slope: slope}}
+		if first > 0 {
+			t.bid.Slope = auction.NewSlope(w.Steps())
+		}
 		ipm.Alloc(w.Layout.Len(), &t.bid.SupplyMW, &t.bid.OffsetMW, &t.prediction.OffsetMW, &t.prediction.ByBarrier)
 		for i := first; i < end; i++ {
 			p, err := build(i, w)
@@ -65,13 +84,18 @@ func Open(w auction.Window, n int, build Builder) (auction.Session, auction.Open
 	if err != nil {
 		return nil, auction.Opening{}, err
 	}
-	s, opening := &session{window: shards[0].window, shards: shards}, auction.Opening{BreaksTies: true}
+	s := &session{window: shards[0].window, shards: shards}
 	ipm.Alloc(s.window.Layout.Len(), &s.priceStep, &s.correction)
+	return s, joinOpenings(w, shards), nil
+}
+
+func joinOpenings(w auction.Window, shards []*shard) auction.Opening {
+	opening := auction.Opening{BreaksTies: true}
 	for _, t := range shards {
 		opening.Add(t.opening)
 	}
-	opening.Quick = n*w.Steps() <= quickWork
-	return s, opening, nil
+	opening.Quick = opening.Providers*w.Steps() <= quickWork
+	return opening
 }
 
 // SessionBytes bounds the memory of a session, given the variables and limits that all its programs have for each step.

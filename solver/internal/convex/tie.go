@@ -11,14 +11,8 @@ import (
 )
 
 // A search within an optimal set is a linear program in the provider's own variables, with some limits taken out.
-// What must not move is held by a proximal term, and what nothing limits is damped by one.
-const (
-	// stiffness and softness are the weights of those terms, in prices for each size of the provider.
-	stiffness = 1e14
-	softness  = 1e-11
-	// A limit is taken out by moving it this many sizes away.
-	outOfReach = 1e20
-)
+// A limit is taken out by moving it this many sizes away.
+const outOfReach = 1e20
 
 type tie struct {
 	cost    []float64 // linear
@@ -71,7 +65,7 @@ func (it *iterate) free(i int) bool {
 func (it *iterate) hasChoice() bool {
 	weights, dx := it.scratch()
 	for i := range weights {
-		if weights[i] = stiffness; it.free(i) {
+		if weights[i] = ipm.Stiffness; it.free(i) {
 			weights[i] = 1
 		}
 	}
@@ -79,14 +73,14 @@ func (it *iterate) hasChoice() bool {
 	for j := range dx {
 		dx[j] = 1 + float64(random.Uint64()>>11)/(1<<53)
 	}
-	it.Factor(it.x, weights, 0, it.flat(stiffness))
+	it.Factor(it.x, weights, 0, it.flat(ipm.Stiffness))
 	it.Solve(dx)
 	return ipm.MaxAbs(dx) > 1e-5
 }
 
 // amongDispatches returns an iterate at the same point, which keeps to that set.
 func (it *iterate) amongDispatches(start auction.Start) *iterate {
-	hold := stiffness * start.PriceScale / it.sizeMW
+	hold := ipm.Stiffness * start.PriceScale / it.sizeMW
 	next, p := it.tied(start, it.sizeMW, it.weight, hold)
 	copy(next.x, it.x)
 	rows, _ := it.scratch()
@@ -119,7 +113,7 @@ func (it *iterate) amongPrices(start auction.Start) *iterate {
 		it.costGradient(floats.AddTo(end, it.x, it.correction.x), p.cost)
 		scale = max(scale, ipm.MaxAbs(p.cost), ipm.MaxAbs(start.Prices))
 	}
-	next.easing, p.damping = 1/(easingPrice*scale), softness*start.PriceScale/start.SizeMW
+	next.easing, p.damping = 1/(ipm.EasingPrice*scale), ipm.Softness*start.PriceScale/start.SizeMW
 	for i, z := range multipliers {
 		if it.role(i) == ipm.Active {
 			multipliers[i], next.s[i], next.Bounds[i] = 0, start.Barrier/ipm.Clamp(z, start.PriceScale/2, 10*scale), 0

@@ -9,6 +9,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+const (
+	// EasingPrice eases limits, as if a breach could be bought at this many times the prices in play.
+	EasingPrice = 100
+	// In a search within an optimal set, one proximal term holds what must not move, and another damps what nothing
+	// limits. These are their weights, in prices for each size of the bidder.
+	Stiffness, Softness = 1e14, 1e-11
+	// Roundoff is the share of the numbers that cancel in a residual which no step can remove.
+	Roundoff = 4e-15
+)
+
 // ErrNotFinite stops a search whose numbers have broken down.
 var ErrNotFinite = errors.New("a bid is not finite")
 

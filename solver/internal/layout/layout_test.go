@@ -9,8 +9,8 @@ import (
 func TestEachIndexIsWhereThePublicOrderPutsIt(t *testing.T) {
 	l, energy, stdDev := New(3), []float64{1, 2, 3}, []float64{10, 20, 30}
 	vector := l.Join(energy, stdDev)
-	if !slices.Equal(vector, []float64{1, 2, 3, 10, 20, 30}) || l.Len() != 6 || Of(vector) != l {
-		t.Fatalf("got %v, with the layout %v", vector, Of(vector))
+	if !slices.Equal(vector, []float64{1, 2, 3, 10, 20, 30}) || l.Len() != 6 {
+		t.Fatalf("got %v", vector)
 	}
 	for k := range 3 {
 		m, s := l.Energy(k), l.StdDev(k)

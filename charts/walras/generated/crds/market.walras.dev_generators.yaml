@@ -65,7 +65,7 @@ spec:
               availableMW:
                 description: |-
                   availableMW caps the output in each step, for wind, sun or an outage.
-                  It must be at least as long as the run's spec.netLoad.meanMW. Absent: capacityMW.
+                  It needs a value for each step of the run. Absent: capacityMW.
                 items:
                   maximum: 1000000000
                   minimum: 0
@@ -74,6 +74,12 @@ spec:
                 minItems: 1
                 type: array
                 x-kubernetes-list-type: atomic
+              bus:
+                description: bus is where the plant is connected. A run with a grid
+                  needs it, and one without ignores it.
+                maxLength: 253
+                pattern: ^[^\x00-\x1f\x7f]+$
+                x-kubernetes-int-or-string: true
               capacityMW:
                 description: capacityMW is the greatest output. Required, unless provider.service
                   is set.
@@ -88,7 +94,7 @@ spec:
                   adderPerMWh:
                     description: |-
                       adderPerMWh is a price for each step that is added to the curve, for fuel, carbon or an import.
-                      It must be at least as long as the run's spec.netLoad.meanMW. Absent: 0.
+                      It needs a value for each step of the run. Absent: 0.
                     items:
                       maximum: 1000000000000000
                       minimum: -1000000000000000
@@ -283,7 +289,7 @@ spec:
               requiredMW:
                 description: |-
                   requiredMW is a further minimum output for each step, for run-of-river or a plant that must supply heat.
-                  availableMW and capacityMW override it. It must be at least as long as the run's spec.netLoad.meanMW.
+                  availableMW and capacityMW override it. It needs a value for each step of the run.
                 items:
                   maximum: 1000000000
                   minimum: -1000000000

@@ -124,6 +124,141 @@ spec:
                     minimum: 0
                     type: number
                 type: object
+              grid:
+                description: grid chooses the Grids that the market is cleared on,
+                  from the run's namespace. Without it, there is one bus.
+                properties:
+                  expected:
+                    description: expected makes the run wait until exactly this many
+                      Grids match. Without it, the run takes those that it finds.
+                    format: int32
+                    maximum: 20000
+                    minimum: 1
+                    type: integer
+                  selector:
+                    description: 'selector matches the labels of Grids. Absent: all
+                      of them.'
+                    properties:
+                      matchExpressions:
+                        description: matchExpressions is a list of label selector
+                          requirements. The requirements are ANDed.
+                        items:
+                          description: |-
+                            A label selector requirement is a selector that contains values, a key, and an operator that
+                            relates the key and values.
+                          properties:
+                            key:
+                              description: key is the label key that the selector
+                                applies to.
+                              type: string
+                            operator:
+                              description: |-
+                                operator represents a key's relationship to a set of values.
+                                Valid operators are In, NotIn, Exists and DoesNotExist.
+                              type: string
+                            values:
+                              description: |-
+                                values is an array of string values. If the operator is In or NotIn,
+                                the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                the values array must be empty. This array is replaced during a strategic
+                                merge patch.
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          required:
+                          - key
+                          - operator
+                          type: object
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      matchLabels:
+                        additionalProperties:
+                          type: string
+                        description: |-
+                          matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                          map is equivalent to an element of matchExpressions, whose key field is "key", the
+                          operator is "In", and the values array contains only "value". The requirements are ANDed.
+                        type: object
+                    type: object
+                    x-kubernetes-map-type: atomic
+                    x-kubernetes-validations:
+                    - message: give at most 64 matchLabels and 64 matchExpressions
+                      rule: (!has(self.matchLabels) || size(self.matchLabels) <= 64)
+                        && (!has(self.matchExpressions) || size(self.matchExpressions)
+                        <= 64)
+                type: object
+              loads:
+                description: loads chooses the Loads to serve, from the run's namespace.
+                  Without it, spec.netLoad is the whole load.
+                properties:
+                  correlation:
+                    description: |-
+                      correlation is that between the errors of any two Loads: 0 if they err independently, and 1 if they err as one.
+                      Required where two or more are uncertain.
+                    maximum: 1
+                    minimum: 0
+                    type: number
+                  expected:
+                    description: expected makes the run wait until exactly this many
+                      Loads match. Without it, the run takes those that it finds.
+                    format: int32
+                    maximum: 20000
+                    minimum: 1
+                    type: integer
+                  selector:
+                    description: 'selector matches the labels of Loads. Absent: all
+                      of them.'
+                    properties:
+                      matchExpressions:
+                        description: matchExpressions is a list of label selector
+                          requirements. The requirements are ANDed.
+                        items:
+                          description: |-
+                            A label selector requirement is a selector that contains values, a key, and an operator that
+                            relates the key and values.
+                          properties:
+                            key:
+                              description: key is the label key that the selector
+                                applies to.
+                              type: string
+                            operator:
+                              description: |-
+                                operator represents a key's relationship to a set of values.
+                                Valid operators are In, NotIn, Exists and DoesNotExist.
+                              type: string
+                            values:
+                              description: |-
+                                values is an array of string values. If the operator is In or NotIn,
+                                the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                the values array must be empty. This array is replaced during a strategic
+                                merge patch.
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          required:
+                          - key
+                          - operator
+                          type: object
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      matchLabels:
+                        additionalProperties:
+                          type: string
+                        description: |-
+                          matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                          map is equivalent to an element of matchExpressions, whose key field is "key", the
+                          operator is "In", and the values array contains only "value". The requirements are ANDed.
+                        type: object
+                    type: object
+                    x-kubernetes-map-type: atomic
+                    x-kubernetes-validations:
+                    - message: give at most 64 matchLabels and 64 matchExpressions
+                      rule: (!has(self.matchLabels) || size(self.matchLabels) <= 64)
+                        && (!has(self.matchExpressions) || size(self.matchExpressions)
+                        <= 64)
+                type: object
               monteCarlo:
                 description: monteCarlo repeats the run against drawn loads, to measure
                   how often each limit is broken and at what cost.
@@ -146,14 +281,15 @@ spec:
                     type: integer
                 type: object
               netLoad:
-                description: netLoad is the forecast of the load, less any supply
-                  that does not bid.
+                description: |-
+                  netLoad is the forecast of the load, less any supply that does not bid.
+                  On a grid it is spread over all buses, by their loadWeight. Required, unless spec.loads is set.
                 properties:
                   distribution:
                     default:
                       type: Gaussian
-                    description: distribution is the shape of the error. Walras scales
-                      it to mean 0 and standard deviation 1.
+                    description: distribution is the shape of the error, for the Loads
+                      too. Walras scales it to mean 0 and standard deviation 1.
                     properties:
                       degreesOfFreedom:
                         description: degreesOfFreedom is the parameter that StudentT
@@ -196,8 +332,9 @@ spec:
                       message: give it with type Empirical, and with no other type
                       rule: has(self.samples) == (self.type == 'Empirical')
                   meanMW:
-                    description: meanMW is the expected net load in each step. Without
-                      recedingHorizon, it has at most 336 steps.
+                    description: |-
+                      meanMW is the expected net load in each step. Without recedingHorizon, it has at most 336 steps.
+                      Required, unless spec.loads is set. It is then one more Load.
                     items:
                       maximum: 1000000000
                       minimum: -1000000000
@@ -224,13 +361,12 @@ spec:
                     minItems: 1
                     type: array
                     x-kubernetes-list-type: atomic
-                required:
-                - meanMW
                 type: object
                 x-kubernetes-validations:
                 - fieldPath: .stdDevMW
                   message: give one value for each step of meanMW
-                  rule: '!has(self.stdDevMW) || size(self.stdDevMW) == size(self.meanMW)'
+                  rule: '!has(self.stdDevMW) || has(self.meanMW) && size(self.stdDevMW)
+                    == size(self.meanMW)'
                 - fieldPath: .stdDevGrowthMW
                   message: 'stdDevMW and stdDevGrowthMW exclude each other: remove
                     one'
@@ -244,7 +380,7 @@ spec:
                   energyCap:
                     description: |-
                       energyCap is the value of lost load, per MWh. Load that would cost more is shed, and shows in unservedMW.
-                      The price can pass this cap only in a step whose whole load is shed.
+                      The price can pass this cap only where a step's whole load is shed, or at a bus that has no load left to shed.
                     maximum: 1000000000000
                     minimum: -1000000000000
                     type: number
@@ -253,6 +389,14 @@ spec:
                       Supply that nobody takes at this price shows in surplusMW.
                     maximum: 1000000000000
                     minimum: -1000000000000
+                    type: number
+                  overloadCap:
+                    description: |-
+                      overloadCap is the price of overloading a line or link, per MW and hour. An overload that is worth more shows in
+                      overloadMW. Without it, the limits of the branches are hard.
+                    exclusiveMinimum: true
+                    maximum: 1000000000000
+                    minimum: 0
                     type: number
                   stdDevCap:
                     description: |-
@@ -340,7 +484,7 @@ spec:
                   actualMW:
                     description: |-
                       actualMW is a measured net load to replay in place of a drawn one. Give one value for each step that is settled.
-                      It cannot be combined with monteCarlo.
+                      It is that of spec.netLoad alone, and cannot be combined with monteCarlo.
                     items:
                       maximum: 1000000000
                       minimum: -1000000000
@@ -352,7 +496,7 @@ spec:
                   redispatch:
                     description: |-
                       redispatch clears a step a second time when the deliveries miss the actual load, so that spare capacity can make up
-                      the difference. Without it, the difference is unserved or surplus. Absent: false.
+                      the difference, or when they overload a branch. Without it, the difference is unserved or surplus. Absent: false.
                     type: boolean
                   seed:
                     default: 1
@@ -412,30 +556,50 @@ spec:
                   suspend stops the operator's work on this run, and keeps the last result.
                   A resumed run continues from its checkpoint. Default: false.
                 type: boolean
-            required:
-            - netLoad
             type: object
             x-kubernetes-validations:
             - fieldPath: .netLoad.meanMW
               message: 'a window has at most 336 steps: shorten the series, or set
                 spec.recedingHorizon'
-              rule: has(self.recedingHorizon) || size(self.netLoad.meanMW) <= 336
+              rule: has(self.recedingHorizon) || !has(self.netLoad) || !has(self.netLoad.meanMW)
+                || size(self.netLoad.meanMW) <= 336
             - fieldPath: .recedingHorizon.steps
               message: must not be above the length of spec.netLoad.meanMW; leave
                 it out to commit the whole series
               rule: '!has(self.recedingHorizon) || !has(self.recedingHorizon.steps)
-                || self.recedingHorizon.steps <= size(self.netLoad.meanMW)'
+                || !has(self.netLoad) || !has(self.netLoad.meanMW) || self.recedingHorizon.steps
+                <= size(self.netLoad.meanMW)'
             - fieldPath: .recedingHorizon.actualMW
               message: 'give one value for each committed step: as many as recedingHorizon.steps
                 or, without it, as spec.netLoad.meanMW has'
               rule: '!has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW)
-                || size(self.recedingHorizon.actualMW) == (has(self.recedingHorizon.steps)
-                ? self.recedingHorizon.steps : size(self.netLoad.meanMW))'
+                || !has(self.netLoad) || !has(self.netLoad.meanMW) || size(self.recedingHorizon.actualMW)
+                == (has(self.recedingHorizon.steps) ? self.recedingHorizon.steps :
+                size(self.netLoad.meanMW))'
             - fieldPath: .monteCarlo
               message: 'monteCarlo draws the load and recedingHorizon.actualMW replays
                 it: remove one'
               reason: FieldValueForbidden
               rule: '!(has(self.monteCarlo) && has(self.recedingHorizon) && has(self.recedingHorizon.actualMW))'
+            - fieldPath: .netLoad.meanMW
+              message: give the expected load in each step, or select Loads with spec.loads
+              reason: FieldValueRequired
+              rule: has(self.loads) || has(self.netLoad) && has(self.netLoad.meanMW)
+            - fieldPath: .netLoad.stdDevGrowthMW
+              message: 'Loads do not walk at random: give stdDevMW in its place, or
+                remove spec.loads'
+              reason: FieldValueForbidden
+              rule: '!has(self.loads) || !has(self.netLoad) || !has(self.netLoad.stdDevGrowthMW)'
+            - fieldPath: .recedingHorizon.actualMW
+              message: 'it replays spec.netLoad.meanMW, which is absent: give each
+                Load its own actualMW'
+              reason: FieldValueForbidden
+              rule: '!has(self.loads) || !has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW)
+                || has(self.netLoad) && has(self.netLoad.meanMW)'
+            - fieldPath: .clearing.method
+              message: 'Subgradient clears one bus alone: use Newton, or remove spec.grid'
+              reason: FieldValueForbidden
+              rule: '!has(self.grid) || self.clearing.method != ''Subgradient'''
           status:
             default: {}
             description: status holds the last result. The Ready condition tells whether
@@ -445,6 +609,126 @@ spec:
                 description: actualCost is the cost of the actual output, plus unserved
                   load at energyCap. Only in a receding horizon.
                 type: number
+              branches:
+                description: branches lists the flows on each line, and then on each
+                  link. Only on a grid.
+                items:
+                  description: BranchResult is what one line or link carries. A flow
+                    is positive from the branch's `from` to its `to`.
+                  properties:
+                    actualMW:
+                      description: actualMW is the flow that the deliveries caused.
+                        Only in a receding horizon.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    contingentMW:
+                      description: contingentMW is the further flow for each standard
+                        deviation by which the whole load passes its forecast.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    meanMW:
+                      description: meanMW is the flow in each step if the forecast
+                        comes true.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    name:
+                      description: name is the branch's name.
+                      type: string
+                    overloadMW:
+                      description: overloadMW is how far the planned flow and its
+                        margin pass the capacity. It is left out if all values are
+                        0.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    price:
+                      description: |-
+                        price is what one more MW of capacity would save in an hour: the shadow price of the branch's limit.
+                        It is left out if all values are 0.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    stdDevMW:
+                      description: stdDevMW is the standard deviation of the flow.
+                        It includes errors that cancel in the whole load.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                  required:
+                  - name
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              buses:
+                description: buses lists the prices at each bus. Only on a grid.
+                items:
+                  description: BusResult is what the market found at one bus.
+                  properties:
+                    name:
+                      description: name is the bus's name.
+                      type: string
+                    prices:
+                      description: prices holds the locational marginal prices of
+                        each step.
+                      properties:
+                        actualEnergy:
+                          description: |-
+                            actualEnergy is the imbalance price, per MWh. It comes from a step's second clearing, and equals prices.energy in a
+                            step that had none. Only with recedingHorizon.redispatch.
+                          items:
+                            type: number
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        energy:
+                          description: energy is the price of mean output, per MWh.
+                          items:
+                            type: number
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        stdDev:
+                          description: stdDev is the price of standard deviation,
+                            per MW and hour.
+                          items:
+                            type: number
+                          type: array
+                          x-kubernetes-list-type: atomic
+                      type: object
+                    surplusMW:
+                      description: surplusMW is the supply that nobody takes at the
+                        bus in each step. It is left out if all values are 0.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    uncoveredStdDevMW:
+                      description: uncoveredStdDevMW is the standard deviation left
+                        uncovered at the bus. It is left out if all values are 0.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    unservedMW:
+                      description: unservedMW is the load left unserved at the bus
+                        in each step. It is left out if all values are 0.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                  required:
+                  - name
+                  - prices
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
               conditions:
                 description: |-
                   conditions holds Ready (the result is current), Reconciling (work is under way), Stalled (work ended without a
@@ -508,6 +792,10 @@ spec:
                 x-kubernetes-list-map-keys:
                 - type
                 x-kubernetes-list-type: map
+              congestionRent:
+                description: congestionRent is what the grid earns by carrying both
+                  products from bus to bus. Only on a grid.
+                type: number
               dispatch:
                 description: dispatch lists what each provider sold and earned.
                 items:
@@ -532,6 +820,9 @@ spec:
                         actualRevenue is the revenue, plus payment for delivering more than meanMW, less payment for delivering less.
                         Only in a receding horizon.
                       type: number
+                    bus:
+                      description: bus is where the provider is paid. Only on a grid.
+                      type: string
                     chargeMW:
                       description: chargeMW is the power that a battery draws in each
                         step. The battery discharges meanMW + chargeMW.
@@ -617,7 +908,7 @@ spec:
                 type: integer
               inputsDigest:
                 description: |-
-                  inputsDigest identifies the run and the providers that the last outcome came from.
+                  inputsDigest identifies the run, providers, Grids and Loads that the last outcome came from.
                   While it stays the same, the operator does not clear the run again, unless a provider failed.
                 type: string
               monteCarlo:
@@ -698,7 +989,8 @@ spec:
                 format: int64
                 type: integer
               prices:
-                description: prices holds the two prices of each step.
+                description: prices holds the two prices of each step. On a grid they
+                  are the means over the buses, weighted by positive load.
                 properties:
                   actualEnergy:
                     description: |-
@@ -733,7 +1025,7 @@ spec:
               storedResult:
                 description: |-
                   storedResult names the ConfigMaps that hold a result above 256 KiB.
-                  The status then lacks the dispatch and the violations. `walras get` prints the whole result.
+                  The status then lacks the dispatch, buses, branches and violations. `walras get` prints the whole result.
                 properties:
                   configMaps:
                     description: configMaps names the parts, in order. They are in
@@ -762,8 +1054,9 @@ spec:
                 type: array
                 x-kubernetes-list-type: atomic
               totalCost:
-                description: totalCost is the providers' expected cost, plus anything
-                  unserved, surplus or uncovered, at its price limit.
+                description: |-
+                  totalCost is the providers' expected cost, plus anything unserved, surplus, uncovered or overloaded, at its price
+                  limit.
                 type: number
               totalPayment:
                 description: totalPayment is the sum of the providers' revenues.
@@ -784,21 +1077,21 @@ spec:
                 x-kubernetes-list-type: atomic
               violations:
                 description: violations lists each limit that the actual load drove
-                  a provider past, and how often.
+                  a provider or a branch past, and how often.
                 items:
-                  description: Violation tells how often one provider was driven past
-                    one limit.
+                  description: Violation tells how often one provider or branch was
+                    driven past one limit.
                   properties:
                     bound:
-                      description: bound is the chance that the provider's riskBounds
-                        allow in each step. 1 is no bound.
+                      description: bound is the chance that its riskBounds allow in
+                        each step. 1 is no bound.
                       type: number
                     kind:
-                      description: kind is Generator or Battery.
+                      description: kind is Generator, Battery, Line or Link.
                       type: string
                     limit:
                       description: limit is Capacity, Minimum, Discharge, Charge,
-                        Empty, Full or Ramp.
+                        Empty, Full, Ramp or Overload.
                       type: string
                     meanStepRate:
                       description: |-
@@ -806,7 +1099,7 @@ spec:
                         In a single run, compare it with the bound: the other two rates are then 0 or 1.
                       type: number
                     name:
-                      description: name is the provider's name.
+                      description: name is that of the provider or branch.
                       type: string
                     trialRate:
                       description: trialRate is the share of trials that broke the

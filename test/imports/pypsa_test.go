@@ -1,0 +1,78 @@
+package imports
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+func TestGermanyClearsAtPyPSAsCost(t *testing.T) {
+	status := clearMarket(t, walras(t, "", "import", "pypsa", published(t, "pypsa/scigrid-de")))
+	near(t, "totalCost", *status.TotalCost, 6684817.32, 1e-6*6684817.32)
+}
+
+// pythonWithPyPSA returns the first along the PATH. Without one it skips the test, or fails it if CI is set.
+func pythonWithPyPSA(t *testing.T) string {
+	t.Helper()
+	const check = "import importlib.metadata as m; assert m.version('pypsa').startswith('1.1.')"
+	for _, folder := range filepath.SplitList(os.Getenv("PATH")) {
+		if path := filepath.Join(folder, "python3"); filepath.IsAbs(path) && exec.Command(path, "-c", check).Run() == nil {
+			return path
+		}
+	}
+	const lack = "no python3 on the PATH has PyPSA 1.1, which .ci/run installs from conda-forge"
+	if os.Getenv("CI") != "" {
+		t.Fatal(lack + ". CI may skip nothing")
+	}
+	t.Skip(lack)
+	return ""
+}
+
+func TestDrawnNetworksClearAsInPyPSA(t *testing.T) {
+	if testing.Short() {
+		t.Skip("PyPSA takes seconds for each network")
+	}
+	const networks = 6
+	// Reading the script makes go test drop a cached result when it changes.
+	script, err := os.ReadFile("networks.py")
+	if err != nil {
+		t.Fatal(err)
+	}
+	folder := t.TempDir()
+	draw := exec.CommandContext(t.Context(), pythonWithPyPSA(t), "-c", string(script), folder, strconv.Itoa(networks))
+	if printed, err := draw.CombinedOutput(); err != nil {
+		t.Fatalf("networks.py: %v\n%s", err, printed)
+	}
+	for seed := range networks {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { compareWithPyPSA(t, filepath.Join(folder, strconv.Itoa(seed))) })
+	}
+}
+
+func compareWithPyPSA(t *testing.T, network string) {
+	var want struct {
+		Cost   float64
+		Prices map[string][]float64
+	}
+	if answer, err := os.ReadFile(network + ".json"); err != nil || json.Unmarshal(answer, &want) != nil {
+		t.Fatalf("PyPSA's answer is %q: %v", answer, err)
+	}
+	manifests, messages, _ := try(t, "", "import", "pypsa", network)
+	if manifests == "" || strings.Contains(messages, "left out columns") || strings.Contains(messages, "left out files") {
+		t.Fatalf("the import does not know all that PyPSA writes: %s", messages)
+	}
+	status := clearMarket(t, manifests)
+	near(t, "totalCost", *status.TotalCost, want.Cost, 1e-6*want.Cost)
+	if len(status.Buses) != len(want.Prices) {
+		t.Fatalf("got %d buses, want %d", len(status.Buses), len(want.Prices))
+	}
+	for _, bus := range status.Buses {
+		for step, price := range bus.Prices.Energy {
+			near(t, fmt.Sprintf("the price at %s in step %d", bus.Name, step+1), price, want.Prices[bus.Name][step], 1e-3)
+		}
+	}
+}
