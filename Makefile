@@ -83,7 +83,8 @@ soak: build ## Clear 200 runs on the test cluster while killing pods. TESTFLAGS=
 
 .PHONY: test-long
 test-long: ## Run the property tests on SEEDS (10000) markets each.
-	go test -count 1 -timeout 0 -v ./test/property -seeds $(SEEDS)
+	go test -count 1 -timeout 0 -v ./test/property -seeds $(SEEDS) -grids $(SEEDS)
+	go test -count 1 -timeout 0 -v ./solver/horizon -run BindingLines -trials 10000
 	go test -count 1 -timeout 0 ./test/cases -run Random -seeds $(SEEDS)
 
 .PHONY: fuzz

@@ -40,8 +40,14 @@ jobs:
           key: tools-${{ matrix.targets }}-${{ hashFiles('hack/tools/*/go.mod') }}
       - run: >-
           sudo apt-get update && sudo apt-get install --yes
-          coinor-clp python3-cvxopt python3-scipy python3-yaml flake8 mypy shellcheck
-      - run: make ${{ matrix.targets }}
+          coinor-clp python3-cvxopt python3-scipy python3-venv python3-yaml flake8 mypy shellcheck
+      # The versions are those of .ci/run.
+      - if: matrix.targets == 'test'
+        run: >-
+          python3 -m venv "$RUNNER_TEMP/pypsa" && "$RUNNER_TEMP/pypsa/bin/pip" install
+          pypsa==1.1.2 linopy==0.9.1 highspy==1.15.1 'pandas==3.0.*'
+      # At the end of the PATH, PyPSA's python3 does not hide the system's, which has cvxopt.
+      - run: PATH="$PATH:$RUNNER_TEMP/pypsa/bin" make ${{ matrix.targets }}
 
   # The runner has buildx, so test-e2e builds with BuildKit. Docker without buildx uses the classic builder.
   classic-builder:
