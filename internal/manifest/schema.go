@@ -1,7 +1,9 @@
 package manifest
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
 	"sync"
 
 	"k8s.io/apiextensions-apiserver/pkg/apis/apiextensions"
@@ -55,10 +57,23 @@ func compile(row resource.Kind) (*kind, error) {
 		return nil, err
 	}
 	var definition apiextensionsv1.CustomResourceDefinition
-	if err := yaml.Unmarshal(data, &definition); err != nil {
+	if err := yaml.Unmarshal(withoutStatus(data), &definition); err != nil {
 		return nil, err
 	}
 	return compileSchema(row, definition.Spec.Versions[0].Schema.OpenAPIV3Schema)
+}
+
+// withoutStatus cuts out the text of the status's schema. It is half of a run's CRD, and every command would parse it.
+func withoutStatus(definition []byte) []byte {
+	const indent = "          " // of the object's own fields, as controller-gen writes them
+	before, after, _ := bytes.Cut(definition, []byte("\n"+indent+"status:\n"))
+	for line := range bytes.Lines(after) {
+		if len(line) > 1 && !bytes.HasPrefix(line, []byte(indent+" ")) {
+			break
+		}
+		after = after[len(line):]
+	}
+	return slices.Concat(before, []byte("\n"), after)
 }
 
 func compileSchema(row resource.Kind, external *apiextensionsv1.JSONSchemaProps) (*kind, error) {

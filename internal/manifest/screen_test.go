@@ -3,8 +3,10 @@ package manifest
 import (
 	"cmp"
 	"fmt"
+	"io/fs"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -15,21 +17,28 @@ import (
 	"k8s.io/apimachinery/pkg/runtime"
 	"sigs.k8s.io/yaml"
 
+	"github.com/walras-dev/walras/config/crd"
 	"github.com/walras-dev/walras/internal/resource"
 )
 
 // complete holds valid objects that, between them, set every field.
 var complete = []string{
-	object("Generator", `capacityMW: 100, minOutputMW: 1, availableMW: [1], initialOutputMW: 1, ramp: {upMWPerHour: 1, downMWPerHour: 1},
+	object("Generator", `bus: 1, capacityMW: 100, minOutputMW: 1, availableMW: [1], initialOutputMW: 1, ramp: {upMWPerHour: 1, downMWPerHour: 1},
 		cost: {polynomial: [0, 1], deviation: {linear: 1, quadratic: 1}}, provider: {pool: a}`),
 	object("Generator", `cost: {points: [{mw: 0, costPerHour: 0}, {mw: 2, costPerHour: 1}], deviation: {}},
 		provider: {service: {name: a, port: 1, plainHTTP: false, managedTLS: false, serverName: a, caBundle: -----BEGIN CERTIFICATE-----}}`),
-	battery("minEnergyMWh: 1, initialEnergyMWh: 2, finalEnergyMWh: 2, cost: {quadratic: 1, perMWhDischarged: 1, deviation: {}}"),
+	battery("bus: a, minEnergyMWh: 1, initialEnergyMWh: 2, finalEnergyMWh: 2, cost: {quadratic: 1, perMWhDischarged: 1, deviation: {}}"),
 	object("MarketRun", `netLoad: {meanMW: [1, 2], stdDevMW: [1, 2], distribution: {type: StudentT, degreesOfFreedom: 3}},
 		providers: {expected: 1, selector: {matchLabels: {a: b}, matchExpressions: [{key: a, operator: In, values: [b]}]}},
 		startTime: "2012-08-23T00:00:00Z", priceLimits: {energyCap: 2, energyFloor: 1, stdDevCap: 1},
 		clearing: {toleranceMW: 1, maxRounds: 1}, recedingHorizon: {steps: 2, actualMW: [1, 2]}`),
 	object("MarketRun", "netLoad: {meanMW: [1], stdDevGrowthMW: 1, distribution: {type: Empirical, samples: [1, 2]}}, monteCarlo: {}"),
+	object("MarketRun", "grid: {expected: 1, selector: {matchLabels: {a: b}}}, loads: {expected: 1, correlation: 0.5, selector: {}}"),
+	object("Grid", `buses: [{name: a, area: 1, loadWeight: 1, longitude: 1, latitude: 1}], riskBounds: {overload: 0.1},
+		lines: [{name: 1, from: a, to: 2, reactance: -1, capacityMW: 1, phaseShiftDegrees: 1}],
+		links: [{name: a, from: 2, to: a, capacityMW: 1, reverseCapacityMW: 1}]`),
+	object("Load", "bus: 1, meanMW: [1], stdDevMW: [1], actualMW: [1]"),
+	object("Load", "area: a, meanMW: [1]"),
 }
 
 // substitutes returns values of every type, and those on both sides of each of a field's bounds.
@@ -126,6 +135,24 @@ func TestAListWithKeysIsLeftToTheValidators(t *testing.T) {
 		_, errs := k.admit(map[string]any{"metadata": map[string]any{"name": "a"}, "spec": map[string]any{"buses": buses}})
 		if got := fmt.Sprint(errs); !strings.Contains(got, want) {
 			t.Errorf("north and %s: got %s, want %s", second, got, want)
+		}
+	}
+}
+
+func TestACRDLosesItsStatusAndNothingElse(t *testing.T) {
+	paths, _ := fs.Glob(crd.Files, "bases/*.yaml")
+	if len(paths) != len(resource.Kinds) {
+		t.Fatalf("the CRDs are %v", paths)
+	}
+	for _, path := range paths {
+		data, _ := crd.Files.ReadFile(path)
+		var want, got apiextensionsv1.CustomResourceDefinition
+		if err := cmp.Or(yaml.Unmarshal(data, &want), yaml.Unmarshal(withoutStatus(data), &got)); err != nil {
+			t.Fatal(err)
+		}
+		delete(want.Spec.Versions[0].Schema.OpenAPIV3Schema.Properties, "status")
+		if !reflect.DeepEqual(want, got) {
+			t.Errorf("%s keeps its status, or loses more", path)
 		}
 	}
 }
