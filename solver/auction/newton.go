@@ -168,7 +168,11 @@ func (n newton) goals(warm []float64) (goals []goal) {
 	}
 	cold, sizeMW := a.atEachBus(s.typicalPrice), max(s.providerMW, s.peakMW)
 	try(cold, s.typicalPrice, s.typicalPrice*s.providerMW/2, limits)
-	if !missing || s.highPrice > tuning.farLimits*s.typicalPrice {
+	farLimits := s.highPrice > tuning.farLimits*s.typicalPrice
+	if a.grid != nil && farLimits { // The next start's barrier overloads most lines, and each then needs a balance.
+		try(cold, s.highPrice, s.highPrice*s.providerMW/2, limits)
+	}
+	if !missing || farLimits {
 		try(cold, s.highPrice, 10*s.highPrice*sizeMW, limits)
 	}
 	if missing {
