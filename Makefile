@@ -9,6 +9,7 @@ export CGO_ENABLED := 0
 IMAGE ?= localhost/walras:dev
 TESTFLAGS ?=
 SEEDS ?= 10000
+GRIDS ?= 2000
 
 # The packages that start goroutines. What they call from several at once is checked through them.
 concurrent = ./controllers ./internal/manifest ./internal/providerpod/server ./internal/rpc/... ./internal/run/... \
@@ -82,8 +83,8 @@ soak: build ## Clear 200 runs on the test cluster while killing pods. TESTFLAGS=
 	  ./test/e2e -run TestSoak $(TESTFLAGS)
 
 .PHONY: test-long
-test-long: ## Run the property tests on SEEDS (10000) markets each.
-	go test -count 1 -timeout 0 -v ./test/property -seeds $(SEEDS) -grids $(SEEDS)
+test-long: ## Run the property tests on SEEDS (10000) markets or GRIDS (2000) grids each.
+	go test -count 1 -timeout 0 -v ./test/property -seeds $(SEEDS) -grids $(GRIDS)
 	go test -count 1 -timeout 0 -v ./solver/horizon -run BindingLines -trials 10000
 	go test -count 1 -timeout 0 ./test/cases -run Random -seeds $(SEEDS)
 

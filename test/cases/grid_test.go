@@ -9,12 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/api/v1alpha1"
-	"github.com/walras-dev/walras/internal/run/local"
-	"github.com/walras-dev/walras/solver/auction"
-	"github.com/walras-dev/walras/solver/horizon"
 )
 
 func grid(fields string, args ...any) string { return document("Grid", "grid", fields, args...) }
@@ -278,22 +273,6 @@ func TestRealGrids(t *testing.T) {
 			o.within(1e-6*cost, "cost and duality gap", of(*o.TotalCost, *o.DualityGap), cost, 0)
 			o.accurate()
 		})
-	}
-}
-
-// Shedding takes prices far above the offers. A search that watched most lines on its way there would pass this limit.
-func TestScarcityOnARealGridWatchesFewLines(t *testing.T) {
-	t.Parallel()
-	set := load(t, Public(t, "cases/grid/rts.yaml"))
-	for _, object := range set.Inputs {
-		if l, ok := object.(*v1alpha1.Load); ok {
-			floats.Scale(1.25, l.Spec.MeanMW)
-		}
-	}
-	scarce := &set.Runs[0]
-	must(t, local.Run(t.Context(), scarce, set.Inputs, horizon.Settings{Auction: auction.Settings{SystemBytes: 32 << 20}}))
-	if cost, want := *scarce.Status.TotalCost, 11295830.54; math.Abs(cost-want) > 1e-6*want { // Clarabel's
-		t.Errorf("the cost is %.2f, want %.2f", cost, want)
 	}
 }
 

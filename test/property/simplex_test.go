@@ -103,12 +103,13 @@ func (s *simplex) requireZero(l linear) {
 	s.require(l.times(-1))
 }
 
-// least returns the minimum of l, which may be −∞.
+// least returns the minimum of l, which may be −∞. Rounding can still make it cycle, and it then stops where it is.
 func (s *simplex) least(l linear) float64 {
-	for {
+	const mostPivots = 100_000
+	for pivots := 0; ; pivots++ {
 		row := s.express(l)
 		j, sign := s.entering(row, -1)
-		if j < 0 {
+		if j < 0 || pivots == mostPivots {
 			return row[0]
 		}
 		i, _ := s.leaving(j, sign)

@@ -32,8 +32,9 @@ func (g *Grid) Factor(least float64, mostNumbers int) bool {
 			}
 			return nil
 		})
-		// Among dispatches, many balances repeat others. Their pivots are rounding error, which must not be divided by.
-		if r.inflated = 0; least > 0 {
+		// A balance that nearly repeats others has a pivot of rounding error, which grows in each later row if it is
+		// negative. Among dispatches, many repeat others exactly.
+		if r.inflated = 4e-15; least > 0 {
 			r.inflated = 1e-13
 		}
 		r.eliminateRows(r.factored, len(r.columns), least)
