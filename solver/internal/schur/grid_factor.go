@@ -32,9 +32,9 @@ func (g *Grid) Factor(least float64, mostNumbers int) bool {
 			}
 			return nil
 		})
-		// A balance that nearly repeats others has a pivot of rounding error, which grows in each later row if it is
-		// negative. Among dispatches, many repeat others exactly.
-		if r.inflated = 4e-15; least > 0 {
+		// A balance that nearly repeats others has a pivot of rounding error, which is greater in a larger system. If it
+		// is negative, it grows in each later row. Among dispatches, many balances repeat others exactly.
+		if r.inflated = min(1e-17*float64(len(r.columns)), 1e-14); least > 0 {
 			r.inflated = 1e-13
 		}
 		r.eliminateRows(r.factored, len(r.columns), least)
