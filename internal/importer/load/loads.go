@@ -103,6 +103,13 @@ func namesInHeadings(src *source, o *settings) (names []string, err error) {
 	if unused := lists.Filter(src.times.all, isUnused); unused != nil && o.Columns == nil {
 		o.Warn("left out %s, which read as times; if they are loads, name all with --column", src.List(unused))
 	}
+	known := slices.Concat(src.times.all, src.WhereColumns(o.Where))
+	isText := func(c int) bool {
+		return src.Columns[c].Labels != nil && !slices.Contains(known, c) && !src.HasNumbers(c)
+	}
+	if text := lists.Indexes(len(src.Columns), isText); text != nil && o.Columns == nil {
+		o.Warn("left out %s, with no plain numbers; if they are loads, mend their cells", src.List(text))
+	}
 	return names, nil
 }
 

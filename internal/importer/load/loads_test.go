@@ -46,6 +46,14 @@ func TestColumnsBecomeLoads(t *testing.T) {
 	}
 }
 
+func TestAPlaceWithNoNumbersIsNamed(t *testing.T) {
+	const file = "time,kind,a,b,c\n2024-01-31 00:00,load,10,,n/a\n2024-01-31 01:00,load,20,,n/a\n"
+	m, err := read(file, Options{Each: "bus", Where: []string{"kind=load"}})
+	if err != nil || len(m.Loads) != 1 || !strings.Contains(fmt.Sprint(m.Warnings), `left out "b", "c", with no plain numbers`) {
+		t.Errorf("got %+v, %v", m, err)
+	}
+}
+
 func TestBusesFrom1To24AreNoHours(t *testing.T) {
 	var header, row string
 	for i := 1; i <= 24; i++ {
