@@ -7,10 +7,8 @@ import (
 	"math"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/solver/grid"
 )
-
-// BaseMVA is that of a Line's reactance.
-const BaseMVA = 100
 
 // The limits of a grid, for an importer that stops as soon as it has passed one.
 var (
@@ -63,7 +61,7 @@ func CheckReactance(perUnit float64) error {
 		return errors.New("the reactance is 0: give a small one, such as 0.0001 per unit, or merge the two buses")
 	case !(size >= least && size <= most):
 		return fmt.Errorf("the reactance comes to %g per unit on %d MVA, outside %g to %g: check its unit",
-			perUnit, BaseMVA, least, most)
+			perUnit, grid.BaseMVA, least, most)
 	}
 	return nil
 }

@@ -15,6 +15,9 @@ import (
 	"github.com/walras-dev/walras/solver/risk"
 )
 
+// BaseMVA is the base on which a reactance is per unit.
+const BaseMVA = 100
+
 // Grid is buses, and the branches between them. It may fall into islands.
 type Grid struct {
 	// Buses are their names. Everything else knows a bus by its index here.
@@ -28,7 +31,7 @@ type Branch struct {
 	// A positive flow goes From one bus To another.
 	From, To int
 	IsLink   bool
-	// Reactance, per unit on 100 MVA, and ShiftDegrees are a line's. Its flow is (100/Reactance)·(θfrom − θto − shift).
+	// Reactance and ShiftDegrees are a line's. Its flow is (BaseMVA/Reactance)·(θfrom − θto − shift).
 	Reactance, ShiftDegrees float64
 	// ForwardMW and ReverseMW are the capacities. A line's are equal, and infinite where it has no limit.
 	ForwardMW, ReverseMW float64

@@ -9,9 +9,6 @@ import (
 	"github.com/walras-dev/walras/solver/grid"
 )
 
-// baseMVA is the base of a line's reactance.
-const baseMVA = 100
-
 // addGrid adds a balance for each bus, and the branches between them.
 func (b *builder) addGrid() error {
 	buses := make([]string, len(b.Grid.Buses))
@@ -64,7 +61,7 @@ func (b *builder) addFlows(n network, k int, buses []string, references []int) (
 		n.rowOf(b.balances[branch.From]).add(-1, flow)
 		n.rowOf(b.balances[branch.To]).add(1, flow)
 		if flows = append(flows, flow); !branch.IsLink {
-			mwPerRadian, shift := baseMVA/branch.Reactance, n.shifted*branch.ShiftDegrees*math.Pi/180
+			mwPerRadian, shift := grid.BaseMVA/branch.Reactance, n.shifted*branch.ShiftDegrees*math.Pi/180
 			b.row(label(b.branchOwner(i), n.flow+"Law", k), equal, -mwPerRadian*shift).
 				add(1, flow).add(-mwPerRadian, angle(branch.From)).add(mwPerRadian, angle(branch.To))
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/solver/grid"
 )
 
 // Columns of the grid's tables, from 1. Those of branch and dcline start with the same two.
@@ -119,7 +120,7 @@ func (r *reader) readLines(baseMVA float64) error {
 		if err := cmp.Or(errCells, errRate); err != nil {
 			return err
 		}
-		reactance := cells[0] * cmp.Or(cells[1], 1) * importer.BaseMVA / baseMVA
+		reactance := cells[0] * cmp.Or(cells[1], 1) * grid.BaseMVA / baseMVA
 		line := v1alpha1.Line{Ends: ends, Reactance: reactance, PhaseShiftDegrees: cells[2]}
 		switch err := importer.CheckReactance(reactance); {
 		case err != nil:
@@ -143,7 +144,7 @@ func (r *reader) readLines(baseMVA float64) error {
 
 // angleCanBind reports whether a line reaches a limit on its angle before its capacity.
 func angleCanBind(m matrix, i int, line v1alpha1.Line) bool {
-	swingDegrees := ptr.Deref(line.CapacityMW, math.Inf(1)) * math.Abs(line.Reactance) / importer.BaseMVA * 180 / math.Pi
+	swingDegrees := ptr.Deref(line.CapacityMW, math.Inf(1)) * math.Abs(line.Reactance) / grid.BaseMVA * 180 / math.Pi
 	least, _ := m.limit(i, branchLeastAngle) // One that cannot be read is 0, which is none.
 	most, _ := m.limit(i, branchMostAngle)
 	return least != 0 && least > max(-360, line.PhaseShiftDegrees-swingDegrees) ||

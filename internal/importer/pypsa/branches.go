@@ -8,6 +8,7 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/importer"
+	"github.com/walras-dev/walras/solver/grid"
 )
 
 // smallReactance stands for none, in per unit.
@@ -131,7 +132,7 @@ func (it item) addLine(ends v1alpha1.Ends, p passive) {
 		}
 		it.gap(attribute, noImpedance)
 	}
-	line := v1alpha1.Line{Ends: ends, Reactance: cmp.Or(perUnit*importer.BaseMVA, smallReactance), CapacityMW: new(0.0)}
+	line := v1alpha1.Line{Ends: ends, Reactance: cmp.Or(perUnit*grid.BaseMVA, smallReactance), CapacityMW: new(0.0)}
 	if err := importer.CheckReactance(line.Reactance); err != nil {
 		it.fail("%w", err)
 	}

@@ -13,8 +13,6 @@ import (
 	"github.com/walras-dev/walras/solver/internal/ipm"
 )
 
-const baseMVA = 100
-
 // Network is a grid, factored. It is safe for concurrent use.
 type Network struct {
 	*grid.Grid
@@ -90,7 +88,7 @@ func (n *Network) singularAt(bus int) error {
 	return &grid.SingularError{Line: i, Name: n.Branches[i].Name}
 }
 
-func susceptance(line grid.Branch) float64 { return baseMVA / line.Reactance }
+func susceptance(line grid.Branch) float64 { return grid.BaseMVA / line.Reactance }
 
 // crossing returns the weight of a link in carrying errors between islands, and 0 for any other branch.
 func (n *Network) crossing(b grid.Branch) float64 {
