@@ -190,7 +190,9 @@ func TestRunMakesRoomForItsResult(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	run := w.bigRun()
-	run.Spec.MonteCarlo = &v1alpha1.MonteCarlo{Trials: 100}
+	// These make 12 batches. Any of the first 8 may end last, but the ninth begins only once the first is kept.
+	// So there is something to checkpoint when nine tenths of the bytes have passed.
+	run.Spec.MonteCarlo = &v1alpha1.MonteCarlo{Trials: 150}
 	w.create(run)
 	w.awaitResult(run.Name)
 	whole := w.node.valve.passed.Load()
