@@ -38,6 +38,14 @@ type BranchResult struct {
 	// +required
 	Name string `json:"name"`
 
+	// from is the bus that a positive flow leaves.
+	// +optional
+	From string `json:"from,omitempty"`
+
+	// to is the bus that a positive flow reaches.
+	// +optional
+	To string `json:"to,omitempty"`
+
 	// meanMW is the flow in each step if the forecast comes true.
 	// +optional
 	// +listType=atomic

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -139,7 +140,22 @@ func (c cluster) isCurrent(ctx context.Context, run *v1alpha1.MarketRun) (bool, 
 	if run.Status.ObservedGeneration != run.Generation {
 		return false, nil
 	}
-	var all []resource.Object
+	all, err := c.inputs(ctx, run)
+	if err != nil {
+		return false, err
+	}
+	return isOf(run, all), nil
+}
+
+// isOf reports whether a run's status tells of these objects.
+func isOf(run *v1alpha1.MarketRun, objects []resource.Object) bool {
+	// A selection that cannot clear has a digest too, and the status says what is wrong with it.
+	in, _ := market.Select(run, objects)
+	return run.Status.InputsDigest == in.Digest()
+}
+
+// inputs lists what a run selects. If some kinds are forbidden, it returns the others with that error.
+func (c cluster) inputs(ctx context.Context, run *v1alpha1.MarketRun) (all []resource.Object, forbidden error) {
 	for _, kind := range resource.InputKinds {
 		selector := market.SelectionOf(run, kind.New()).Selector
 		if selector == nil {
@@ -148,12 +164,10 @@ func (c cluster) isCurrent(ctx context.Context, run *v1alpha1.MarketRun) (bool, 
 		selected, err := resource.List([]resource.Kind{kind}, func(list resource.ObjectList) error {
 			return c.client.List(ctx, list, client.InNamespace(c.namespace), client.MatchingLabelsSelector{Selector: selector})
 		})
-		if err != nil {
-			return false, err
+		if err != nil && !apierrors.IsForbidden(err) {
+			return nil, err
 		}
-		all = append(all, selected...)
+		all, forbidden = append(all, selected...), cmp.Or(forbidden, err)
 	}
-	// A selection that cannot clear has a digest too, and the status says what is wrong with it.
-	in, _ := market.Select(run, all)
-	return run.Status.InputsDigest == in.Digest(), nil
+	return all, forbidden
 }

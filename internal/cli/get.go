@@ -14,7 +14,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/wait"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
-	"github.com/walras-dev/walras/internal/export/text"
+	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/kube/resultstore"
 )
 
@@ -26,13 +26,16 @@ type getFlags struct {
 }
 
 func newGetCommand() *cobra.Command {
-	var flags getFlags
-	format := text.Table
+	var (
+		from   sourceFlags
+		output outputFlags
+	)
 	cmd := &cobra.Command{
-		Use:   "get RUN",
-		Short: "Print a MarketRun's whole result from a cluster",
+		Use:   "get (RUN | -f FILE...)",
+		Short: "Print a MarketRun's whole result, from a cluster or a saved file",
 		Long: `Print a MarketRun from a cluster, with any part of its result that is too big for
-the status. It takes kubectl's flags for reaching a cluster.
+the status. It takes kubectl's flags for reaching a cluster. With -f, it prints a
+result that was saved with -o json or yaml. It never clears a run.
 
 The exit status is 0 only if the run is Ready, and its result is that of the run
 and its providers, Grids and Loads as they are now.`,
@@ -41,23 +44,36 @@ and its providers, Grids and Loads as they are now.`,
 
   # In a pipeline: wait for the result of what was just applied, and fail if it stalls
   kubectl apply -f market/
-  walras get paper --wait --timeout 10m -o json > result.json`,
+  walras get paper --wait --timeout 10m -o json > result.json
+
+  # A saved result as a table. The manifests give the labels.
+  walras get -f result.json -f market/ --table providers --by owner -o csv`,
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
+			if len(args) != 1 && from.manifests.paths == nil {
 				return errors.New("give the name of one MarketRun; kubectl get marketruns lists them")
 			}
-			return nil
+			return output.check()
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			run, err := flags.fetch(cmd, args[0])
-			if run == nil {
+			groups, stale, err := from.read(cmd, args, output.by != "")
+			if err != nil {
 				return err
 			}
-			return errors.Join(printRuns(cmd, format, *run), err)
+			runs := viewsOf(groups)
+			if err := export.CheckLabel(output.by, runs); err != nil {
+				return err
+			}
+			for _, r := range runs {
+				if from.manifests.paths != nil && !hasWholeOutcome(r.Resource) {
+					return fmt.Errorf("MarketRun %s has no whole result in these files: clear it with walras run, "+
+						"or save it with walras get %s -o json", r.Name, r.Resource.Name)
+				}
+			}
+			return errors.Join(output.print(cmd, runs), cmp.Or(stale, notReady(runs...)))
 		},
 	}
-	flags.addTo(cmd)
-	addOutputFlag(cmd, &format)
+	from.addTo(cmd)
+	output.addTo(cmd)
 	return cmd
 }
 
@@ -68,16 +84,9 @@ func (f *getFlags) addTo(cmd *cobra.Command) {
 }
 
 // fetch returns a run with its whole result. Unless it is Ready on its current inputs, an error says why too.
-func (f *getFlags) fetch(cmd *cobra.Command, name string) (*v1alpha1.MarketRun, error) {
-	if f.timeout < 0 || cmd.Flags().Changed("timeout") && !f.wait {
-		return nil, errors.New("--timeout needs --wait, and a duration that is not negative")
-	}
+func (f *getFlags) fetch(cmd *cobra.Command, c cluster, name string) (*v1alpha1.MarketRun, error) {
 	if kind, rest, found := strings.Cut(name, "/"); found && strings.HasPrefix(strings.ToLower(kind), "marketrun") {
 		name = rest // as kubectl -o name prints it
-	}
-	c, err := f.cluster.connect(cmd)
-	if err != nil {
-		return nil, err
 	}
 	if f.wait {
 		return f.await(cmd, c, name)
@@ -86,7 +95,7 @@ func (f *getFlags) fetch(cmd *cobra.Command, name string) (*v1alpha1.MarketRun, 
 	if err != nil {
 		return nil, err
 	}
-	if err := notReady(*run); err != nil {
+	if err := whyNotReady(run.Name, run); err != nil {
 		return run, err
 	}
 	switch current, err := c.isCurrent(cmd.Context(), run); {
@@ -118,7 +127,7 @@ func (f *getFlags) await(cmd *cobra.Command, c cluster, name string) (*v1alpha1.
 		_, isPending := errors.AsType[pendingError](err)
 		switch {
 		case err == nil:
-			return run, notReady(*run)
+			return run, whyNotReady(run.Name, run)
 		case ctx.Err() != nil:
 			return nil, errors.Join(fmt.Errorf("gave up after --timeout %s", f.timeout), pending)
 		case isPending:
@@ -173,5 +182,5 @@ func (c cluster) outcome(ctx context.Context, name string) (*v1alpha1.MarketRun,
 	case finished:
 		return nil, pendingError{fmt.Errorf("MarketRun %s: the operator has not yet seen the last change", name)}
 	}
-	return nil, pendingError{cmp.Or(notReady(*run), fmt.Errorf("MarketRun %s has not finished", name))}
+	return nil, pendingError{cmp.Or(whyNotReady(run.Name, run), fmt.Errorf("MarketRun %s has not finished", name))}
 }

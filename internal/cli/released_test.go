@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/export/text"
 	"github.com/walras-dev/walras/internal/manifest"
 )
@@ -34,7 +35,7 @@ func TestReleasedResultsPrintWithoutAClaimOnRamps(t *testing.T) {
 	}
 	for _, saved := range set.Runs {
 		var printed strings.Builder
-		if err := text.Write(&printed, text.YAML, []v1alpha1.MarketRun{saved}); err != nil {
+		if err := text.Write(&printed, text.YAML, export.NewRuns([]v1alpha1.MarketRun{saved})); err != nil {
 			t.Fatal(err)
 		}
 		s := newStage(t, printed.String()+releasedPlant)

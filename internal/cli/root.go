@@ -59,6 +59,10 @@ manifests. Clear it here with run, or apply it to a cluster and read it with get
 		Example: `  # Clear the manifests in a folder, with no cluster
   walras run -f market/
 
+  # Ask why a price is what it is, and what a battery is worth
+  walras explain -f market/ --step 18
+  walras compare -f market/ --without Battery/big
+
   # Clear them in a cluster that runs the operator
   kubectl apply -f market/
   walras get my-run --wait`,
@@ -73,6 +77,8 @@ manifests. Clear it here with run, or apply it to a cluster and read it with get
 	root.AddCommand(
 		newRunCommand(),
 		newGetCommand(),
+		newExplainCommand(),
+		newCompareCommand(),
 		newReportCommand(),
 		newExportCommand(),
 		newImportCommand(),

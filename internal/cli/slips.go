@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/labels"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/manifest"
@@ -50,7 +50,7 @@ func warnOfStraysAmong(cmd *cobra.Command, runs []v1alpha1.MarketRun, objects []
 		case selections[namespace] == nil:
 			told[namespace] = true
 			warn(cmd, "namespace %s has no MarketRun, so %s and any other %s there take no part",
-				namespace, title(object), market.SelectionOf(&runs[0], object).Noun)
+				namespace, resource.Title(object), market.SelectionOf(&runs[0], object).Noun)
 		case !slices.ContainsFunc(selections[namespace], func(s market.Selection) bool { return s.Matches(object) }):
 			strays = append(strays, object)
 		}
@@ -65,22 +65,10 @@ func warnOfStraysAmong(cmd *cobra.Command, runs []v1alpha1.MarketRun, objects []
 		why = fmt.Sprintf("give the run spec.%s: {}", here[0].Field)
 	} else {
 		why = fmt.Sprintf("%s has %s, and spec.%s.selector asks for %s",
-			title(first), cmp.Or(labels.Set(first.GetLabels()).String(), "no labels"), here[i].Field, here[i].Selector)
+			resource.Title(first), cmp.Or(labels.Set(first.GetLabels()).String(), "no labels"), here[i].Field, here[i].Selector)
 	}
-	warn(cmd, "no MarketRun selects %s, which will take no part: %s", firstFew(strays), why)
-}
-
-func title(object resource.Object) string {
-	return object.GetObjectKind().GroupVersionKind().Kind + " " + object.GetName()
-}
-
-func firstFew(objects []resource.Object) string {
-	const shown = 5
-	names := strings.Join(lists.Map(objects[:min(len(objects), shown)], title), ", ")
-	if more := len(objects) - shown; more > 0 {
-		names += fmt.Sprintf(" and %d more", more)
-	}
-	return names
+	warn(cmd, "no MarketRun selects %s, which will take no part: %s",
+		export.FirstFew(lists.Map(strays, resource.Title)), why)
 }
 
 // warnOfShiftedSeries tells of an imported series that is for other times than the run that uses it.

@@ -24,6 +24,8 @@ type Account struct {
 	RiskShare, RiskRevenue float64
 	// Trials holds NaN for what the result lacks.
 	Trials v1alpha1.TrialProfit
+	// Members are the providers of a sum by label.
+	Members []Account
 }
 
 // Money is what a provider is paid, what its output costs, and the difference. A buyer's first two are negative.
@@ -86,10 +88,37 @@ func Largest[T any](items []T, n int, size func(T) float64) []T {
 	return sorted[:min(n, len(sorted))]
 }
 
-// WithNames puts columns after those that say whose each account is, and where.
-func WithNames(name, kind, bus string, rows []Account, columns []Column) []Column {
+// WithNames puts columns after those that say whose each account is, and where. cased writes their headings.
+func (r *Run) WithNames(cased func(string) string, rows []Account, columns []Column) []Column {
+	name := func(a Account) string { return a.Name }
+	if r.Label != "" {
+		members := func(a Account) string { return When(a.Members != nil, Whole(len(a.Members))) }
+		return slices.Insert(columns, 0, TextColumn(cased(r.Label), rows, name), RightColumn(cased("Providers"), rows, members))
+	}
 	return slices.Insert(columns, 0,
-		TextColumn(name, rows, func(a Account) string { return a.Name }),
-		TextColumn(kind, rows, func(a Account) string { return a.Kind }),
-		TextColumn(bus, rows, func(a Account) string { return a.Bus }))
+		TextColumn(cased("Provider"), rows, name),
+		TextColumn(cased("Kind"), rows, func(a Account) string { return a.Kind }),
+		TextColumn(cased("Bus"), rows, func(a Account) string { return a.Bus }))
+}
+
+// StepRevenue is what an account is paid in one step. It holds NaN for what the result lacks.
+type StepRevenue struct{ Energy, StdDev, Imbalance float64 }
+
+// RevenueIn takes a step from 0.
+func (r *Run) RevenueIn(a Account, k int) (sum StepRevenue) {
+	for _, member := range a.Members {
+		paid := r.RevenueIn(member, k)
+		sum = StepRevenue{sum.Energy + paid.Energy, sum.StdDev + paid.StdDev, sum.Imbalance + paid.Imbalance}
+	}
+	if a.Members != nil {
+		return sum
+	}
+	actual := a.Prices.ActualEnergy
+	if actual == nil {
+		actual = a.Prices.Energy
+	}
+	return StepRevenue{
+		r.StepHours * At(a.Prices.Energy, k) * At(a.MeanMW, k), r.StepHours * At(a.Prices.StdDev, k) * At(a.StdDevMW, k),
+		r.StepHours * At(actual, k) * (At(a.ActualMW, k) - At(a.MeanMW, k)),
+	}
 }

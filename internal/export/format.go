@@ -50,7 +50,7 @@ func OnlyIf[Row any](test func(Row) bool, figure func(Row) float64) func(Row) fl
 
 func OrNaN(v *float64) float64 { return ptr.Deref(v, math.NaN()) }
 
-// Lowest and Highest are NaN for a series that is absent, as at is for a step.
+// Lowest and Highest are NaN for a series that is absent, as At is for a step.
 func Lowest(series []float64) float64 { return extreme(series, floats.Min) }
 
 func Highest(series []float64) float64 { return extreme(series, floats.Max) }
@@ -62,7 +62,7 @@ func extreme(series []float64, pick func([]float64) float64) float64 {
 	return pick(series)
 }
 
-func at(series []float64, k int) float64 {
+func At(series []float64, k int) float64 {
 	if k >= len(series) {
 		return math.NaN()
 	}
@@ -93,6 +93,12 @@ func Fixed(v float64, decimals int) string {
 	return text
 }
 
+// Tidy drops the digits that binary arithmetic leaves, and the sign of 0.
+func Tidy(v float64) float64 {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 12, 64), 64)
+	return v + 0
+}
+
 // Whole writes a count as Fixed does.
 func Whole[N int | int32 | int64](n N) string { return Fixed(float64(n), 0) }
 
@@ -107,4 +113,11 @@ func When(condition bool, text string) string {
 // Join joins the texts that are not empty.
 func Join(separator string, texts ...string) string {
 	return strings.Join(lists.Filter(texts, func(text string) bool { return text != "" }), separator)
+}
+
+// FirstFew joins some names, and counts the rest.
+func FirstFew(names []string) string {
+	const shown = 5
+	more := len(names) - shown
+	return strings.Join(names[:min(len(names), shown)], ", ") + When(more > 0, " and "+Whole(more)+" more")
 }

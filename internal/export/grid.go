@@ -73,15 +73,26 @@ func (r *Run) Bottlenecks() (all []Bottleneck) {
 		k := floats.MaxIdx(branch.Price)
 		b := Bottleneck{
 			Name: branch.Name, Steps: steps, WorthPerMW: r.StepHours * floats.Sum(branch.Price),
-			PeakStep: k + 1, PeakPrice: branch.Price[k], FlowMW: at(branch.MeanMW, k),
+			PeakStep: k + 1, PeakPrice: branch.Price[k], FlowMW: At(branch.MeanMW, k),
 			StdDevMW: math.NaN(), MostOverloadMW: Highest(branch.OverloadMW),
 		}
 		if !r.IsCertain() {
-			b.StdDevMW = at(branch.StdDevMW, k)
+			b.StdDevMW = At(branch.StdDevMW, k)
 		}
 		all = append(all, b)
 	}
 	return Largest(all, len(all), func(b Bottleneck) float64 { return b.WorthPerMW })
+}
+
+// Rents returns a lookup of what a branch earns in a step, by buying both products at one end and selling them at the
+// other. That is NaN in a result that does not name the ends.
+func (r *Run) Rents() func(b v1alpha1.BranchResult, k int) float64 {
+	pricesAt := r.pricesAt()
+	return func(b v1alpha1.BranchResult, k int) float64 {
+		from, to := pricesAt(b.From), pricesAt(b.To)
+		return r.StepHours * (At(b.MeanMW, k)*(At(to.Energy, k)-At(from.Energy, k)) +
+			At(b.ContingentMW, k)*(At(to.StdDev, k)-At(from.StdDev, k)))
+	}
 }
 
 // OverloadMWh sums what the plan passes the branches' limits by. It is NaN where there is none.

@@ -30,13 +30,16 @@ var tooManyObjects = fmt.Sprintf("there are more than the limit of %d objects or
 	maxObjects)
 
 // Set holds valid, defaulted objects, in the order read. One that names no namespace is in "default".
-// A run keeps the status that was saved with it.
+// A run keeps the status that was saved with it, and may then stand beside its own manifest.
 type Set struct {
 	Runs []v1alpha1.MarketRun
 	// Inputs are the objects of every other kind.
 	Inputs   []resource.Object
 	Warnings []string
 }
+
+// IsSaved reports whether a run came with an outcome.
+func IsSaved(run *v1alpha1.MarketRun) bool { return len(run.Status.Conditions) > 0 }
 
 // Load reads files, folders with all that is in them, and stdin for the path "-".
 // Its error has a line for each problem, which names the file, the object and the field.
@@ -124,6 +127,9 @@ func collect(entries []entry) (*Set, error) {
 			continue
 		}
 		key := [3]string{e.kind, e.object.GetNamespace(), e.object.GetName()}
+		if run, isRun := e.object.(*v1alpha1.MarketRun); isRun && IsSaved(run) {
+			key[0] = "result"
+		}
 		if first, taken := origins[key]; taken && len(problems) >= maxProblems {
 			unshown++
 		} else if taken {

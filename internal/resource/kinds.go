@@ -3,6 +3,7 @@
 package resource
 
 import (
+	"reflect"
 	"slices"
 
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -65,6 +66,16 @@ func Named(name string) (Kind, bool) {
 func rank(name string) int {
 	return slices.IndexFunc(Kinds, func(k Kind) bool { return k.Name == name })
 }
+
+// KindOf returns the kind of an object, which one from a client's list does not state.
+func KindOf(object Object) Kind {
+	return Kinds[slices.IndexFunc(Kinds, func(k Kind) bool { return k.has(object) })]
+}
+
+func (k Kind) has(object Object) bool { return reflect.TypeOf(k.object) == reflect.TypeOf(object) }
+
+// Title names an object in a message.
+func Title(object Object) string { return KindOf(object).Name + " " + object.GetName() }
 
 // Names lists the kinds.
 func Names() []string { return lists.Map(Kinds, func(k Kind) string { return k.Name }) }

@@ -2,7 +2,6 @@ package resource
 
 import (
 	"cmp"
-	"reflect"
 	"slices"
 
 	"k8s.io/utils/ptr"
@@ -51,7 +50,7 @@ func viewBattery(object Object) Provider {
 // AsProvider returns nil for an object that does not bid.
 func AsProvider(object Object) *Provider {
 	for _, kind := range ProviderKinds {
-		if reflect.TypeOf(object) == reflect.TypeOf(kind.object) {
+		if kind.has(object) {
 			p := kind.view(object)
 			p.ID, p.Object = auction.ID{Kind: kind.Name, Name: object.GetName()}, object
 			return &p

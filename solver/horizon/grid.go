@@ -47,6 +47,18 @@ func (p Plan) Grid() *grid.Grid {
 	return p.network.Grid
 }
 
+// Transfer returns the flow on each branch of a MW that enters the grid at one bus and leaves it at another.
+// Between islands it takes the links, in proportion to their capacity. It is nil if nothing joins the two buses.
+func (p Plan) Transfer(from, to int) []float64 {
+	if p.network.Pool(from) != p.network.Pool(to) {
+		return nil
+	}
+	injections := powerflow.NewTable(len(p.network.Buses), 1)
+	injections.Data[from]++
+	injections.Data[to]--
+	return cancelling(p.network, injections).Data
+}
+
 func (p Plan) checkGaps() error {
 	var gap *GapError
 	uncertain, firstLoad, firstBus := 0, -1, 0

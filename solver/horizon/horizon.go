@@ -23,6 +23,8 @@ type Settings struct {
 	// TrialStep is called after each step of each trial in a study with a receding horizon, whose trials can be long.
 	// steps is the number in a trial. Calls overlap.
 	TrialStep func(steps int)
+	// Trial is called with each trial of a study, in their order, but not with those that a checkpoint holds.
+	Trial func(TrialOutcome)
 	// Checkpoint is called whenever there is more work to keep. Calls never overlap.
 	// encode may be called during the call, and the last one also after Run has returned an error.
 	Checkpoint func(encode func() []byte)
@@ -60,16 +62,23 @@ type Progress struct {
 // It fails as auction.Clear does, or with the error of Plan.Validate. Rounds and Exchanges are set even then.
 // A study with a receding horizon counts the trials that do not clear, and fails only if none does.
 func Run(ctx context.Context, plan Plan, participants []auction.Responder, settings Settings) (Result, error) {
-	if err := plan.Validate(); err != nil {
+	r, err := newRunner(plan, participants, settings)
+	if err != nil {
 		return Result{}, err
 	}
-	if plan.network != nil && len(plan.buses) != len(participants) {
-		return Result{}, fmt.Errorf("the plan has buses for %d participants, not %d", len(plan.buses), len(participants))
-	}
-	r := runner{plan, settings.withDefaults(), participants, max(noiseShare*plan.peakMW(), leastMW)}
 	result, err := r.run(ctx)
 	result.Caveats.CutOff = r.cutOff(result)
 	return result, err
+}
+
+func newRunner(plan Plan, participants []auction.Responder, settings Settings) (*runner, error) {
+	if err := plan.Validate(); err != nil {
+		return nil, err
+	}
+	if plan.network != nil && len(plan.buses) != len(participants) {
+		return nil, fmt.Errorf("the plan has buses for %d participants, not %d", len(plan.buses), len(participants))
+	}
+	return &runner{plan, settings.withDefaults(), participants, max(noiseShare*plan.peakMW(), leastMW)}, nil
 }
 
 func (r *runner) run(ctx context.Context) (Result, error) {
@@ -100,6 +109,9 @@ func (s Settings) withDefaults() Settings {
 	}
 	if s.TrialStep == nil {
 		s.TrialStep = func(int) {}
+	}
+	if s.Trial == nil {
+		s.Trial = func(TrialOutcome) {}
 	}
 	if s.Progress == nil {
 		s.Progress = func(Progress) {}

@@ -78,6 +78,12 @@ type Study struct {
 	MeanUnservedMWh, MeanCost, MeanCostStdErr float64
 }
 
+// TrialOutcome is what one trial adds to a Study. Cost and UnservedMWh are whole only if it Cleared.
+type TrialOutcome struct {
+	Cleared, Failed   bool
+	Cost, UnservedMWh float64
+}
+
 func (e *Effort) add(more Effort) {
 	e.Rounds += more.Rounds
 	e.Exchanges += more.Exchanges

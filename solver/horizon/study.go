@@ -27,6 +27,7 @@ func (r *runner) keep(c *checkpoints[study, *study], trials ...trial) {
 	s := c.of
 	for _, t := range trials {
 		s.Tally.add(t)
+		r.Trial(TrialOutcome{Cleared: t.uncleared == nil, Failed: t.failed(), Cost: t.Cost, UnservedMWh: t.UnservedMWh})
 		if t.Shown != nil && t.uncleared == nil {
 			s.Shown = t.Shown
 		}

@@ -34,6 +34,8 @@ type trial struct {
 
 	// uncleared is why a window of a study's trial did not clear.
 	uncleared error
+	// cleared, where set, hears of each step's award, and of its second, which may have no steps.
+	cleared func(first, again award)
 	// sealedCuts counts those that are in records of history.
 	sealedCuts int
 	shown      lengths
@@ -112,6 +114,9 @@ func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
 		t.Caveats.Redispatched.note(again, r.noiseMW)
 	} else if redispatches {
 		t.Caveats.NotRedispatched.note(t.Step)
+	}
+	if t.cleared != nil {
+		t.cleared(a, again)
 	}
 	t.States, t.StartPrices = o.next, a.cleared.Prices
 	if r.StdDevGrowthMW > 0 {

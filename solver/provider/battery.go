@@ -124,9 +124,14 @@ func (s *battery) deliver(w auction.Window, carried []float64, award auction.Dis
 		d.EnergyMWh[k] = energyMWh
 		d.Cost += s.cost(out, both+max(0, -out))
 	}
-	roundMWh := withoutResidue(energyMWh, w.StepHours*s.sizeMW())
-	carried[0] = ipm.Clamp(roundMWh, min(s.MinEnergyMWh, energyMWh), s.CapacityMWh)
+	s.carry(carried, d.Delivery, w.StepHours)
 	return d.Delivery
+}
+
+func (s *battery) carry(carried []float64, d auction.Delivery, stepHours float64) {
+	energyMWh := d.EnergyMWh[len(d.EnergyMWh)-1]
+	roundMWh := withoutResidue(energyMWh, stepHours*s.sizeMW())
+	carried[0] = ipm.Clamp(roundMWh, min(s.MinEnergyMWh, energyMWh), s.CapacityMWh)
 }
 
 // overlapMW returns how much the store can both charge and discharge within a step, on top of a net output.

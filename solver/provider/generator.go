@@ -113,8 +113,7 @@ func (p *generator) initial() []float64 {
 // deliver holds the ask against both the ramp and the range, so that what is counted does not depend on what is cut.
 // The ramp counts from the carried output into the first step, and from the last mean into each later one.
 func (p *generator) deliver(w auction.Window, carried []float64, award auction.Dispatch, x float64) auction.Delivery {
-	lastMW, sizeMW := carried[0], max(p.CapacityMW, -p.MinOutputMW)
-	d := newDelivery(w, len(award.MeanMW), sizeMW)
+	lastMW, d := carried[0], newDelivery(w, len(award.MeanMW), p.sizeMW())
 	within := p.reachFrom(lastMW, w.StepHours)
 	keepsRamp := w.Redispatch || p.RiskBounds.Ramp > 0 && p.RiskBounds.Ramp < 1
 	for k, m := range award.MeanMW {
@@ -132,6 +131,12 @@ func (p *generator) deliver(w auction.Window, carried []float64, award auction.D
 		d.OutputMW[k], lastMW = out, m
 		d.Cost += p.curve.cost(out) + at(p.AdderPerMWh, w.Start+k, 0)*out
 	}
-	carried[0] = withoutResidue(d.OutputMW[len(d.OutputMW)-1], sizeMW)
+	p.carry(carried, d.Delivery, w.StepHours)
 	return d.Delivery
+}
+
+func (p *generator) sizeMW() float64 { return max(p.CapacityMW, -p.MinOutputMW) }
+
+func (p *generator) carry(carried []float64, d auction.Delivery, _ float64) {
+	carried[0] = withoutResidue(d.OutputMW[len(d.OutputMW)-1], p.sizeMW())
 }

@@ -162,9 +162,17 @@ func (g *generatorProgram) blocks(x []float64) (m, s, t []float64) {
 
 func (g *generatorProgram) Guess(x []float64) {
 	clear(x)
-	m, _, t := g.blocks(x)
+	m, _, _ := g.blocks(x)
 	for k := range m {
 		m[k] = (g.lowMW[k] + g.highMW[k]) / 2
+	}
+	g.liftToEnvelope(x)
+}
+
+// liftToEnvelope raises t to the least that the means allow.
+func (g *generatorProgram) liftToEnvelope(x []float64) {
+	m, _, t := g.blocks(x)
+	for k := range t {
 		for _, piece := range g.pieces {
 			t[k] = max(t[k], piece.rise*m[k]-g.Bounds[piece.First])
 		}

@@ -26,6 +26,8 @@ type member interface {
 	size() (variables, limits int)
 	// joinsSteps reports whether its supply in one step may answer the prices of another.
 	joinsSteps() bool
+	// carry sets what is carried out of a delivery.
+	carry(carried []float64, d auction.Delivery, stepHours float64)
 	// deliver settles an award for one draw, and updates what is carried.
 	deliver(w auction.Window, carried []float64, award auction.Dispatch, x float64) auction.Delivery
 }

@@ -1,6 +1,7 @@
 // Package provider models generators and batteries: their best responses, their bids and their settling.
 //
-// Each kind has a file that declares, checks and settles it, one for its model in a window, and one for its factor.
+// Each kind has a file that declares, checks and settles it, one for its model in a window, one for its factor,
+// and one that explains its dispatch.
 package provider
 
 import (

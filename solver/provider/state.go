@@ -17,6 +17,19 @@ func encode(carried []float64) auction.State {
 	return state
 }
 
+// StateAfter returns the state that the providers carry out of a step in which each made one of the deliveries.
+func (p *Pool) StateAfter(deliveries []auction.Delivery, stepHours float64) (auction.State, error) {
+	carried := make([]float64, len(p.initial))
+	for i, m := range p.members {
+		if _, stores := m.(*battery); i >= len(deliveries) || len(deliveries[i].OutputMW) == 0 ||
+			stores && len(deliveries[i].EnergyMWh) == 0 {
+			return nil, fmt.Errorf("the state of %s needs its output, and any stored energy", m.id())
+		}
+		m.carry(p.part(carried, i), deliveries[i], stepHours)
+	}
+	return encode(carried), nil
+}
+
 func (p *Pool) part(carried []float64, i int) []float64 { return carried[p.firsts[i]:p.firsts[i+1]] }
 
 // decode returns the numbers that are carried into a window, which it also checks. The caller must not change them.

@@ -3,12 +3,14 @@ package cases
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/test/markets"
 )
@@ -27,17 +29,57 @@ func manifestsOf(c markets.Case, run v1alpha1.MarketRunSpec) string {
 // providersOf deals a market's providers out among the pools.
 func providersOf(c markets.Case, pools ...string) string {
 	var text strings.Builder
+	busOf := func(provider int) v1alpha1.Name {
+		if c.Grid == nil {
+			return ""
+		}
+		return v1alpha1.Name(c.Grid.Buses[c.Buses[provider]])
+	}
 	for i, g := range c.Generators {
 		spec := generatorOf(g)
-		spec.Provider.Pool = pools[i%len(pools)]
+		spec.Provider.Pool, spec.Bus = pools[i%len(pools)], busOf(i)
 		text.WriteString(documentOf(v1alpha1.GeneratorKind, g.Name, spec))
 	}
 	for i, b := range c.Batteries {
 		spec := batteryOf(b)
-		spec.Provider.Pool = pools[i%len(pools)]
+		spec.Provider.Pool, spec.Bus = pools[i%len(pools)], busOf(len(c.Generators)+i)
 		text.WriteString(documentOf(v1alpha1.BatteryKind, b.Name, spec))
 	}
 	return text.String()
+}
+
+// gridManifestsOf writes a seeded market on a grid. Each part of a load that lies at a bus is a Load of its own.
+func gridManifestsOf(c markets.Case, run v1alpha1.MarketRunSpec) string {
+	var text strings.Builder
+	var spec v1alpha1.GridSpec
+	bus := func(i int) v1alpha1.Name { return v1alpha1.Name(c.Grid.Buses[i]) }
+	for i := range c.Grid.Buses {
+		spec.Buses = append(spec.Buses, v1alpha1.Bus{Name: bus(i)})
+	}
+	for _, b := range c.Grid.Branches {
+		ends := v1alpha1.Ends{Name: v1alpha1.Name(b.Name), From: bus(b.From), To: bus(b.To)}
+		line := v1alpha1.Line{Ends: ends, Reactance: b.Reactance, PhaseShiftDegrees: math.Mod(b.ShiftDegrees, 360)}
+		if !math.IsInf(b.ForwardMW, 0) {
+			line.CapacityMW = &b.ForwardMW
+		}
+		if spec.RiskBounds.Overload = b.RiskBound; b.IsLink {
+			spec.Links = append(spec.Links, v1alpha1.Link{Ends: ends, CapacityMW: b.ForwardMW, ReverseCapacityMW: &b.ReverseMW})
+		} else {
+			spec.Lines = append(spec.Lines, line)
+		}
+	}
+	for i, l := range c.Loads {
+		for _, s := range l.Shares {
+			text.WriteString(documentOf(v1alpha1.LoadKind, fmt.Sprint("load-", i, "-", s.Bus), v1alpha1.LoadSpec{
+				Bus:      bus(s.Bus),
+				MeanMW:   lists.Map(l.MeanMW, func(mw float64) float64 { return mw * s.Share }),
+				StdDevMW: lists.Map(l.StdDevMW, func(mw float64) float64 { return mw * math.Abs(s.Share) }),
+			}))
+		}
+	}
+	run.NetLoad.MeanMW, run.NetLoad.StdDevMW = nil, nil
+	run.Grid, run.Loads = &v1alpha1.GridSelection{}, &v1alpha1.LoadSelection{Correlation: &c.Correlation}
+	return text.String() + documentOf(v1alpha1.GridKind, "grid", spec) + manifestsOf(c, run)
 }
 
 func documentOf(kind, name string, spec any) string {

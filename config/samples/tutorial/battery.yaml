@@ -3,7 +3,7 @@ apiVersion: market.walras.dev/v1alpha1
 kind: Battery
 metadata:
   name: battery
-  labels: {market: tutorial}
+  labels: {market: tutorial, fuel: battery}
 spec:
   capacityMWh: 200
   maxChargeMW: 50

@@ -3,7 +3,7 @@ apiVersion: market.walras.dev/v1alpha1
 kind: Generator
 metadata:
   name: hydro
-  labels: {market: tutorial}
+  labels: {market: tutorial, fuel: hydro}
 spec:
   capacityMW: 200
   cost: {marginalCost: 10}
@@ -14,7 +14,7 @@ apiVersion: market.walras.dev/v1alpha1
 kind: Generator
 metadata:
   name: coal
-  labels: {market: tutorial}
+  labels: {market: tutorial, fuel: coal}
 spec:
   capacityMW: 300
   cost: {marginalCost: 45}
@@ -25,7 +25,7 @@ apiVersion: market.walras.dev/v1alpha1
 kind: Generator
 metadata:
   name: imports
-  labels: {market: tutorial}
+  labels: {market: tutorial, fuel: imports}
 spec:
   capacityMW: 200
   cost: {marginalCost: 125}

@@ -12,6 +12,7 @@ import (
 	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/explain"
 	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/lists"
 )
@@ -19,13 +20,21 @@ import (
 // A view is a run, with what several parts of its article need.
 type view struct {
 	*export.Run
+	// byProvider differs from Run where that is summed by a label.
+	byProvider *export.Run
+	// step, from 0, is the one that is shown in detail. answer may be nil.
+	step     int
+	answer   *explain.Answer
 	axis     axis
 	nameUses map[string]int
 	groups   []group
 }
 
-func newView(run *export.Run, colors providerColors) view {
-	v := view{Run: run, nameUses: map[string]int{}}
+func newView(run Run, colors providerColors) view {
+	v := view{Run: run.Run.By(run.By), byProvider: run.Run, answer: run.Answer, nameUses: map[string]int{}}
+	if v.step = run.Step - 1; run.Step == 0 && v.Steps > 0 {
+		v.step = explain.DearestStep(run.Run, -1)
+	}
 	if v.Start != nil {
 		_, offset := v.Start.Zone()
 		v.axis.Zone = "UTC" + strings.TrimPrefix(v.Start.Format("Z07:00"), "Z")
@@ -39,9 +48,6 @@ func newView(run *export.Run, colors providerColors) view {
 }
 
 func (v view) hasResult() bool { return v.TotalCost != nil && v.Steps > 0 }
-
-// isCurrent reports whether the result is that of the run's inputs.
-func (v view) isCurrent() bool { return v.hasResult() && v.Reason == v1alpha1.ReasonCleared }
 
 // isRealised reports whether the result has met a drawn or actual load.
 func (v view) isRealised() bool { return len(v.NetLoad.ActualMW) > 0 }
@@ -70,14 +76,14 @@ func (v view) article() article {
 		return a
 	}
 	a.Warnings, a.Figures = v.Warnings, v.figures()
-	a.Sections = []section{v.dispatch(), v.prices(), v.bottlenecks(), v.risk()}
+	a.Sections = []section{v.dispatch(), v.prices(), v.whyThisPrice(), v.gridMap(), v.rents(), v.bottlenecks(), v.risk()}
 	if v.MonteCarlo == nil {
 		a.Sections = append(a.Sections, v.limits())
 	} else { // the limits are what a study is for
 		a.Sections = slices.Insert(a.Sections, 0, v.limits(), v.trialProfit())
 	}
 	a.Sections = append(a.Sections, v.stored(), v.settlement())
-	a.Sections = slices.DeleteFunc(a.Sections, func(s section) bool { return s.Note == "" && s.Charts == nil })
+	a.Sections = slices.DeleteFunc(a.Sections, section.isEmpty)
 	return a
 }
 
@@ -189,7 +195,7 @@ func (v view) paymentNote() string {
 	forRisk := percent(total.RiskRevenue/total.Revenue) + " of it for risk"
 	return export.Join(", ", export.When(v.isRealised(), "as sold"),
 		export.When(total.RiskRevenue > 0 && total.RiskRevenue <= total.Revenue, forRisk),
-		export.When(slices.ContainsFunc(v.Accounts, buys), "net of buyers"))
+		export.When(slices.ContainsFunc(v.byProvider.Accounts, buys), "net of buyers"))
 }
 
 func (v view) priceFigure(label string, of export.Product) figure {

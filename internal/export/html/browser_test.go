@@ -106,6 +106,11 @@ func eval[T any](t *testing.T, b *browser, format string, args ...any) T {
 // open shows the runs' page, and checks that every chart is drawn. The test fails on any complaint.
 func (b *browser) open(t *testing.T, runs ...v1alpha1.MarketRun) {
 	t.Helper()
+	b.show(t, saved(runs...)...)
+}
+
+func (b *browser) show(t *testing.T, runs ...Run) {
+	t.Helper()
 	var html bytes.Buffer
 	if err := Write(&html, runs, "v0.0.0"); err != nil {
 		t.Fatal(err)

@@ -8,16 +8,21 @@ import (
 	"github.com/walras-dev/walras/internal/lists"
 )
 
-// A chart is what charts.js draws: series over Time, or bars for Categories.
+// A chart is what page.js draws: series over Time, curves Across a scale, bars for Categories, or a Map.
 type chart struct {
 	Title string `json:"title"`
 	// Unit is that of the values.
 	Unit       string   `json:"unit"`
 	Time       *axis    `json:"time,omitempty"`
+	Across     *scale   `json:"across,omitempty"`
+	Map        *gridMap `json:"map,omitempty"`
 	Categories []string `json:"categories,omitempty"`
 	// Remarks, one for each category, stand at the right in place of the bars' own labels.
 	Remarks []string `json:"remarks,omitempty"`
-	Series  []series `json:"series"`
+	Series  []series `json:"series,omitempty"`
+	// Range, where given, has the two ends of the axis of values, which then leaves out some spikes.
+	Range values `json:"range,omitempty"`
+	Note  string `json:"-"`
 	// Wide takes the whole width of the page.
 	Wide bool `json:"-"`
 }
@@ -31,6 +36,15 @@ type axis struct {
 	Zone string `json:"zone,omitempty"`
 	// StartMillis is the first step's clock time, as if that were UTC.
 	StartMillis int64 `json:"startMillis"`
+}
+
+// A scale is a horizontal axis of numbers. It runs from Min to Max, unless it has Ticks.
+type scale struct {
+	Name  string  `json:"name"`
+	Min   float64 `json:"min"`
+	Max   float64 `json:"max"`
+	Ticks values  `json:"ticks,omitempty"`
+	IsLog bool    `json:"isLog,omitempty"`
 }
 
 // A style is a way to draw a series.
@@ -47,6 +61,10 @@ const (
 	// bar stands beside other bars, and marker across them.
 	bar    style = "bar"
 	marker style = "marker"
+	// On a scale, dots joins marked points, block fills the space below each pair of points, and upright marks one X.
+	dots    style = "dots"
+	block   style = "block"
+	upright style = "upright"
 )
 
 // A series shares its entry in the legend with any other of its name.
@@ -56,6 +74,9 @@ type series struct {
 	Color     string  `json:"color"`
 	StepHours float64 `json:"stepHours,omitempty"`
 	Values    values  `json:"values"`
+	// X has the place of each value on a scale, and Labels names each block.
+	X      values   `json:"x,omitempty"`
+	Labels []string `json:"labels,omitempty"`
 	// BarColors, one for each value, replace Color.
 	BarColors []string `json:"barColors,omitempty"`
 }

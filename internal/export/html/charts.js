@@ -1,4 +1,4 @@
-// Draws each figure from the JSON beside it, which chart.go describes, and lets tables be sorted.
+// Draws bars, and series over time, from the JSON that chart.go describes. The page's scripts are joined into one.
 // Names reach the page only through textContent and ECharts' plain text.
 "use strict";
 
@@ -58,23 +58,43 @@ const valueAxis = (chart) => ({
   axisLabel: {color: SOFT, formatter: scaleOf(chart), hideOverlap: true}, splitLine: {lineStyle: {color: "#e9ecf0"}},
 });
 
-function barOption(chart, width) {
+const uprightAxis = (chart) => ({
+  ...valueAxis(chart), nameTextStyle: {color: SOFT, align: "left", padding: [0, 0, 0, -56]}, axisLine: {show: false}, axisTick: {show: false},
+});
+
+const ruler = document.createElement("canvas").getContext("2d");
+const LABEL_LINE = 14;
+
+// barLayout cuts no name. Where one is too long to stand beside its bar, all stand above theirs, and may wrap.
+function barLayout(chart, area) {
+  ruler.font = "12px " + getComputedStyle(area).fontFamily;
+  const widest = (texts) => Math.max(0, ...texts.map((text) => ruler.measureText(text).width));
+  const width = area.clientWidth;
+  if (widest(chart.categories) + widest(chart.remarks ?? []) <= 0.4 * width) return {rowHeight: 28, names: chart.categories, remarks: chart.remarks};
+  const names = chart.categories.map((name, i) => chart.remarks ? `${name} (${chart.remarks[i]})` : name);
+  const room = width - 24;
+  const lines = Math.ceil(widest(names) / (0.95 * room));
+  const label = {inside: true, margin: 0, verticalAlign: "bottom", padding: [0, 0, 11, 2], width: room, overflow: "break", lineHeight: LABEL_LINE};
+  return {rowHeight: 26 + LABEL_LINE * lines, names, label, above: LABEL_LINE * lines};
+}
+
+function barOption(chart, layout) {
   const rows = {type: "category", inverse: true, axisTick: {show: false}};
   const scale = scaleOf(chart);
   const label = (value) => chart.unit === "%" ? rough.format(value) + "%" : scale(Math.abs(value) >= 1000 ? Math.round(value) : +value.toPrecision(4));
   return {
-    grid: {left: 4, right: 64, top: 8, bottom: 44},
+    grid: {left: 4, right: 64, top: 8 + (layout.above ?? 0) / 2, bottom: 44},
     xAxis: {...valueAxis(chart), nameLocation: "middle", nameGap: 26},
     yAxis: [
-      {...rows, data: chart.categories, axisLabel: {color: INK, width: 0.35 * width, overflow: "truncate", interval: 0}},
-      ...(chart.remarks ? [{...rows, data: chart.remarks, axisLine: {show: false}, axisLabel: {color: INK, interval: 0}, axisPointer: {show: false}}] : []),
+      {...rows, data: layout.names, z: 3, axisLine: {show: !layout.above}, axisLabel: {color: INK, interval: 0, ...layout.label}},
+      ...(layout.remarks ? [{...rows, data: layout.remarks, axisLine: {show: false}, axisLabel: {color: INK, interval: 0}, axisPointer: {show: false}}] : []),
     ],
     tooltip: {
       axisPointer: {type: "shadow"},
       formatter: ([{dataIndex}]) => tip(chart, chart.categories[dataIndex], (series) => series.values[dataIndex]),
     },
     series: chart.series.map(({name, look, color, values, barColors}) => look === "marker"
-      ? {name, color, data: values, type: "scatter", symbol: "rect", symbolSize: [3, 24], itemStyle: {opacity: 1}, z: 5}
+      ? {name, color, data: values, type: "scatter", symbol: "rect", symbolSize: [3, 22], itemStyle: {opacity: 1}, z: 5}
       : {
         name, color: barColors ?? color, colorBy: barColors ? "data" : "series", data: values,
         type: "bar", barMaxWidth: 18, barGap: "-100%", stack: look === "stacked" ? "all" : undefined,
@@ -138,7 +158,7 @@ function detail(chart, steps) {
     return tip(chart, `${which}, from ${time.words(first * stepHours)}`, (series) => meanAround(series.values, stepOf(series), steps));
   };
   return {
-    yAxis: {name: chart.unit + (steps > 1 ? `, means of ${steps} steps: narrow the bar below to see each` : "")},
+    yAxis: {name: chart.unit + (steps > 1 ? `, means of ${steps} steps: zoom in for each` : "")},
     tooltip: {formatter: hovered},
     series: chart.series.map((series) => ({data: points(series, steps, time.place)})),
   };
@@ -165,7 +185,7 @@ function timeOption(chart) {
       nameTextStyle: {color: SOFT}, axisLabel: {color: SOFT, hideOverlap: true, ...time.labels, showMaxLabel: chart.time.zone ? undefined : hours % interval === 0},
       axisLine: {onZero: false}, splitLine: {show: false},
     },
-    yAxis: {...valueAxis(chart), nameTextStyle: {color: SOFT, align: "left", padding: [0, 0, 0, -56]}, axisLine: {show: false}, axisTick: {show: false}},
+    yAxis: uprightAxis(chart),
     dataZoom: zooms ? [ZOOM_BAR] : [],
     series: chart.series.map(({name, look, color, values}) => ({
       name, color, type: "line", symbol: "circle", showSymbol: values.length === 1 && look === "level", emphasis: {disabled: true},
@@ -190,38 +210,9 @@ function drawOverTime(chart, plot, article) {
   });
 }
 
-function draw(figure) {
-  const chart = JSON.parse(figure.querySelector("script").textContent);
-  const area = figure.querySelector(".chart");
-  if (!chart.time) area.style.height = 56 + 28 * chart.categories.length + "px";
-  const plot = echarts.init(area, null, {renderer: "svg"});
-  plot.setOption({
-    animation: false, useUTC: true, legend: {show: false}, tooltip: {trigger: "axis", confine: true, transitionDuration: 0},
-    textStyle: {fontFamily: getComputedStyle(area).fontFamily},
-  });
-  if (chart.time) drawOverTime(chart, plot, figure.closest("article"));
-  else plot.setOption(barOption(chart, area.clientWidth));
-  if (chart.series.some(({name}) => name !== chart.title)) figure.append(legend(chart, plot));
-  window.addEventListener("resize", () => plot.resize());
+function drawBars(chart, plot, area) {
+  const layout = barLayout(chart, area);
+  area.style.height = 56 + (layout.above ?? 0) / 2 + layout.rowHeight * chart.categories.length + "px";
+  plot.resize();
+  plot.setOption(barOption(chart, layout), {replaceMerge: ["yAxis"]});
 }
-
-// sortBy orders a table by a column: numbers from the largest, text from A, and the other way on a second click.
-function sortBy(heading) {
-  const table = heading.closest("table");
-  const isText = heading.classList.contains("text");
-  const ascending = heading.ariaSort ? heading.ariaSort === "descending" : isText;
-  const compare = isText ? new Intl.Collator("en", {numeric: true}).compare : (a, b) => a - b;
-  const key = (text) => isText ? text : parseFloat(text.replaceAll(",", "")) || 0;
-  const rows = [...table.tBodies[0].rows];
-  const total = table.classList.contains("with-total") ? [rows.pop()] : [];
-  const keyed = rows.map((row) => [key(row.cells[heading.cellIndex].textContent), row]);
-  keyed.sort(([a], [b]) => ascending ? compare(a, b) : compare(b, a));
-  table.tBodies[0].replaceChildren(...keyed.map(([, row]) => row), ...total);
-  for (const other of heading.parentElement.cells) other.ariaSort = null;
-  heading.ariaSort = ascending ? "ascending" : "descending";
-}
-
-document.querySelectorAll("th").forEach((heading) => heading.onclick = () => sortBy(heading));
-
-// One at a time, so that the top of a long page shows at once.
-document.querySelectorAll("figure").forEach((figure) => setTimeout(draw, 0, figure));

@@ -14,13 +14,13 @@ import (
 func comparison(views []view) article {
 	a := article{Title: "Comparison", Subtitle: count(len(views), "run")}
 	for _, v := range views {
-		if v.isCurrent() && len(v.Warnings) > 0 {
+		if v.IsCurrent() && len(v.Warnings) > 0 {
 			reasons := strings.Join(v.WarningReasons(), ", ")
 			a.Warnings = append(a.Warnings, v1alpha1.Warning{Reason: reasons, Message: "See " + v.Name + ", below."})
 		}
 	}
 	totals := section{Title: "Outcomes", Tables: []table{outcomes(views)}}
-	cleared := lists.Filter(views, view.isCurrent)
+	cleared := lists.Filter(views, view.IsCurrent)
 	if len(cleared) < 2 {
 		a.Sections = []section{totals}
 		return a
@@ -40,6 +40,13 @@ func comparison(views []view) article {
 		}
 		totals.Charts = sideBySide(byRun(costName, moneyUnit, cleared, blue, cost), second)
 	}
+	if curves := sweep(cleared); !curves.isEmpty() {
+		totals.Charts = nil
+		for i := range a.Sections {
+			a.Sections[i].Charts = nil
+		}
+		a.Sections = slices.Insert(a.Sections, 0, curves)
+	}
 	a.Sections = append(a.Sections, totals)
 	prices := sideBySide(
 		overlay("Energy price", energyUnit, cleared, func(v view) []float64 { return v.Prices.Energy }),
@@ -48,7 +55,7 @@ func comparison(views []view) article {
 		prices = append(prices, overlay("Actual price", energyUnit, cleared, view.actualPrices))
 	}
 	note := export.When(slices.ContainsFunc(cleared, view.OnGrid), export.MeanPricesNote)
-	a.Sections = append(a.Sections, section{Title: "Prices", Note: note, Charts: prices})
+	a.Sections = append(a.Sections, section{Title: "Prices", Note: note, Charts: withDuration(prices, prices[0].Series...)})
 	if !lists.All(cleared, func(v view) bool { return slices.Equal(v.NetLoad.MeanMW, cleared[0].NetLoad.MeanMW) }) {
 		load := overlay("Forecast", "MW", cleared, func(v view) []float64 { return v.NetLoad.MeanMW })
 		a.Sections = append(a.Sections, section{Title: "Net load", Charts: []chart{load}})
@@ -58,7 +65,7 @@ func comparison(views []view) article {
 
 // leadingCost is the cost that runs are compared by: the actual one, if every current result has it.
 func leadingCost(views []view) (name string, cost func(view) float64) {
-	if slices.ContainsFunc(views, func(v view) bool { return v.isCurrent() && v.ActualCost == nil }) {
+	if slices.ContainsFunc(views, func(v view) bool { return v.IsCurrent() && v.ActualCost == nil }) {
 		return "Total cost", totalCost
 	}
 	return "Actual cost", actualCost
@@ -77,10 +84,10 @@ func anyUnserved(views []view) bool {
 // outcomes has no figures for a run whose result is out of date.
 func outcomes(views []view) table {
 	figure := func(heading, unit string, of func(view) float64) column {
-		return numberColumn(heading, unit, views, export.OnlyIf(view.isCurrent, of))
+		return numberColumn(heading, unit, views, export.OnlyIf(view.IsCurrent, of))
 	}
 	costName, cost := leadingCost(views)
-	cost = export.OnlyIf(view.isCurrent, cost)
+	cost = export.OnlyIf(view.IsCurrent, cost)
 	base := append(lists.Filter(lists.Map(views, cost), isFinite), math.NaN())[0]
 	var unserved column
 	if anyUnserved(views) {

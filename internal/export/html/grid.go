@@ -27,6 +27,7 @@ func (v view) gridPrices() section {
 	if v.isRedispatched() {
 		charts = append(charts, spread("Actual price", energyUnit, export.ActualPrices))
 	}
+	charts = withDuration(charts, charts[0].Series...)
 	_, highest := v.PriceRange(export.EnergyPrices)
 	_, highestActual := v.PriceRange(export.ActualPrices)
 	peak := export.Highest(slices.Concat(highest, highestActual))

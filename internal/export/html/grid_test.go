@@ -38,7 +38,7 @@ func (a article) figure(t *testing.T, label string) figure {
 }
 
 func TestAGridHasPricesByPlace(t *testing.T) {
-	a := articles(congested(t, "loads: {}"))[0]
+	a := articlesOf(congested(t, "loads: {}"))[0]
 	if want := "2 steps of 1 h · 2 providers · 2 buses · 1 branch · Gaussian forecast errors"; a.Subtitle != want {
 		t.Errorf("the subtitle is %q, want %q", a.Subtitle, want)
 	}
@@ -61,12 +61,12 @@ func TestAGridHasPricesByPlace(t *testing.T) {
 }
 
 func TestOverloadsAreToldAsABranchs(t *testing.T) {
-	planned := articles(congested(t, "loads: {}, priceLimits: {overloadCap: 10}"))[0]
+	planned := articlesOf(congested(t, "loads: {}, priceLimits: {overloadCap: 10}"))[0]
 	planned.section(t, "Branches that bind").expect(t, map[string][]string{"Most overload": {"73.26"}})
 	if got := planned.figure(t, "Overload").Value; got != "73.26" {
 		t.Errorf("the overload is %s MWh", got)
 	}
-	limits := articles(congested(t, "loads: {}, recedingHorizon: {windowSteps: 1}"))[0].section(t, "Limits broken")
+	limits := articlesOf(congested(t, "loads: {}, recedingHorizon: {windowSteps: 1}"))[0].section(t, "Limits broken")
 	limits.expect(t, map[string][]string{"Provider or branch": {"tie"}, "Kind": {"Line"}, "First step": {"2"}})
 	if got := limits.Charts[0].Categories[0]; got != "Overload: line tie" || !strings.Contains(limits.Note, overloadNote) {
 		t.Errorf("the bar is %q, under %q", got, limits.Note)
@@ -74,7 +74,7 @@ func TestOverloadsAreToldAsABranchs(t *testing.T) {
 }
 
 func TestARunThatStallsShowsNoPartOfItsLoads(t *testing.T) {
-	a := articles(congested(t, "loads: {expected: 2}"))[0]
+	a := articlesOf(congested(t, "loads: {expected: 2}"))[0]
 	if a.Subtitle != "Steps of 1 h · 2 providers" || a.Sections != nil || !strings.Contains(a.Alert.Advice, "Grids or Loads") {
 		t.Errorf("got %q, %v and %v", a.Subtitle, a.Sections, a.Alert)
 	}
@@ -95,10 +95,10 @@ func TestAnEditedGridStillHasAPage(t *testing.T) {
 	} {
 		run := *whole.DeepCopy()
 		edit(&run.Status)
-		if err := Write(io.Discard, []v1alpha1.MarketRun{run, whole}, ""); err != nil {
+		if err := Write(io.Discard, saved(run, whole), ""); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
-		if text := fmt.Sprint(articles(run)[0].Figures); strings.Contains(text, "NaN") || !strings.Contains(text, "Congestion rent") {
+		if text := fmt.Sprint(articlesOf(run)[0].Figures); strings.Contains(text, "NaN") || !strings.Contains(text, "Congestion rent") {
 			t.Errorf("%s: the figures are %s", name, text)
 		}
 	}

@@ -1,7 +1,7 @@
 // Package html writes MarketRuns as one HTML page that needs no network.
 //
 // All that the page says is worked out here, as sections of figures, charts and tables. page.html lays them out, and
-// charts.js draws the charts without knowing what they mean.
+// the scripts draw the charts without knowing what they mean.
 package html
 
 import (
@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/explain"
 	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/lists"
 )
@@ -25,7 +26,13 @@ var (
 	//go:embed page.css
 	styleSheet string
 	//go:embed charts.js
-	script string
+	chartScript string
+	//go:embed curves.js
+	curveScript string
+	//go:embed map.js
+	mapScript string
+	//go:embed page.js
+	pageScript string
 	//go:embed echarts/echarts.common.min.js
 	library string
 	//go:embed echarts/NOTICE
@@ -54,13 +61,28 @@ type figure struct{ Label, Value, Note string }
 type section struct {
 	Title, Note string
 	Charts      []chart
+	Breakdowns  []breakdown
 	Tables      []table
 }
 
+func (s section) isEmpty() bool { return s.Note == "" && s.Charts == nil }
+
+// A Run is one to report on.
+type Run struct {
+	*export.Run
+	// By is the label to sum the providers by, if any.
+	By string
+	// Step, from 1, is the one to show in detail. 0 is the one with the highest price.
+	Step int
+	// Answer explains that step, where the specs are at hand.
+	Answer *explain.Answer
+}
+
 // Write writes the page for one or more runs, with whatever their statuses hold. version is that of the program.
-func Write(w io.Writer, runs []v1alpha1.MarketRun, version string) error {
+func Write(w io.Writer, runs []Run, version string) error {
+	names, script := lists.Map(runs, func(r Run) string { return r.Name }), chartScript+curveScript+mapScript+pageScript
 	return template.Must(template.New("page").Parse(layout)).Execute(w, map[string]any{
-		"Title": strings.Join(export.Names(runs), ", "), "Version": version, "Articles": articles(runs...),
+		"Title": export.FirstFew(names), "Version": version, "Articles": articles(runs...),
 		"Licences": []string{libraryNotice, libraryLicence, libraryPartLicence},
 		"Style":    template.CSS(styleSheet),
 		"Scripts":  []template.JS{template.JS(library), template.JS(script)},
@@ -69,9 +91,9 @@ func Write(w io.Writer, runs []v1alpha1.MarketRun, version string) error {
 	})
 }
 
-func articles(runs ...v1alpha1.MarketRun) (all []article) {
+func articles(runs ...Run) (all []article) {
 	colors := providerColors{}
-	views := lists.Map(export.NewRuns(runs), func(run *export.Run) view { return newView(run, colors) })
+	views := lists.Map(runs, func(run Run) view { return newView(run, colors) })
 	if len(views) > 1 {
 		all = append(all, comparison(views))
 	}

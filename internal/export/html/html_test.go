@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/manifest"
 	"github.com/walras-dev/walras/internal/run/local"
@@ -41,6 +42,13 @@ func clearFirst(t *testing.T, set *manifest.Set) v1alpha1.MarketRun {
 	_ = local.Run(t.Context(), &run, set.Inputs, horizon.Settings{}) // a stall is in the status
 	return run
 }
+
+// saved returns results as they are without their manifests.
+func saved(runs ...v1alpha1.MarketRun) []Run {
+	return lists.Map(export.NewRuns(runs), func(r *export.Run) Run { return Run{Run: r} })
+}
+
+func articlesOf(runs ...v1alpha1.MarketRun) []article { return articles(saved(runs...)...) }
 
 func study(t *testing.T) v1alpha1.MarketRun {
 	t.Helper()
@@ -109,7 +117,7 @@ func TestEachStackAddsUpToItsLine(t *testing.T) {
 			spec.NetLoad.MeanMW[3], spec.PriceLimits = 1e4, v1alpha1.PriceLimits{EnergyCap: new(9000.0), StdDevCap: new(50.0)}
 		}),
 	} {
-		a := articles(run)[0]
+		a := articlesOf(run)[0]
 		for _, c := range append(a.section(t, "Dispatch").Charts, a.section(t, "Who carries the risk").Charts[0]) {
 			want := find(t, c.Series, string(line), func(s series) string { return string(s.Style) }).Values
 			sum := make([]float64, len(want))
@@ -129,7 +137,7 @@ func TestEachStackAddsUpToItsLine(t *testing.T) {
 }
 
 func TestThePapersSettlement(t *testing.T) {
-	a := articles(sample(t, "paper", nil))[0]
+	a := articlesOf(sample(t, "paper", nil))[0]
 	if a.Figures[0] != (figure{"Total cost", "4,876,884", "expected"}) || a.Alert != nil {
 		t.Errorf("got %v and %v", a.Figures, a.Alert)
 	}
@@ -145,14 +153,14 @@ func TestEnergyAndMoneyCountTheLengthOfAStep(t *testing.T) {
 	run.Spec.StepDuration.Duration, run.Status.Prices.StdDev = 15*time.Minute, []float64{4, 8}
 	run.Status.Dispatch[0] = v1alpha1.Dispatch{Name: "a", MeanMW: []float64{100, 60}, StdDevMW: []float64{10, 5}, Revenue: 1000}
 	for heading, want := range map[string]string{"Energy": "40.00", "Paid for risk": "20.00", "Paid for energy": "980.00"} {
-		if got := articles(run)[0].section(t, "Settlement").cells(t, heading)[0]; got != want {
+		if got := articlesOf(run)[0].section(t, "Settlement").cells(t, heading)[0]; got != want {
 			t.Errorf("%s: got %s, want %s", heading, got, want)
 		}
 	}
 }
 
 func TestAThousandProvidersMakeFewLayersAndAWholeTable(t *testing.T) {
-	a := articles(invented(1000, 48))[0]
+	a := articlesOf(invented(1000, 48))[0]
 	for _, s := range a.Sections {
 		for _, c := range s.Charts {
 			if len(c.Series) > 12 || len(c.Categories) > topBars {
@@ -171,7 +179,7 @@ func TestVerdicts(t *testing.T) {
 	run.Status.Violations = []v1alpha1.Violation{
 		{Bound: 1, WorstStepRate: 0.5}, {Bound: 0.01, WorstStepRate: 0.01}, {Bound: 0.01, WorstStepRate: 0.018}, {Bound: 0.01, WorstStepRate: 0.025},
 	}
-	first := articles(run)[0].Sections[0]
+	first := articlesOf(run)[0].Sections[0]
 	if got, want := first.cells(t, "Verdict"), lists.Map(verdicts, func(v verdict) string { return v.text }); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -196,7 +204,7 @@ func TestABoundThatHoldsIsSeldomCalledBroken(t *testing.T) {
 }
 
 func TestAStalledRunShowsWhyAndWhatWasAsked(t *testing.T) {
-	a := articles(stalled(t))[0]
+	a := articlesOf(stalled(t))[0]
 	if a.Alert == nil || a.Alert.Reason != v1alpha1.ReasonInfeasible || !strings.Contains(a.Alert.Message, "step 4") || a.Figures != nil {
 		t.Fatalf("got %+v and %v", a.Alert, a.Figures)
 	}
@@ -209,7 +217,7 @@ func TestAComparisonLeavesOutWhatIsNotCurrent(t *testing.T) {
 	base, dearer, stale := invented(3, 4), invented(3, 4), invented(3, 4)
 	base.Name, dearer.Status.TotalCost, dearer.Status.UnservedMW = "base", new(1.25e6), []float64{0, 20, 0, 0}
 	status.Pend(&stale, v1alpha1.ReasonClearing, "round 3")
-	all := articles(stale, base, dearer)
+	all := articlesOf(stale, base, dearer)
 	outcomes := all[0].section(t, "Outcomes")
 	for heading, want := range map[string][]string{
 		"Outcome": {"Clearing", "Cleared", "Cleared"}, "Change": {"", "0.00%", "+25.00%"}, "Unserved": {"", "0.00", "20.00"},
@@ -227,7 +235,7 @@ func TestAProviderKeepsItsColourAcrossRuns(t *testing.T) {
 	before, after := invented(4, 2), invented(4, 2)
 	after.Status.Dispatch[0].Name, after.Status.Dispatch[1].Cost = "newcomer", 1e9
 	colors, names := map[string]string{}, map[string]string{}
-	for i, a := range articles(before, after)[1:] {
+	for i, a := range articlesOf(before, after)[1:] {
 		for _, s := range a.section(t, "Dispatch").Charts[0].Series {
 			if was, seen := colors[s.Name]; seen && was != s.Color || names[fmt.Sprint(i, s.Color)] != "" {
 				t.Errorf("%s is %s in run %d, after %v", s.Name, s.Color, i+1, colors)
@@ -253,7 +261,7 @@ func TestRaggedResultsStillMakeAPage(t *testing.T) {
 		for _, series := range all {
 			*series = [][]float64{nil, {0}, *series, *series, slices.Concat(*series, *series)}[random.IntN(5)]
 		}
-		if err := Write(io.Discard, []v1alpha1.MarketRun{*run, whole}, ""); err != nil {
+		if err := Write(io.Discard, saved(*run, whole), ""); err != nil {
 			t.Fatal(err)
 		}
 	}

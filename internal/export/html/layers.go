@@ -43,8 +43,12 @@ type group struct {
 	members     []account
 }
 
-// newGroups puts generators in merit order, and batteries on top. It bands those that are too many to tell apart.
+// newGroups goes by a label, or else puts generators in merit order and batteries on top. It bands those that are too
+// many to tell apart.
 func (v view) newGroups(colors providerColors) (groups []group) {
+	if label, isFuel := v.stackLabel(); label != "" {
+		return v.byLabel(label, isFuel, colors)
+	}
 	meritOrder := export.Largest(v.Accounts, len(v.Accounts), func(a account) float64 { return -costPerMWh(a) })
 	generators := lists.Filter(meritOrder, func(a account) bool { return !stores(a) })
 	batteries := lists.Filter(meritOrder, stores)
@@ -113,6 +117,9 @@ func (v view) bandName(members []account, place int) string {
 
 // colorOf returns the colour of an account's layer.
 func (v view) colorOf(a account) string {
+	if a.Members != nil {
+		a = a.Members[0]
+	}
 	same := func(member account) bool { return member.Kind == a.Kind && member.Name == a.Name }
 	return v.groups[slices.IndexFunc(v.groups, func(g group) bool { return slices.ContainsFunc(g.members, same) })].color
 }

@@ -1,6 +1,7 @@
 package html
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -48,12 +49,14 @@ func (v view) netLoad() section {
 // dispatch is the paper's Figure 3.
 func (v view) dispatch() section {
 	const lifts = " below zero, which lifts the stack above the load."
-	hasBuyers := slices.ContainsFunc(v.Accounts, buys)
-	s := section{Title: "Dispatch", Note: export.Join(" ", "Supply is stacked from the cheapest up.",
-		export.When(slices.ContainsFunc(v.groups, func(g group) bool { return len(g.members) > 1 }),
+	hasBuyers := slices.ContainsFunc(v.byProvider.Accounts, buys)
+	label, _ := v.stackLabel()
+	s := section{Title: "Dispatch", Note: export.Join(" ",
+		"Supply is stacked "+cmp.Or(export.When(label != "", "by "+label+"."), "from the cheapest up."),
+		export.When(label == "" && slices.ContainsFunc(v.groups, func(g group) bool { return len(g.members) > 1 }),
 			"Where generators are many, they form bands of about equal energy, each shown with its mean cost per MWh."),
 		export.When(hasBuyers, "What providers buy is"+lifts),
-		export.When(!hasBuyers && slices.ContainsFunc(v.Accounts, draws), "Batteries charge"+lifts),
+		export.When(!hasBuyers && slices.ContainsFunc(v.byProvider.Accounts, draws), "Batteries charge"+lifts),
 		export.When(v.isRealised() && slices.Contains(v.WarningReasons(), v1alpha1.WarningAtPriceLimit),
 			"As sold, the stack misses the load by any unserved or surplus power in the plan."),
 		export.When(v.isRedispatched(), "Where deliveries missed the load, the step was cleared again."),
@@ -75,36 +78,6 @@ func (v view) dispatch() section {
 	s.Charts = []chart{v.overTime("Mean output, as sold", "MW", append(sold, forecast)...)}
 	s.Charts = append(s.Charts, v.overTime("Output, as delivered", "MW", delivered...))
 	return s
-}
-
-// prices is the paper's Figure 4.
-func (v view) prices() section {
-	if v.OnGrid() {
-		return v.gridPrices()
-	}
-	energy := []series{newSeries("Energy price", line, blue, v.Prices.Energy)}
-	if v.isRedispatched() {
-		energy = append(energy, newSeries("Actual price", dashed, ink, v.Prices.ActualEnergy))
-	}
-	charts := []chart{v.overTime("Energy price", energyUnit, energy...)}
-	if !v.IsCertain() {
-		stdDev := newSeries("Standard deviation price", line, orange, v.Prices.StdDev)
-		charts = sideBySide(charts[0], v.overTime(stdDev.Name, stdDevUnit, stdDev))
-	}
-	highest := max(floats.Max(v.Prices.Energy), floats.Max(v.actualPrices()))
-	return section{Title: "Prices", Charts: charts, Note: v.explainPrices(highest, "in a step")}
-}
-
-// explainPrices takes the highest price of energy, and where such a price holds.
-func (v view) explainPrices(highest float64, where string) string {
-	const rounding = 1e-4
-	limit := export.OrNaN(v.Spec.PriceLimits.EnergyCap)
-	return export.Join(" ",
-		export.When(v.isRedispatched(),
-			"The actual price is that of a step's second clearing. It pays for what is delivered beyond what was sold."),
-		export.When(v.isCurrent() && highest > limit+rounding*math.Abs(limit),
-			"The price passes its cap of "+number(limit)+" "+where+" that has no more load to shed."),
-		export.When(v.IsCertain(), "The load is certain, so risk has no price."))
 }
 
 const (
@@ -139,7 +112,7 @@ func (v view) risk() section {
 }
 
 // ofTop completes the title of a chart that has no bar for most providers.
-func (v view) ofTop(title string) string { return ofLargest(title, len(v.Accounts), "provider") }
+func (v view) ofTop(title string) string { return ofLargest(title, len(v.Accounts), v.noun()) }
 
 func ofLargest(title string, n int, noun string) string {
 	return title + export.When(n > topBars, fmt.Sprintf(": the largest %d of %s", topBars, count(n, noun)))

@@ -1,6 +1,7 @@
 package html
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -26,11 +27,16 @@ func (l ledger) money(heading string, amount func(account) float64) column {
 	return export.RightColumn(heading, l, func(a account) string { return numberLike(size, amount(a)) })
 }
 
-func (l ledger) table(columns ...column) table {
-	t := newTable(len(l)-1, "provider", export.WithNames("Provider", "Kind", "Bus", l, columns)...)
+func (v view) ledgerTable(l ledger, columns ...column) table {
+	t := newTable(len(l)-1, v.noun(), v.WithNames(capitalized, l, columns)...)
 	t.Rows, t.HasTotal = len(l), true
 	return t
 }
+
+// noun is what each of the Accounts is.
+func (v view) noun() string { return cmp.Or(export.When(v.Label != "", "group"), "provider") }
+
+func capitalized(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 func (v view) settlement() section {
 	if len(v.Accounts) == 0 {
@@ -56,9 +62,9 @@ func (v view) settlement() section {
 			l.money("Paid for imbalance", func(a account) float64 { return a.Settled.Revenue - a.Revenue }),
 		}
 	}
-	note = strings.TrimSpace("Summed over the run. " + note + export.When(slices.ContainsFunc(v.Accounts, buys),
+	note = strings.TrimSpace("Summed over the run. " + note + export.When(slices.ContainsFunc(v.byProvider.Accounts, buys),
 		" What a buyer pays is a negative revenue, and what the power is worth to it a negative cost."))
-	if v.OnGrid() {
+	if v.OnGrid() && v.Label == "" {
 		note += " Each provider is paid the prices at its bus. The table has their means over the steps."
 		columns = append(v.meanPriceColumns(lists.Map(l, func(a account) v1alpha1.Prices { return a.Prices })), columns...)
 	}
@@ -68,7 +74,7 @@ func (v view) settlement() section {
 		newSeries("Profit", stacked, green, lists.Map(lists.Map(top, profit), above)),
 		newSeries("Loss", stacked, red, lists.Map(lists.Map(top, profit), below)),
 	})...)
-	return section{Title: "Settlement", Note: note, Charts: []chart{bars}, Tables: []table{l.table(columns...)}}
+	return section{Title: "Settlement", Note: note, Charts: []chart{bars}, Tables: []table{v.ledgerTable(l, columns...)}}
 }
 
 func (v view) trialProfit() section {
@@ -87,6 +93,6 @@ func (v view) trialProfit() section {
 	return section{
 		Title: "Profit over the trials", Charts: []chart{bars},
 		Note:   "Each provider's profit on what it delivered, in the trials that cleared. Nine in ten lie between the marks.",
-		Tables: []table{l.table(l.money("Mean", mean), l.money("5th percentile", low), l.money("95th percentile", high))},
+		Tables: []table{v.ledgerTable(l, l.money("Mean", mean), l.money("5th percentile", low), l.money("95th percentile", high))},
 	}
 }

@@ -56,7 +56,7 @@ func (s section) expect(t *testing.T, columns map[string][]string) {
 }
 
 func TestAReplayLeadsWithWhatWasDelivered(t *testing.T) {
-	all := articles(replay(t, false), replay(t, true))
+	all := articlesOf(replay(t, false), replay(t, true))
 	// Without redispatch, 30 MW go unserved at 9,000. With it, gas gives them at 50.
 	all[0].section(t, "Outcomes").expect(t, map[string][]string{
 		"Actual cost": {"274,000", "5,500"}, "Change": {"0.00%", "-97.99%"}, "Actual payment": {"4,000.00", "6,700.00"}, "Unserved": {"30.00", "0.00"},
@@ -79,12 +79,12 @@ func TestAReplayLeadsWithWhatWasDelivered(t *testing.T) {
 }
 
 func TestRunsAreComparedByACostThatAllHave(t *testing.T) {
-	outcomes := articles(replay(t, true), withBuyer(t))[0].section(t, "Outcomes")
+	outcomes := articlesOf(replay(t, true), withBuyer(t))[0].section(t, "Outcomes")
 	outcomes.expect(t, map[string][]string{"Total cost": {"3,200.00", "4,700.00"}, "Change": {"0.00%", "+46.88%"}})
 }
 
 func TestABuyerPays(t *testing.T) {
-	articles(withBuyer(t))[0].section(t, "Settlement").expect(t, map[string][]string{
+	articlesOf(withBuyer(t))[0].section(t, "Settlement").expect(t, map[string][]string{
 		"Provider": {"coal", "smelter", "gas", "All"}, "Energy": {"290.00", "-60.00", "20.00", "250.00"},
 		"Paid for energy": {"10,300", "-1,500", "1,000", "9,800"}, "Profit": {"4,500", "600", "0", "5,100"},
 	})
@@ -93,7 +93,7 @@ func TestABuyerPays(t *testing.T) {
 func TestBuyersAreNotIdleInALargeFleet(t *testing.T) {
 	run := invented(20, 2)
 	run.Status.Dispatch[0].MeanMW, run.Status.Dispatch[1].MeanMW = []float64{-30, 0}, []float64{-5, 5.1}
-	layers := articles(run)[0].section(t, "Dispatch").Charts[0].Series
+	layers := articlesOf(run)[0].section(t, "Dispatch").Charts[0].Series
 	layers = slices.DeleteFunc(layers, func(s series) bool { return s.Name != "2 buyers" })
 	if got := fmt.Sprint(lists.Map(layers, func(s series) values { return s.Values })); got != "[[0 5.1] [-35 0]]" {
 		t.Errorf("the buyers' layers are %s", got)
@@ -107,7 +107,7 @@ func TestANewKindIsShownAsAGeneratorIs(t *testing.T) {
 		for k := range run.Status.Dispatch {
 			run.Status.Dispatch[k].Kind = kind
 		}
-		if err := Write(&pages[i], []v1alpha1.MarketRun{run}, ""); err != nil {
+		if err := Write(&pages[i], saved(run), ""); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -120,7 +120,7 @@ func TestAPriceAboveTheCapIsExplained(t *testing.T) {
 	for price, want := range map[float64]bool{100: false, 100.001: false, 300: true} {
 		run := invented(1, 2)
 		run.Spec.PriceLimits.EnergyCap, run.Status.Prices.Energy[1] = new(100.0), price
-		if note := articles(run)[0].section(t, "Prices").Note; strings.Contains(note, "passes its cap of 100.00") != want {
+		if note := articlesOf(run)[0].section(t, "Prices").Note; strings.Contains(note, "passes its cap of 100.00") != want {
 			t.Errorf("at %v, the note is %q", price, note)
 		}
 	}
@@ -133,7 +133,7 @@ func TestProfitOverTheTrials(t *testing.T) {
 		{Name: "a", Revenue: 900, TrialProfit: &v1alpha1.TrialProfit{Mean: 40, P05: -10, P95: 600}},
 		{Name: "b", Revenue: 100, TrialProfit: &v1alpha1.TrialProfit{Mean: 2, P05: 1, P95: 9}},
 	}
-	articles(run)[0].section(t, "Profit over the trials").expect(t, map[string][]string{
+	articlesOf(run)[0].section(t, "Profit over the trials").expect(t, map[string][]string{
 		"Mean": {"40.00", "2.00", "42.00"}, "5th percentile": {"-10.00", "1.00", ""}, "95th percentile": {"600.00", "9.00", ""},
 	})
 }

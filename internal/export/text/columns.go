@@ -31,7 +31,7 @@ func writeColumns(out io.Writer, columns ...column) {
 	for _, c := range columns {
 		cells := make([]string, len(lines))
 		for i, cell := range append([]string{c.Heading, c.Unit}, c.Cells...) {
-			cells[i] = strings.ReplaceAll(Printable(cell), "\n", " ")
+			cells[i] = oneLine(cell)
 		}
 		width := slices.Max(lists.Map(cells, utf8.RuneCountInString))
 		if c.IsText {

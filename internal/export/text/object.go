@@ -1,35 +1,78 @@
 package text
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
+	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/export"
+	"github.com/walras-dev/walras/internal/lists"
+	"github.com/walras-dev/walras/internal/resource"
 )
 
 // tokens is compact JSON, to be laid out. A series is one token: the libraries' printers would give
 // a line, or a node of a tree, to each of millions of numbers.
 type tokens []byte
 
-// tokenize returns one MarketRun, or a List as kubectl prints it.
-func tokenize(runs []v1alpha1.MarketRun) (tokens, error) {
-	runs = slices.Clone(runs)
-	for i := range runs {
-		runs[i].SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MarketRunKind))
-		runs[i].ManagedFields = nil
+// objectOf returns one MarketRun, or a List as kubectl prints it.
+func objectOf(runs []*export.Run) any {
+	items := lists.Map(runs, func(r *export.Run) v1alpha1.MarketRun { return *r.Resource })
+	for i := range items {
+		items[i].SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MarketRunKind))
+		items[i].ManagedFields = nil
 	}
-	if len(runs) == 1 {
-		return json.Marshal(&runs[0])
+	if len(items) == 1 {
+		return &items[0]
 	}
-	return json.Marshal(&v1alpha1.MarketRunList{TypeMeta: metav1.TypeMeta{APIVersion: "v1", Kind: "List"}, Items: runs})
+	return &v1alpha1.MarketRunList{TypeMeta: metav1.TypeMeta{APIVersion: "v1", Kind: "List"}, Items: items}
+}
+
+// WriteManifests prints objects as YAML to keep in Git: with no status, and nothing that a cluster has added.
+func WriteManifests(w io.Writer, objects []resource.Object) error {
+	return buffered(w, func(out *bufio.Writer) error {
+		for _, object := range objects {
+			meta := metav1.ObjectMeta{
+				Name: object.GetName(), Labels: object.GetLabels(), Annotations: maps.Clone(object.GetAnnotations()),
+				Namespace: export.When(object.GetNamespace() != metav1.NamespaceDefault, object.GetNamespace()),
+			}
+			delete(meta.Annotations, corev1.LastAppliedConfigAnnotation)
+			fmt.Fprintln(out, "---")
+			if err := writeObject(out, YAML, struct {
+				APIVersion string            `json:"apiVersion"`
+				Kind       string            `json:"kind"`
+				Metadata   metav1.ObjectMeta `json:"metadata"`
+				Spec       any               `json:"spec"`
+			}{v1alpha1.GroupVersion.String(), resource.KindOf(object).Name, meta, resource.Spec(object)}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// writeObject writes a struct as JSON or YAML.
+func writeObject(out io.Writer, format Format, object any) error {
+	data, err := json.Marshal(object)
+	if err != nil {
+		return err
+	}
+	if all := tokens(data); format == JSON {
+		all.writeJSON(out)
+	} else {
+		all.next()
+		all.writeMapping(out, "", "")
+	}
+	return nil
 }
 
 // next takes off a mark of punctuation, a scalar, an empty object or a series.

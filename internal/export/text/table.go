@@ -13,6 +13,7 @@ import (
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/lists"
+	"github.com/walras-dev/walras/internal/run/status"
 )
 
 // Beyond these, a table is abridged.
@@ -26,6 +27,11 @@ type summary struct {
 }
 
 func writeTables(out io.Writer, runs []*export.Run, wide bool) {
+	if field := export.SweptField(runs); field != "" && !wide {
+		fmt.Fprintf(out, "%s for %s. -o wide prints each whole.\n", status.Count(len(runs), "run"), Printable(field))
+		writeComparison(out, runs)
+		return
+	}
 	for i, run := range runs {
 		if i > 0 {
 			fmt.Fprintln(out)
@@ -128,7 +134,7 @@ func (s summary) providerRows() (rows []account, leftOut int) {
 }
 
 func (s summary) writeAccounts(rows []account, columns ...column) {
-	writeColumns(s.out, export.WithNames("PROVIDER", "KIND", "BUS", rows, columns)...)
+	writeColumns(s.out, s.WithNames(strings.ToUpper, rows, columns)...)
 }
 
 func (s summary) writeProviders() {
@@ -250,14 +256,17 @@ func writeComparison(out io.Writer, runs []*export.Run) {
 	isStudy := func(r run) bool { return hasResult(r) && r.MonteCarlo != nil }
 	anyUnserved := slices.ContainsFunc(runs, func(r run) bool { return r.UnservedMW != nil })
 	showsUnserved := func(r run) bool { return hasResult(r) && anyUnserved }
+	isSwept := func(r run) bool { return hasResult(r) && export.SweptField(runs) != "" }
 	writeColumns(out,
 		export.TextColumn("RUN", runs, func(r run) string { return r.Name }),
+		export.TextColumn("VALUE", runs, func(r run) string { _, value := r.Swept(); return value }),
 		export.TextColumn("OUTCOME", runs, func(r run) string { return r.Reason }),
 		figure("ACTUAL COST", "", hasResult, func(r run) float64 { return export.OrNaN(r.ActualCost) }),
 		figure("ACTUAL PAYMENT", "", hasResult, func(r run) float64 { return r.Actual.Revenue }),
 		figure("TOTAL COST", "", hasResult, func(r run) float64 { return *r.TotalCost }),
 		figure("TOTAL PAYMENT", "", hasResult, func(r run) float64 { return export.OrNaN(r.TotalPayment) }),
 		figure("CONGESTION RENT", "", hasResult, func(r run) float64 { return export.OrNaN(r.CongestionRent) }),
+		figure("MEAN PRICE", "per MWh", isSwept, func(r run) float64 { return r.Mean(r.Prices.Energy) }),
 		figure("UNSERVED", "MWh", showsUnserved, func(r run) float64 { return r.MWh(r.UnservedMW) }),
 		figure("FAILED TRIALS", "%", isStudy, func(r run) float64 { return 100 * r.MonteCarlo.FailureProbability }),
 		figure("MEAN COST", "", isStudy, func(r run) float64 { return r.MonteCarlo.MeanCost }),

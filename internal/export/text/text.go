@@ -3,13 +3,13 @@ package text
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"unicode"
 
-	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/export"
 )
 
@@ -46,26 +46,24 @@ func (f *Format) Set(name string) error {
 func (f *Format) IsData() bool { return *f != Table && *f != Wide }
 
 // Write prints runs with whatever their statuses hold.
-func Write(w io.Writer, format Format, runs []v1alpha1.MarketRun) error {
-	out := bufio.NewWriterSize(w, 64<<10) // keeps the first error of any write for Flush
-	switch format {
-	case JSON, YAML:
-		all, err := tokenize(runs)
-		if err != nil {
-			return err
+func Write(w io.Writer, format Format, runs []*export.Run) error {
+	return buffered(w, func(out *bufio.Writer) error {
+		switch format {
+		case JSON, YAML:
+			return writeObject(out, format, objectOf(runs))
+		case CSV:
+			writeCSV(out, runs)
+		default:
+			writeTables(out, runs, format == Wide)
 		}
-		if format == JSON {
-			all.writeJSON(out)
-		} else {
-			all.next()
-			all.writeMapping(out, "", "")
-		}
-	case CSV:
-		writeCSV(out, export.NewRuns(runs))
-	default:
-		writeTables(out, export.NewRuns(runs), format == Wide)
-	}
-	return out.Flush()
+		return nil
+	})
+}
+
+// buffered keeps the first error of any write.
+func buffered(w io.Writer, write func(*bufio.Writer) error) error {
+	out := bufio.NewWriterSize(w, 64<<10)
+	return cmp.Or(write(out), out.Flush())
 }
 
 // Printable replaces what could steer a terminal. Names and messages may come from a file or from a user's bidder.

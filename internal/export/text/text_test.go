@@ -19,6 +19,7 @@ import (
 	yaml11 "sigs.k8s.io/yaml"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/export"
 )
 
 // evening is a result of two half-hour steps, with a plant, a battery and some load unserved.
@@ -61,7 +62,7 @@ func large(providers, steps int) v1alpha1.MarketRun {
 func written(t *testing.T, format Format, runs ...v1alpha1.MarketRun) string {
 	t.Helper()
 	var out strings.Builder
-	if err := Write(&out, format, runs); err != nil {
+	if err := Write(&out, format, export.NewRuns(runs)); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()
@@ -191,7 +192,7 @@ func FuzzJSONAndYAMLHoldTheSameRun(f *testing.F) {
 		run.Finalizers, run.Spec.Providers.Selector, run.Spec.RiskLimiting = []string{text, text}, &metav1.LabelSelector{}, new(false)
 		run.Status.DualityGap, run.Status.SurplusMW = &number, []float64{number, number, 1}
 		for _, runs := range [][]v1alpha1.MarketRun{{run}, {run, evening()}} {
-			compact, err := tokenize(runs)
+			compact, err := json.Marshal(objectOf(export.NewRuns(runs)))
 			if err != nil {
 				return // not finite
 			}
@@ -231,7 +232,7 @@ func TestReportsAFailedWrite(t *testing.T) {
 	reader, writer := io.Pipe()
 	reader.CloseWithError(bytes.ErrTooLarge)
 	for _, format := range Formats() {
-		if err := Write(writer, Format(format), []v1alpha1.MarketRun{evening()}); !errors.Is(err, bytes.ErrTooLarge) {
+		if err := Write(writer, Format(format), export.NewRuns([]v1alpha1.MarketRun{evening()})); !errors.Is(err, bytes.ErrTooLarge) {
 			t.Errorf("%s: got %v", format, err)
 		}
 	}

@@ -61,7 +61,7 @@ func RunTelling(
 // Participants returns bidders in this process, one for each pod that the providers would have.
 // It refuses users' own bidders, whose costs are not in their specs.
 func Participants(in market.Inputs) (participants []auction.Responder, err error) {
-	for _, group := range groupsOf(in) {
+	for _, group := range Groups(in) {
 		models := make([]provider.Provider, len(group))
 		for i, p := range group {
 			if p.Service != nil {
@@ -79,7 +79,8 @@ func Participants(in market.Inputs) (participants []auction.Responder, err error
 	return participants, nil
 }
 
-func groupsOf(in market.Inputs) [][]*resource.Provider {
+// Groups has the providers of each of the Participants.
+func Groups(in market.Inputs) [][]*resource.Provider {
 	if groups := in.Groups(); len(groups) <= maxGroups {
 		return groups
 	}

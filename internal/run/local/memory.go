@@ -21,7 +21,7 @@ func footprintOf(in market.Inputs, participants []auction.Responder) footprint {
 	}
 	var sessions int64
 	steps, grid := plan.WindowSteps(), in.GridSize()
-	for i, group := range groupsOf(in) {
+	for i, group := range Groups(in) {
 		pool := participants[i].(*provider.Pool)
 		sessions += pool.SessionBytes(steps)
 		if buses, _ := in.BusesOf(group); buses > 1 {

@@ -28,25 +28,31 @@ const (
 func (in Inputs) Clear(
 	ctx context.Context, participants []auction.Responder, settings horizon.Settings,
 ) (v1alpha1.Result, error) {
-	groups := in.Groups()
-	if len(participants) == 1 {
-		groups = [][]*resource.Provider{in.Providers}
-	}
-	plan, err := in.plan(groups)
+	plan, settings, err := in.Prepare(len(participants), settings)
 	if err != nil {
 		return v1alpha1.Result{}, err
 	}
-	providers := len(in.Providers)
-	if g := plan.Grid(); g != nil { // A bus takes about as much memory as a provider.
-		providers += len(g.Buses)
-	}
-	settings.Auction = tuned(settings.Auction, in.Spec.Clearing)
-	settings.Concurrency = concurrency(settings.Concurrency, providers, len(participants), plan.WindowSteps())
 	result, err := horizon.Run(ctx, plan, participants, settings)
 	if err != nil {
 		return v1alpha1.Result{Rounds: int64(result.Rounds), Exchanges: int64(result.Exchanges)}, in.advise(err)
 	}
 	return status.Publish(plan, in.Providers, result), nil
+}
+
+// Prepare returns what Clear gives the solver.
+func (in Inputs) Prepare(participants int, settings horizon.Settings) (horizon.Plan, horizon.Settings, error) {
+	groups := in.Groups()
+	if participants == 1 {
+		groups = [][]*resource.Provider{in.Providers}
+	}
+	plan, err := in.plan(groups)
+	providers := len(in.Providers)
+	if g := plan.Grid(); g != nil { // A bus takes about as much memory as a provider.
+		providers += len(g.Buses)
+	}
+	settings.Auction = tuned(settings.Auction, in.Spec.Clearing)
+	settings.Concurrency = concurrency(settings.Concurrency, providers, participants, plan.WindowSteps())
+	return plan, settings, err
 }
 
 // concurrency lowers the number of trials in flight to what a market of this size can afford.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"k8s.io/utils/ptr"
 
@@ -114,16 +113,7 @@ func (t *topology) find(name v1alpha1.Name) (int, error) {
 	if i, ok := t.index[name]; ok {
 		return i, nil
 	}
-	return 0, fmt.Errorf("the grid has no bus %q: %s, or add it to a Grid", name, suggest(string(name), t.Buses))
-}
-
-// suggest names the one that differs only in case, spaces or leading zeros, or else the first.
-func suggest(name string, names []string) string {
-	plain := func(s string) string { return strings.ToLower(strings.TrimLeft(strings.TrimSpace(s), "0")) }
-	if i := slices.IndexFunc(names, func(other string) bool { return plain(other) == plain(name) }); i >= 0 {
-		return fmt.Sprintf("write %q", names[i])
-	}
-	return fmt.Sprintf("use one such as %q", names[0])
+	return 0, fmt.Errorf("the grid has no bus %q: %s, or add it to a Grid", name, status.Suggest(string(name), t.Buses))
 }
 
 // spread gives each load its shares.
@@ -168,7 +158,7 @@ func (t *topology) weigh(area v1alpha1.Name) (shares []horizon.Share, err error)
 	case area != "" && areas == nil:
 		return nil, fmt.Errorf("is in area %q, and no bus has an area: give each bus its area, or the Load a bus", area)
 	case area != "" && !slices.Contains(areas, string(area)):
-		return nil, fmt.Errorf("is in area %q, which no bus has: %s", area, suggest(string(area), areas))
+		return nil, fmt.Errorf("is in area %q, which no bus has: %s", area, status.Suggest(string(area), areas))
 	case none && area != "":
 		return nil, fmt.Errorf("is spread over area %s, whose loadWeights sum to 0: "+
 			"give its buses a loadWeight, or the Load a bus", area)
@@ -188,7 +178,7 @@ func (t *topology) place(plan horizon.Plan, groups [][]*resource.Provider, loads
 	for i, group := range groups {
 		for _, p := range group {
 			if p.Bus == "" {
-				return plan, status.Invalid("%s: spec.bus is required in a run with a grid: %s", p.ID, suggest("", t.Buses[:1]))
+				return plan, status.Invalid("%s: spec.bus is required in a run with a grid: %s", p.ID, status.Suggest("", t.Buses[:1]))
 			}
 			bus, err := t.find(p.Bus)
 			if err != nil {

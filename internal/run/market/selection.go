@@ -86,3 +86,18 @@ func (s Selection) check(found int) error {
 	}
 	return nil
 }
+
+// Forget keeps a run from waiting for an object that is gone, by lowering the number that it expects.
+func Forget(run *v1alpha1.MarketRun, object metav1.Object) {
+	if _, isRun := object.(*v1alpha1.MarketRun); isRun || !Selects(run, object) {
+		return
+	}
+	expected := &run.Spec.Providers.Expected
+	switch object.(type) {
+	case *v1alpha1.Grid:
+		expected = &run.Spec.Grid.Expected
+	case *v1alpha1.Load:
+		expected = &run.Spec.Loads.Expected
+	}
+	*expected = max(0, *expected-1)
+}

@@ -89,6 +89,17 @@ func summary(spec *v1alpha1.MarketRunSpec, result v1alpha1.Result) string {
 	return text
 }
 
+// Suggest names the one that differs only in case, spaces or leading zeros, or else the first that holds the name,
+// or else the first.
+func Suggest(name string, names []string) string {
+	plain := func(s string) string { return strings.ToLower(strings.TrimLeft(strings.TrimSpace(s), "0")) }
+	if i := slices.IndexFunc(names, func(other string) bool { return plain(other) == plain(name) }); i >= 0 {
+		return fmt.Sprintf("write %q", names[i])
+	}
+	i := slices.IndexFunc(names, func(other string) bool { return strings.Contains(plain(other), plain(name)) })
+	return fmt.Sprintf("use one such as %q", names[max(0, i)])
+}
+
 // Count writes a number with its noun.
 func Count(n int, noun string) string {
 	if n == 1 {

@@ -31,7 +31,8 @@ func addGrid(result *v1alpha1.Result, g *grid.Grid, raw horizon.Result, market p
 			mw++
 		}
 		result.Branches = append(result.Branches, v1alpha1.BranchResult{
-			Name: g.Branches[i].Name, MeanMW: mw.roundAll(branch.MeanMW), ContingentMW: mw.roundAll(branch.ContingentMW),
+			Name: g.Branches[i].Name, From: g.Buses[g.Branches[i].From], To: g.Buses[g.Branches[i].To],
+			MeanMW: mw.roundAll(branch.MeanMW), ContingentMW: mw.roundAll(branch.ContingentMW),
 			StdDevMW: mw.roundAll(branch.StdDevMW), ActualMW: mw.roundAll(branch.ActualMW),
 			Price: unlessZero(branch.Price), OverloadMW: unlessZero(mw.roundAll(branch.OverloadMW)),
 		})

@@ -60,13 +60,18 @@ func (it *iterate) center(start auction.Start) {
 	it.descend(start.Prices, start.Barrier, 2*start.Barrier*it.weight*float64(len(it.s)))
 }
 
-func (it *iterate) respond(prices []float64, itemize bool, r *auction.Response) {
+// solveAt moves to the best response.
+func (it *iterate) solveAt(prices []float64) {
 	sizeMW, priceScale := cmp.Or(it.Opening.SizeMW, 1), cmp.Or(max(it.Opening.HighOffer, ipm.MaxAbs(prices)), 1)
 	stake := sizeMW * max(floats.Norm(prices, 1), 1e-6*priceScale)
 	it.weight = 1
 	it.begin(sizeMW, priceScale, 0)
 	gap := responseTolerance * stake
 	it.descend(prices, gap/float64(100*len(it.s)), gap)
+}
+
+func (it *iterate) respond(prices []float64, itemize bool, r *auction.Response) {
+	it.solveAt(prices)
 	// By weak duality, the Lagrangian at x and z is within these of the best profit.
 	r.Shortfall += it.residuals.Gap() + it.Concavity(it.x, it.z, prices)
 	d := it.Dispatch(it.x)

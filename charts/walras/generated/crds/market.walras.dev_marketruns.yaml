@@ -630,6 +630,9 @@ spec:
                         type: number
                       type: array
                       x-kubernetes-list-type: atomic
+                    from:
+                      description: from is the bus that a positive flow leaves.
+                      type: string
                     meanMW:
                       description: meanMW is the flow in each step if the forecast
                         comes true.
@@ -663,6 +666,9 @@ spec:
                         type: number
                       type: array
                       x-kubernetes-list-type: atomic
+                    to:
+                      description: to is the bus that a positive flow reaches.
+                      type: string
                   required:
                   - name
                   type: object
