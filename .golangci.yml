@@ -70,7 +70,7 @@ linters:
             github.com/walras-dev/walras/internal/lists, github.com/walras-dev/walras/solver/auction,
             github.com/walras-dev/walras/solver/risk]
         one-way:
-          files: ["**/internal/{manifest,model,run,rpc,providerpod,kube}/**", "!$test"]
+          files: ["**/internal/{manifest,whatif,model,run,rpc,providerpod,kube}/**", "!$test"]
           deny:
             - {pkg: github.com/walras-dev/walras/internal/importer, desc: importers write manifests}
             - {pkg: github.com/walras-dev/walras/internal/export, desc: exports read results}

@@ -77,15 +77,17 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if !in.isFromCluster && !hasWholeOutcome(&in.Runs[0]) {
-		explain.Shorten(&in.Runs[0], in.Inputs, f.question.Step)
+		if err := explain.Prepare(&in.Runs[0], in.Inputs, f.question); err != nil {
+			return fmt.Errorf("MarketRun %s: %w", in.Runs[0].Name, err)
+		}
 	}
 	runs, err := results(cmd, groups)
 	if err != nil {
 		return err
 	}
 	run := runs[0].Run
-	if _, err := stepOf(run, f.step); cmp.Or(notReady(run), err) != nil {
-		return cmp.Or(notReady(run), err)
+	if err := notReady(run); err != nil {
+		return err
 	}
 	answer, err := explainRun(cmd, run, f.question)
 	if err != nil {

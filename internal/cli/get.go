@@ -26,10 +26,8 @@ type getFlags struct {
 }
 
 func newGetCommand() *cobra.Command {
-	var (
-		from   sourceFlags
-		output outputFlags
-	)
+	var output outputFlags
+	from := sourceFlags{manifests: manifestFlags{prefersResults: true}}
 	cmd := &cobra.Command{
 		Use:   "get (RUN | -f FILE...)",
 		Short: "Print a MarketRun's whole result, from a cluster or a saved file",

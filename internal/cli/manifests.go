@@ -19,6 +19,8 @@ import (
 type manifestFlags struct {
 	paths []string
 	name  string
+	// prefersResults passes over the runs with no outcome, if any has one.
+	prefersResults bool
 }
 
 func (f *manifestFlags) addTo(cmd *cobra.Command) {
@@ -92,6 +94,10 @@ func (f *manifestFlags) read(cmd *cobra.Command, paths []string) (in inputs, war
 	if len(set.Runs) == 0 {
 		return in, warnings, fmt.Errorf("%s: no MarketRun found: add one, or name its file with another -f",
 			strings.Join(paths, ", "))
+	}
+	saved := lists.Filter(set.Runs, func(run v1alpha1.MarketRun) bool { return manifest.IsSaved(&run) })
+	if f.prefersResults && saved != nil {
+		set.Runs = saved
 	}
 	in.Market = whatif.Market{Inputs: set.Inputs}
 	if in.Runs, err = runsNamed(f.name, set.Runs); err == nil {

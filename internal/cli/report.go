@@ -68,7 +68,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if _, err := stepOf(viewsOf(groups)[0], f.step); err != nil {
+	if err := f.checkStep(groups[0]); err != nil {
 		return err
 	}
 	runs, err := labelledResults(cmd, groups, f.by)
@@ -83,6 +83,18 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	return errors.Join(writePage(cmd, f.out, shown),
 		cmp.Or(unless(f.whatIf.IsSet(), stale), notReady(withoutTrials(runs)...)))
+}
+
+// checkStep comes before a clearing that may be long.
+func (f *reportFlags) checkStep(in inputs) error {
+	if f.step == "" {
+		return nil
+	}
+	step, err := in.views()[0].StepAt(f.step)
+	if err != nil {
+		return err
+	}
+	return explain.Prepare(in.Runs[0].DeepCopy(), in.Inputs, explain.Question{Step: step})
 }
 
 // prepare explains the chosen step, where there are specs. A page is still worth writing if that fails.

@@ -30,7 +30,10 @@ func TestReportOfASavedResultIsThatOfItsManifests(t *testing.T) {
 	}
 	for _, format := range []string{"json", "yaml"} {
 		saved := walras(t, "", "run", "-f", paperMarket, "-o", format).stdout
-		walras(t, saved, "report", "-f", "-", "--out", "-").expect(t, 0, string(page), "")
+		walras(t, saved, "report", "-f", "-", "-f", paperMarket, "--out", "-").expect(t, 0, string(page), "")
+		alone := walras(t, saved, "report", "-f", "-", "--out", "-")
+		alone.expect(t, 0, "4,876,884", "")
+		alone.expect(t, 0, "For the supply curve and its explanation, give the manifests too", "")
 	}
 }
 
@@ -53,6 +56,8 @@ func TestReportRefuses(t *testing.T) {
 		"there is no folder":     {"-f", paperMarket, "--out", "absent/page.html"},
 		"give the names of":      {"--out", "-"},
 		"give it with -f":        {paperMarket, "--out", "-"},
+		"give one from 1 to 24":  {"-f", paperMarket, "--step", "25", "--out", "-"},
+		`has the label "owner"`:  {"-f", paperMarket, "--by", "owner", "--out", "-"},
 		"there is no MarketRun ": {"-f", paperMarket, "--name", "night", "--out", "-"},
 	} {
 		walras(t, "", append([]string{"report"}, args...)...).expect(t, 1, "", want)
@@ -66,6 +71,7 @@ func TestReportFromAClusterMarksAResultOfEarlierInputs(t *testing.T) {
 	}
 	cleared := s.clear()
 	report().expect(t, 0, "<h2>Settlement</h2>", "")
+	report().expect(t, 0, "It is set by Generator gas.", "")
 	s.edit(&v1alpha1.Generator{}, cleared.Status.Dispatch[0].Name, `{"capacityMW": 1234}`)
 	report().expect(t, 1, "may be of earlier inputs", "use --wait")
 }

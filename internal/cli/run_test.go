@@ -62,12 +62,13 @@ func TestRunPrintsEveryRunAndFailsIfOneStalls(t *testing.T) {
 	}
 }
 
-func TestRunClearsASavedResultAgain(t *testing.T) {
+func TestRunClearsASavedResultAgainOnlyWithProviders(t *testing.T) {
 	for _, format := range []string{"json", "yaml"} {
 		saved := walras(t, gasPlant+dayRun, "run", "-f", "-", "-o", format).stdout
 		dearer := strings.Replace(gasPlant, "[100,", "[600,", 1)
 		walras(t, saved+dearer, "run", "-f", "-").expect(t, 0, "2,340.00", "")
-		walras(t, saved, "run", "-f", "-").expect(t, 1, "ProvidersMissing", "found no Generator or Battery")
+		walras(t, saved, "run", "-f", "-").expect(t, 0, "1,340.00", "")
+		walras(t, saved+dearer+dayRun, "run", "-f", "-").expect(t, 1, "", "the saved result is not that of these manifests")
 	}
 }
 

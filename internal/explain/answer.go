@@ -6,6 +6,7 @@ package explain
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/walras-dev/walras/internal/lists"
@@ -31,7 +32,7 @@ type Answer struct {
 	Summary []Tally  `json:"summary,omitempty"`
 	Steps   []Step   `json:"steps"`
 	Notes   []string `json:"notes,omitempty"`
-	// Supply is the supply curve of the Focus.
+	// Supply has the blocks of the supply curve in the Focus, by provider.
 	Supply []Block `json:"-"`
 }
 
@@ -140,16 +141,18 @@ func (a *Answer) InFocus() Step { return a.Steps[a.Focus-a.Steps[0].Step] }
 
 // Abridged returns the Parts, with the smaller ones of congestion summed.
 func (p Price) Abridged() []Part {
-	const mostBranches = 4
+	const mostBranches, leastShare = 4, 0.01
 	isCongestion := func(part Part) bool { return part.Reason == Congestion }
 	branches := lists.Filter(p.Parts, isCongestion)
-	if len(branches) <= mostBranches+1 {
+	least := leastShare * gross(branches)
+	shown := min(mostBranches, lists.Count(branches, func(part Part) bool { return math.Abs(part.Amount) >= least }))
+	if len(branches) <= shown+1 {
 		return p.Parts
 	}
-	rest := Part{Reason: Congestion, Text: fmt.Sprintf("congestion on %d more branches", len(branches)-mostBranches)}
-	for _, part := range branches[mostBranches:] {
+	rest := Part{Reason: Congestion, Text: fmt.Sprintf("congestion on %d more branches", len(branches)-shown)}
+	for _, part := range branches[shown:] {
 		rest.Amount += part.Amount
 	}
 	first := slices.IndexFunc(p.Parts, isCongestion)
-	return slices.Concat(p.Parts[:first+mostBranches], []Part{rest}, p.Parts[first+len(branches):])
+	return slices.Concat(p.Parts[:first+shown], []Part{rest}, p.Parts[first+len(branches):])
 }

@@ -68,27 +68,6 @@ func Explain(ctx context.Context, run *export.Run, q Question, progress func(hor
 	return answer, nil
 }
 
-// Shorten cuts from a run that is yet to be cleared what no explanation needs: all trials but the first, and in a
-// receding horizon the steps after one that is asked about.
-func Shorten(run *v1alpha1.MarketRun, inputs []resource.Object, step int) {
-	spec := &run.Spec
-	if spec.RecedingHorizon == nil {
-		spec.MonteCarlo = nil
-		return
-	}
-	if spec.MonteCarlo != nil {
-		spec.MonteCarlo.Trials = 1
-	}
-	in, err := market.Select(run, inputs)
-	if err != nil || step == 0 {
-		return
-	}
-	if plan, err := in.Plan(); err == nil && step < plan.CommittedSteps() {
-		receding := spec.RecedingHorizon
-		receding.Steps, receding.ActualMW = int32(step), receding.ActualMW[:min(step, len(receding.ActualMW))]
-	}
-}
-
 func newExplainer(run *export.Run, progress func(horizon.Progress)) (*explainer, error) {
 	if err := checkWhole(run); err != nil {
 		return nil, err

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/export"
+	"github.com/walras-dev/walras/internal/run/status"
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/provider"
 )
@@ -152,5 +152,5 @@ func (m moment) unsold() string {
 	if rest == nil {
 		return fmt.Sprintf("Providers sell %s MW, which is all that they have.", number(soldMW))
 	}
-	return fmt.Sprintf("Providers sell %s MW. Of the rest, %s.", number(soldMW), strings.Join(rest, ", and "))
+	return fmt.Sprintf("Providers sell %s MW. Of the rest, %s.", number(soldMW), status.Joined(rest))
 }

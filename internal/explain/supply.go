@@ -1,12 +1,11 @@
 package explain
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
 
-// supply returns what is sold in the order of its offers, and then what is not. Headroom is for sale to nobody.
+// supply returns what each provider sells, and what more it has. Headroom is for sale to nobody.
 // It is nil unless every provider's spec is known.
 func (m moment) supply() (blocks []Block) {
 	// A curve is cut into so many slices, and a fleet into about mostBlocks.
@@ -31,13 +30,5 @@ func (m moment) supply() (blocks []Block) {
 		add(0, meanMW, true)
 		add(max(0, meanMW), s.HighMW-s.HeadroomMW, false)
 	}
-	slices.SortStableFunc(blocks, func(a, b Block) int {
-		if a.IsSold == b.IsSold {
-			return cmp.Compare(a.Offer, b.Offer)
-		} else if a.IsSold {
-			return -1
-		}
-		return 1
-	})
 	return blocks
 }

@@ -19,6 +19,8 @@ type document struct {
 	line     int // of its start, counting from 1
 	text     string
 	isJSON   bool
+	// isValue marks the value of one of our fields, given by itself.
+	isValue bool
 	// asJSON is why a document that was meant as JSON is none. YAML, which allows more, is tried first.
 	asJSON error
 }

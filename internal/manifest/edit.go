@@ -16,8 +16,12 @@ import (
 
 // ParseValue reads one value as it would be read in a manifest. Messages call it by name.
 func ParseValue(name, text string) (value any, warnings []string, err error) {
-	value, slips, err := document{file: name, line: 1, text: text}.parse()
-	return value, lists.Map(slips, func(e entry) string { return e.warning }), err
+	value, slips, err := document{file: name, line: 1, text: text, isValue: true}.parse()
+	unplace := strings.NewReplacer(name+":1: : ", name+": ", name+":1", name).Replace
+	if err != nil {
+		return nil, nil, errors.New(unplace(err.Error()))
+	}
+	return value, lists.Map(slips, func(e entry) string { return unplace(e.warning) }), nil
 }
 
 // Edit returns a copy of an object with no status, whose fields change has edited. It is admitted like any manifest.

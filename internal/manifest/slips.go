@@ -140,7 +140,7 @@ func (d document) spellingSlips(root *yaml.Node) (warnings []entry) {
 			"if it is one, write it with a decimal point and no thousands mark",
 			d.place(before.Line), before.Value, after.Value)}}
 	}
-	octals(root, nil, false, func(node *yaml.Node, path string) {
+	octals(root, nil, d.isValue, func(node *yaml.Node, path string) {
 		if value, _ := scalar(node); len(warnings) <= maxProblems {
 			warnings = append(warnings, entry{warning: fmt.Sprintf("%s: %s: %s is read as %v, "+
 				"since YAML takes a number with a leading 0 for octal: remove the 0", d.place(node.Line), path, node.Value, value)})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"regexp"
 	"strings"
 
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -35,6 +36,8 @@ const (
 	MaxValues = 100
 )
 
+var thousands = regexp.MustCompile(`\d,0\d+(,|$)`)
+
 var forms = map[string]string{
 	setFlag:     "KIND/NAME.FIELD=VALUE, such as Generator/gas.capacityMW=200",
 	withoutFlag: "KIND/NAME, such as Generator/gas",
@@ -48,7 +51,7 @@ func parseChange(flag, text string) (c change, warnings []string, err error) {
 		c.target, value = strings.TrimSpace(text[:at[0]]), strings.TrimSpace(text[at[0]+1:])
 	}
 	end := strings.IndexAny(c.target, "/[")
-	if end < 0 || c.target[end:] == "/" || (value == "") != (flag == withoutFlag) {
+	if end < 0 || c.target[end:] == "/" || (value == "" || value[0] == '#') != (flag == withoutFlag) {
 		return c, nil, fmt.Errorf("%s %s: write %s", flag, text, forms[flag])
 	}
 	c.rest = strings.TrimPrefix(c.target[end:], "/")
@@ -59,6 +62,9 @@ func parseChange(flag, text string) (c change, warnings []string, err error) {
 		return c, nil, nil
 	}
 	if flag == sweepFlag {
+		if thousands.MatchString(value) {
+			return c, nil, fmt.Errorf("%s: commas part the values: write each with no thousands mark or leading 0", c)
+		}
 		value = "[" + value + "]"
 	}
 	parsed, warnings, err := manifest.ParseValue(c.String(), value)
@@ -108,6 +114,9 @@ func (c change) find(objects []resource.Object) (found []int, field string, err 
 	case err != nil:
 	case found == nil && strings.HasPrefix(name, "["):
 		err = fmt.Errorf("no %s has the labels %s: %s has {%s}", c.kind.Name, name, first.GetName(), labels.Set(first.GetLabels()))
+	case found == nil && field == "" && c.flag != withoutFlag:
+		err = fmt.Errorf("there is no %s %q: to choose by a label, write it in brackets, as in %[1]s/[%[2]s=VALUE].FIELD",
+			c.kind.Name, name)
 	case found == nil:
 		names := lists.Map(ofKind, func(i int) string { return objects[i].GetName() })
 		err = fmt.Errorf("there is no %s %q: %s", c.kind.Name, name, status.Suggest(name, names))

@@ -119,7 +119,7 @@ func apply(original Market, changes []change, nth int) (m Market, warnings []str
 		}
 	}
 	for j, c := range changes {
-		if c.flag == withoutFlag && edits[j].removed == 0 {
+		if c.flag != sweepFlag && edits[j].value == nil && edits[j].removed == 0 {
 			return m, nil, fmt.Errorf("%s: that field is not set: check its spelling, or leave the flag out", c)
 		}
 	}

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/walras-dev/walras/test/reference"
 )
 
 func TestGermanyClearsAtPyPSAsCost(t *testing.T) {
@@ -16,21 +18,9 @@ func TestGermanyClearsAtPyPSAsCost(t *testing.T) {
 	near(t, "totalCost", *status.TotalCost, 6684817.32, 1e-6*6684817.32)
 }
 
-// pythonWithPyPSA returns the first along the PATH. Without one it skips the test, or fails it if CI is set.
 func pythonWithPyPSA(t *testing.T) string {
 	t.Helper()
-	const check = "import importlib.metadata as m; assert m.version('pypsa').startswith('1.1.')"
-	for _, folder := range filepath.SplitList(os.Getenv("PATH")) {
-		if path := filepath.Join(folder, "python3"); filepath.IsAbs(path) && exec.Command(path, "-c", check).Run() == nil {
-			return path
-		}
-	}
-	const lack = "no python3 on the PATH has PyPSA 1.1, which .ci/run installs from conda-forge"
-	if os.Getenv("CI") != "" {
-		t.Fatal(lack + ". CI may skip nothing")
-	}
-	t.Skip(lack)
-	return ""
+	return reference.PythonThatRuns(t, "import importlib.metadata as m; assert m.version('pypsa').startswith('1.1.')", "PyPSA 1.1")
 }
 
 func TestDrawnNetworksClearAsInPyPSA(t *testing.T) {

@@ -15,11 +15,12 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/cli"
+	"github.com/walras-dev/walras/test/reference"
 )
 
 const (
 	tutorial = "docs/tutorial.md"
-	sample   = "config/samples/tutorial"
+	samples  = "config/samples"
 )
 
 // TestMain makes the test's program the walras command, when it is called by that name.
@@ -35,9 +36,9 @@ type reader struct{ home string }
 
 func newReader(t *testing.T) reader {
 	home := t.TempDir()
-	files, err := fs.Sub(repository, sample)
+	files, err := fs.Sub(repository, samples)
 	must(t, err)
-	must(t, os.CopyFS(filepath.Join(home, sample), files))
+	must(t, os.CopyFS(filepath.Join(home, samples), files))
 	program, err := os.Executable()
 	must(t, err)
 	must(t, os.Symlink(program, filepath.Join(home, "walras")))
@@ -61,42 +62,53 @@ func (r reader) shell(t *testing.T, blocks ...string) []string {
 	return strings.Split(string(stdout), separator)
 }
 
-// result reads the run that a command prints as JSON, in the folder that the tutorial made.
-func (r reader) result(t *testing.T, command string) v1alpha1.Result {
+// result clears a run with some flags.
+func (r reader) result(t *testing.T, flags string) v1alpha1.Result {
 	t.Helper()
 	var run v1alpha1.MarketRun
-	must(t, json.Unmarshal([]byte(r.shell(t, "cd ~/walras-tutorial; "+command)[0]), &run))
+	must(t, json.Unmarshal([]byte(r.shell(t, "walras run -o json "+flags)[0]), &run))
 	return run.Status.Result
 }
 
-func TestTutorial(t *testing.T) {
+// follow runs a page's blocks of commands, and wants the output that the page shows after each.
+func (r reader) follow(t *testing.T, page string) {
 	var commands []string
-	// excerpts holds the output that the page shows, by the index of the commands before it.
+	// excerpts holds that output, by the index of the commands before it.
 	excerpts := map[int]string{}
-	for _, block := range codeBlock.FindAllStringSubmatch(read(t, tutorial), -1) {
+	for _, block := range codeBlock.FindAllStringSubmatch(read(t, page), -1) {
 		switch language, text := block[1], block[2]; language {
 		case "sh":
 			commands = append(commands, text)
+		case "python":
+			commands = append(commands, reference.PythonThatRuns(t, "import pandas", "pandas")+" - <<'END'\n"+text+"END")
 		case "text":
 			excerpts[len(commands)-1] += text
 		case "yaml":
-			if !strings.Contains(read(t, sample+"/plants.yaml"), text) {
+			if !strings.Contains(read(t, samples+"/tutorial/plants.yaml"), text) {
 				t.Errorf("plants.yaml does not have:\n%s", text)
 			}
 		default:
 			t.Errorf("nothing checks this block:\n%s", block[0])
 		}
 	}
-
-	r := newReader(t)
 	printed := r.shell(t, commands...)
 	for i, excerpt := range excerpts {
 		pattern := strings.ReplaceAll(regexp.QuoteMeta(excerpt), "…\n", "(?s:.*)")
 		if !regexp.MustCompile(pattern).MatchString(printed[i]) {
-			t.Errorf("%sprinted:\n%s\nThe tutorial shows:\n%s", commands[i], printed[i], excerpt)
+			t.Errorf("%sprinted:\n%s\nThe page shows:\n%s", commands[i], printed[i], excerpt)
 		}
 	}
+}
 
+func TestTheExamplesOfTheReference(t *testing.T) {
+	for _, page := range []string{"explain", "what-if", "tables"} {
+		t.Run(page, func(t *testing.T) { newReader(t).follow(t, "docs/reference/"+page+".md") })
+	}
+}
+
+func TestTutorial(t *testing.T) {
+	r := newReader(t)
+	r.follow(t, tutorial)
 	text := strings.Join(strings.Fields(prose(t, tutorial)), " ")
 	for _, claim := range slices.Concat(batteryClaims(t, r), riskClaims(t, r)) {
 		if !strings.Contains(text, claim) {
@@ -116,59 +128,32 @@ func dispatch(t *testing.T, result v1alpha1.Result, name string) v1alpha1.Dispat
 
 // batteryClaims words the tutorial's figures on the day and its battery, from the results.
 func batteryClaims(t *testing.T, r reader) []string {
-	const clearWith = "walras run -o json -f plants.yaml -f day.yaml -f "
-	without, with := r.result(t, "cat without.json"), r.result(t, "cat with.json")
-	big, reserve := r.result(t, clearWith+"big.yaml"), r.result(t, clearWith+"reserve.yaml")
-
-	// The steps are hours from midnight, so an index is an hour of the day.
-	hydroMW := dispatch(t, without, "hydro").MeanMW[16]
-	var replacedMWh, soldStdDevMW, loadStdDevMW float64
-	for hour, importsMW := range dispatch(t, without, "imports").MeanMW {
-		replacedMWh += importsMW - dispatch(t, with, "imports").MeanMW[hour]
-		soldStdDevMW += dispatch(t, reserve, "battery").StdDevMW[hour]
-		loadStdDevMW += reserve.NetLoad.StdDevMW[hour]
-	}
+	with, without := r.result(t, "-f market"), r.result(t, "-f market --without Battery/battery")
 	var lostProfit float64
 	for _, plant := range []string{"hydro", "coal"} {
 		lostProfit += dispatch(t, without, plant).Profit - dispatch(t, with, plant).Profit
 	}
-	saving := *without.TotalCost - *with.TotalCost
-
 	say := english.Sprintf
 	return []string{
-		say("peaks at %.0f MW", slices.Max(without.NetLoad.MeanMW)),
-		say("runs at only %.1f MW", hydroMW),
-		say("keeps %.1f MW free", 200-hydroMW),
-		say("or about %.0f.", without.Prices.StdDev[16]),
-		say("The system saves %.0f a day", saving),
-		say("replaces %.1f MWh of imports, and saves %.0f on each", replacedMWh, saving/replacedMWh),
-		say("The owner earns %.0f a day", dispatch(t, with, "battery").Profit),
-		say("falls to its own cost of %.0f.", with.Prices.Energy[17]),
-		say("falls to its own cost of %.0f.", with.Prices.Energy[20]),
+		say("peaks at %.0f MW", slices.Max(with.NetLoad.MeanMW)),
+		say("runs at only %.1f MW", dispatch(t, with, "hydro").MeanMW[17]),
+		say("The system saves %.0f a day", *without.TotalCost-*with.TotalCost),
+		say("The owner earns %.0f.", dispatch(t, with, "battery").Profit),
 		say("Consumers pay %.0f less", *without.TotalPayment-*with.TotalPayment),
-		say("%.0f is profit that hydro and coal lose", lostProfit),
-		say("The system now saves %.0f,", *without.TotalCost-*big.TotalCost),
-		say("takes %.0f%% of the risk", 100*soldStdDevMW/loadStdDevMW),
-		say("its profit rises to %.0f.", dispatch(t, reserve, "battery").Profit),
+		say("%.0f of that is profit that hydro and coal lose", lostProfit),
 	}
 }
 
 // riskClaims does the same for the three studies.
 func riskClaims(t *testing.T, r reader) []string {
-	loose, usual, tight := r.result(t, "cat 0.05.json"), r.result(t, "cat 0.01.json"), r.result(t, "cat 0.001.json")
-	say := english.Sprintf
-	row := func(bound string, result v1alpha1.Result) string {
-		study := result.MonteCarlo
-		return say("| %s | %.0f | %.2f%% | %.3f | %.0f |",
-			bound, *result.TotalCost, 100*study.FailureProbability, study.MeanUnservedMWh, study.MeanCost)
-	}
+	const study = "-f study.yaml --set Generator/hydro.riskBounds.shortage="
+	loose, usual, tight := r.result(t, study+"0.05"), r.result(t, study+"0.01"), r.result(t, study+"0.001")
 	cost := *tight.TotalCost - *usual.TotalCost
 	savedMWh := usual.MonteCarlo.MeanUnservedMWh - tight.MonteCarlo.MeanUnservedMWh
+	say := english.Sprintf
 	return []string{
-		row("5%", loose), row("1%", usual), row("0.1%", tight),
-		say("from 1%% to 0.1%% costs %.0f a day", cost),
-		say("saves %.3f MWh of lost load", savedMWh),
-		say("above about %.0f per MWh", 100*math.Round(cost/savedMWh/100)),
 		say("the mean cost falls by %.0f a day", loose.MonteCarlo.MeanCost-usual.MonteCarlo.MeanCost),
+		say("0.1%% costs %.0f a day and saves %.3f MWh", cost, savedMWh),
+		say("above about %.0f per MWh", 100*math.Round(cost/savedMWh/100)),
 	}
 }

@@ -124,16 +124,28 @@ func lack(t testing.TB, message string) {
 	t.Skip(message)
 }
 
-// python is the first along the PATH that has the libraries, as a version manager's often hides the system's.
-var python = sync.OnceValue(func() string {
+// PythonThatRuns returns one that has some other library, which a program checks for. It skips as NeedClp does.
+func PythonThatRuns(t testing.TB, program, library string) string {
+	t.Helper()
+	path := firstPython(program)
+	if path == "" {
+		lack(t, "no python3 on the PATH has "+library+", which .ci/run installs from conda-forge")
+	}
+	return path
+}
+
+var python = sync.OnceValue(func() string { return firstPython("import cvxopt, scipy, yaml") })
+
+// firstPython looks along the whole PATH, as a version manager's often hides the system's.
+func firstPython(program string) string {
 	for _, folder := range filepath.SplitList(os.Getenv("PATH")) {
 		path := filepath.Join(folder, "python3")
-		if filepath.IsAbs(path) && exec.Command(path, "-c", "import cvxopt, scipy, yaml").Run() == nil {
+		if filepath.IsAbs(path) && exec.Command(path, "-c", program).Run() == nil {
 			return path
 		}
 	}
 	return ""
-})
+}
 
 func script(t testing.TB, name string, args ...string) *exec.Cmd {
 	t.Helper()

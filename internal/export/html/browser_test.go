@@ -127,6 +127,7 @@ func (b *browser) show(t *testing.T, runs ...Run) {
 	})
 	faults := eval[[]string](t, b, `[...document.querySelectorAll("figure")].filter((figure) => {
 		const chart = JSON.parse(figure.querySelector("script").textContent), svg = figure.querySelector("svg");
+		if (chart.map) return svg?.querySelectorAll("circle").length !== chart.map.buses.length || /NaN|undefined/.test(svg.outerHTML);
 		const colors = chart.series.flatMap((series) => series.values.some(Boolean) ? series.barColors?.[0] ?? series.color : []);
 		return !svg?.textContent.includes(chart.unit) || /NaN|undefined/.test(svg.outerHTML) ||
 			colors.some((color) => !svg.querySelector('path[fill="' + color + '"], path[stroke="' + color + '"]'));
@@ -136,6 +137,14 @@ func (b *browser) show(t *testing.T, runs ...Run) {
 	}
 	if eval[bool](t, b, `document.documentElement.scrollWidth > innerWidth`) {
 		t.Error("the page is wider than its window")
+	}
+	cut := eval[[]string](t, b, `[...document.querySelectorAll("svg text, dd")].filter((text) => {
+		const box = text.getBoundingClientRect(), frame = text.closest("svg, dl > div").getBoundingClientRect();
+		return /(\.\.\.|…)$/.test(text.textContent) || text.scrollWidth > text.clientWidth + 1 && text.matches("dd") ||
+			box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 2 || box.bottom > frame.bottom + 2;
+	}).map((text) => text.textContent)`)
+	if len(cut) > 0 {
+		t.Errorf("these labels are cut: %q", cut)
 	}
 	if *screenshots != "" {
 		if err := os.WriteFile(filepath.Join(*screenshots, filepath.Base(t.Name())+".png"), run(t, b, chromedp.FullScreenshot(100)), 0o600); err != nil {
@@ -235,11 +244,35 @@ func TestInABrowser(t *testing.T) {
 		const name = `</script><i>{a|b}&lt;`
 		odd := congested(t, "loads: {}, recedingHorizon: {windowSteps: 1, redispatch: true}")
 		odd.Status.Branches[0].Name, odd.Status.Buses[0].Name, odd.Status.Dispatch[0].Bus = name, name, name
+		odd.Status.Branches[0].To = name
 		b.open(t, odd)
 		b.hover(t, 2, 0.75, "Step 2", "Highest bus50", "Lowest bus20")
 		b.shows(t, "section:nth-of-type(2) table", name)
-		b.shows(t, "section:nth-of-type(3) figure", name)
+		b.shows(t, "section:nth-of-type(4) figure", name+": 20", "south: 50", "Step 2", "Full branches: 1")
+		eval[bool](t, b, `(document.querySelector(".full").onclick(), true)`)
+		b.shows(t, "section:nth-of-type(4) figure", name+" is full, with 76.74 MW from "+name+" to south")
+		eval[bool](t, b, `(Object.assign(document.querySelector("input"), {value: 0}).oninput(), true)`)
+		b.shows(t, "section:nth-of-type(4) figure", "south: 20", "Step 1", "Full branches: 0")
+		b.shows(t, "section:nth-of-type(5) figure", name)
 		b.shows(t, "section:last-of-type table", "coal Generator "+name+" 20.00")
+	})
+
+	t.Run("spike", func(t *testing.T) {
+		b.show(t, scarce(t)...)
+		prices := "section:nth-of-type(2) figure"
+		b.shows(t, prices, "70", "values off the scale, up to 9,000")
+		b.hover(t, 1, 18.5/24, "Step 19", "Energy price9,000")
+		eval[bool](t, b, `(document.querySelector(".aside button").click(), new Promise(requestAnimationFrame).then(() => true))`)
+		b.shows(t, prices, "10,000", "Leave out the spikes")
+		b.hover(t, 3, 0.5, "% of the time", "Energy price45")
+		b.hover(t, 4, 0.5, "coal: 330.00 MW", "coal45")
+		b.shows(t, ".breakdown", "9,000.00 the value of lost load")
+	})
+
+	t.Run("sweep", func(t *testing.T) {
+		b.show(t, bounds(t)...)
+		b.shows(t, "section", "Sweep", "shortage, on a log scale", "0.001", "Mean cost of the trials")
+		b.hover(t, 0, 0.9, "0.05", "Cost of the plan287,030")
 	})
 
 	t.Run("stalled", func(t *testing.T) {
@@ -291,5 +324,16 @@ func TestInABrowser(t *testing.T) {
 		run(t, b, chromedp.EmulateViewport(400, windowHeight))
 		b.open(t, paper)
 		b.open(t, congested(t, "loads: {}"))
+		b.show(t, scarce(t)...)
+		b.show(t, bounds(t)...)
+		long := study(t)
+		long.Status.MonteCarlo.MeanCost = 12_345_678_901
+		for i := range long.Status.Dispatch {
+			long.Status.Dispatch[i].Name = fmt.Sprint(strings.Repeat("a-long-name-", 3*i), strings.Repeat("w", 40), i)
+		}
+		b.open(t, long)
+		if columns := eval[int](t, b, `new Set([...document.querySelectorAll("dl div")].map((tile) => tile.offsetLeft)).size`); columns != 2 {
+			t.Errorf("the tiles stand in %d columns", columns)
+		}
 	})
 }

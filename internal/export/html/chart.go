@@ -20,7 +20,7 @@ type chart struct {
 	// Remarks, one for each category, stand at the right in place of the bars' own labels.
 	Remarks []string `json:"remarks,omitempty"`
 	Series  []series `json:"series,omitempty"`
-	// Range, where given, has the two ends of the axis of values, which then leaves out some spikes.
+	// Range, where given, has the two ends and the tick of the axis of values, which then leaves out some spikes.
 	Range values `json:"range,omitempty"`
 	Note  string `json:"-"`
 	// Wide takes the whole width of the page.

@@ -23,7 +23,7 @@ function blockPoints({x, values}) {
   return x.flatMap((from, i) => {
     if (i % 2) return [];
     const hair = 1e-6 * (x[i + 1] - from);
-    return [[from + hair, values[i]], [x[i + 1] - hair, values[i]], [x[i + 1] - hair, null]];
+    return [[from + hair, values[i]], [x[i + 1] - hair, values[i]], [x[i + 1] - hair, x[i + 2] === x[i + 1] ? values[i] : null]];
   });
 }
 
@@ -34,6 +34,15 @@ function curve(series, place, hasBlocks) {
   const line = {...common, z: 5, tooltip: {show: !hasBlocks}, lineStyle: {width: 2, type: look === "dashed" ? [5, 3] : "solid"}};
   if (look !== "upright") return {...line, data: x.map((at, i) => [place(at), values[i]])};
   return {...line, data: [], markLine: {silent: true, symbol: "none", label: {show: false}, lineStyle: {type: "solid", width: 2}, data: [{xAxis: x[0]}]}};
+}
+
+// The library skips a block that is narrower than a pixel. The outline of all blocks shows through in its place.
+function backdrop(chart) {
+  const points = chart.series.filter(({look}) => look === "block").flatMap(blockPoints).filter(([, value]) => value !== null);
+  return {
+    type: "line", data: points.sort(([a], [b]) => a - b), color: "#9aa5b1", z: 1, symbol: "none", silent: true, tooltip: {show: false},
+    areaStyle: {opacity: 1}, lineStyle: {width: 0},
+  };
 }
 
 function curveOption(chart) {
@@ -47,11 +56,11 @@ function curveOption(chart) {
     }
     const at = own.x[dataIndex];
     return tip(chart, chart.across.ticks ? exact.format(at) : rough.format(at) + "% of the time",
-      (series) => series === own ? own.values[dataIndex] : series.values?.[series.x?.findIndex((x) => x >= at)]);
+      (series) => series.values?.[series.x?.findIndex((x) => x >= at)]);
   };
   return {
     grid: {left: 56, right: 16, top: 30, bottom: 44}, xAxis: axis, yAxis: {...uprightAxis(chart), scale: Boolean(chart.across.ticks)},
-    tooltip: {formatter: hovered}, series: chart.series.map((series) => curve(series, place, hasBlocks)),
+    tooltip: {formatter: hovered}, series: [...chart.series.map((series) => curve(series, place, hasBlocks)), backdrop(chart)],
   };
 }
 
@@ -73,7 +82,7 @@ function spikes(chart, isBeyond) {
 
 // hideSpikes cuts the axis to the chart's range, and marks what lies beyond. It returns the switch that undoes that.
 function hideSpikes(chart, plot) {
-  const [min, max] = chart.range;
+  const [min, max, interval] = chart.range;
   const sides = [[max, spikes(chart, (value) => value > max), 0], [min, spikes(chart, (value) => value < min), 180]];
   const words = sides.flatMap(([, found, turn]) => found.length ? [(turn ? "down to " : "up to ") + exact.format(found[0][1])] : []);
   const label = element("span", "");
@@ -83,7 +92,7 @@ function hideSpikes(chart, plot) {
     button.textContent = isCut ? "Show the whole range" : "Leave out the spikes";
     button.onclick = () => show(!isCut);
     plot.setOption({
-      yAxis: isCut ? {min, max} : {min: null, max: null},
+      yAxis: isCut ? {min, max, interval} : {min: null, max: null, interval: null},
       series: sides.map(([level, found, symbolRotate]) => ({
         id: "spikes" + symbolRotate, type: "scatter", symbol: "triangle", symbolSize: 9, symbolRotate, color: "#d1293d", z: 6,
         silent: true, tooltip: {show: false}, itemStyle: {opacity: 1}, data: isCut ? found.map(([at]) => [at, level]) : [],

@@ -30,24 +30,24 @@ func newFuel(words, color string, layer int) fuel {
 // fuels has the customary colours: black coal, brown lignite, orange gas, blue water and wind, and a yellow sun.
 // A name takes the first that it matches.
 var fuels = []fuel{
-	newFuel(`pumped|phs|pumpspeicher`, "#54368a", 15),
-	newFuel(`batter(y|ies)|storage|bess`, purple, 16),
+	newFuel(`pumped|phs|pumpspeicher`, "#54368a", 14),
 	newFuel(`nuclear|uranium|nuc|kernenergie`, "#c2478f", 0),
 	newFuel(`geothermal|geo`, "#a85c4a", 1),
-	newFuel(`lignite|brown.?coal|braunkohle|peat`, "#8a6a3d", 2),
-	newFuel(`coal|hardcoal|steinkohle|anthracite|bit|sub`, "#454545", 3),
-	newFuel(`bio[a-z]*|wood`, "#4c9a45", 4),
-	newFuel(`waste|abfall|msw`, "#8b9556", 5),
-	newFuel(`hydro(electric|power)?|water|wat|wasser[a-z]*|ror|river|reservoir`, "#2563a8", 6),
+	newFuel(`hydro(electric|power)?|water|wat|wasser[a-z]*|ror|river|reservoir`, "#2f74c0", 2),
+	newFuel(`bio[a-z]*|wood`, "#4c9a45", 3),
+	newFuel(`waste|abfall|msw`, "#8b9556", 4),
+	newFuel(`lignite|brown.?coal|braunkohle|peat`, "#8a6a3d", 5),
+	newFuel(`coal|hardcoal|steinkohle|anthracite|bit|sub`, "#555555", 6),
 	newFuel(`gas|ng|lng|ccgt|ocgt|naturalgas|erdgas`, "#ec8330", 7),
 	newFuel(`oil|diesel|petroleum|dfo|rfo`, "#6e2f3a", 8),
 	newFuel(`imports?|exports?|interconnectors?|interchange`, "#9aa5b1", 9),
-	newFuel(`offshore|offwind`, "#3fa0c4", 10),
-	newFuel(`wind|onwind|wnd`, "#86cfea", 11),
-	newFuel(`solar|pv|rtpv|csp|sun|photovoltaics?`, "#f7d31e", 12),
+	newFuel(`offshore|offwind`, "#3fa0c4", 11),
+	newFuel(`wind|onwind|wnd`, "#86cfea", 12),
+	newFuel(`solar|pv|rtpv|csp|sun|photovoltaics?`, "#f7d31e", 13),
+	newFuel(`batter(y|ies)|storage|bess`, purple, 15),
 }
 
-var otherFuel = fuel{layer: 13}
+var otherFuel = fuel{layer: 10}
 
 func fuelOf(name string) fuel {
 	if i := slices.IndexFunc(fuels, func(f fuel) bool { return f.pattern.MatchString(strings.ToLower(name)) }); i >= 0 {

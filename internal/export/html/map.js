@@ -70,13 +70,13 @@ function drawMap({map, unit}, area, key) {
   area.classList.add("map");
   const slider = Object.assign(element("input", ""), {type: "range", min: 0, max: map.steps.length - 1, ariaLabel: "Step"});
   slider.value = map.chosen;
-  const [title, colors, told] = [element("b", ""), element("p", "aside"), element("p", "aside")];
+  const [title, colors, told] = [element("b", ""), element("div", "aside"), element("p", "aside")];
   const redraw = () => {
     const step = map.steps[slider.value];
     const {scale, picture} = mapPicture(map, step, area.clientWidth, (words) => told.textContent = words);
     area.replaceChildren(picture);
     title.textContent = step.title;
-    colors.replaceChildren(...scale.key, ` ${unit}. `, swatch({look: "line", color: INK}), `Full branches: ${step.full.length}.`);
+    colors.replaceChildren(...scale.key, ` ${unit}`, element("div", "", swatch({look: "line", color: INK}), `Full branches: ${step.full.length}`));
     told.textContent = "Point at a bus or a full branch.";
   };
   key.append(element("div", "", ...(map.steps.length > 1 ? [slider] : []), title), colors, told);

@@ -1,6 +1,7 @@
 package html
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -54,13 +55,14 @@ func withDuration(charts []chart, prices ...series) []chart {
 	return charts
 }
 
-// byDuration puts the highest price first, and gives each the width of its steps.
+// byDuration puts the highest price first, and gives each the width of its steps. A level stretch has a point at each
+// whole percent, for the mouse to find.
 func byDuration(s series) series {
 	sorted := slices.Sorted(slices.Values(s.Values))
 	slices.Reverse(sorted)
 	s.X, s.Values = nil, nil
 	for i, price := range sorted {
-		if i == 0 || price != sorted[i-1] {
+		if i == 0 || price != sorted[i-1] || 100*i/len(sorted) > 100*(i-1)/len(sorted) {
 			s.X, s.Values = append(s.X, 100*float64(i)/float64(len(sorted)), 0), append(s.Values, price, price)
 		}
 		s.X[len(s.X)-1] = 100 * float64(i+1) / float64(len(sorted))
@@ -86,7 +88,16 @@ func withoutSpikes(all []series) []float64 {
 		return nil
 	}
 	kept := lists.Filter(sorted, func(v float64) bool { return low-usual*size <= v && v <= high+usual*size })
-	low, high = min(0, kept[0]), max(0, kept[len(kept)-1])
-	tick := math.Pow10(int(math.Floor(math.Log10((high - low) / 2))))
-	return []float64{tick * math.Floor(1.1*low/tick), tick * math.Ceil((high+0.15*(high-low))/tick)}
+	return roundRange(kept[0], kept[len(kept)-1])
+}
+
+// roundRange returns two ends that take in 0 and leave some room, and the interval of their ticks.
+func roundRange(low, high float64) []float64 {
+	const mostTicks = 6
+	low, high = min(0, low), max(0, high)
+	size := cmp.Or(high-low, 1)
+	power := math.Pow10(int(math.Floor(math.Log10(size / mostTicks))))
+	ticks := []float64{power, 2 * power, 5 * power, 10 * power}
+	tick := ticks[slices.IndexFunc(ticks, func(tick float64) bool { return (mostTicks+0.5)*tick >= size })]
+	return []float64{tick * math.Floor(1.1*low/tick), tick * math.Ceil((high+0.1*size)/tick), tick}
 }

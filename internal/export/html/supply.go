@@ -51,8 +51,19 @@ func (v view) supplyCurve() chart {
 			layer[[2]string{a.Kind, a.Name}] = i
 		}
 	}
+	// Among equal offers, those of one layer stand together.
+	blocks := slices.Clone(v.answer.Supply)
+	slices.SortStableFunc(blocks, func(a, b explain.Block) int {
+		place := func(b explain.Block) []float64 {
+			if !b.IsSold {
+				return []float64{1, b.Offer}
+			}
+			return []float64{0, b.Offer, float64(layer[[2]string{b.Kind, b.Name}])}
+		}
+		return slices.Compare(place(a), place(b))
+	})
 	var totalMW, soldMW float64
-	for _, b := range v.answer.Supply {
+	for _, b := range blocks {
 		s := &all[len(all)-1]
 		if b.IsSold {
 			s, soldMW = &all[layer[[2]string{b.Kind, b.Name}]], soldMW+b.MW
@@ -64,11 +75,12 @@ func (v view) supplyCurve() chart {
 	all = lists.Filter(all, func(s series) bool { return s.X != nil })
 	price, loadMW := v.Prices.Energy[v.step], v.NetLoad.MeanMW[v.step]
 	c := chart{Title: "Supply curve", Unit: energyUnit, Wide: true, Range: withoutSpikes(all)}
-	if c.Range != nil { // The offers up to the price are what the chart is for.
-		offers := lists.Map(v.answer.Supply, func(b explain.Block) float64 { return b.Offer })
-		if c.Range[1] < price && price <= slices.Max(offers) {
-			c.Range = nil
-		}
+	offers := lists.Map(blocks, func(b explain.Block) float64 { return b.Offer })
+	switch whole := roundRange(slices.Min(offers), slices.Max(offers)); {
+	case c.Range != nil && c.Range[1] < price && price <= whole[1]: // The offers up to the price must show.
+		c.Range = nil
+	case c.Range == nil && math.Abs(price) > 3*(whole[1]-whole[0]):
+		c.Range = whole
 	}
 	endMW := max(totalMW, loadMW)
 	c.Across = &scale{Name: "MW", Max: endMW, Min: min(0, loadMW)}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/lists"
@@ -21,7 +22,8 @@ func sweep(views []view) section {
 	views = slices.SortedFunc(slices.Values(views), func(a, b view) int { return cmp.Compare(x(a), x(b)) })
 	xs := lists.Map(views, x)
 	const logFrom = 20
-	across := &scale{Name: "The swept value", Ticks: xs, IsLog: xs[0] > 0 && xs[len(xs)-1] >= logFrom*xs[0]}
+	across := &scale{Ticks: xs, IsLog: xs[0] > 0 && xs[len(xs)-1] >= logFrom*xs[0]}
+	across.Name = field[strings.LastIndex(field, ".")+1:]
 	across.Name += export.When(across.IsLog, ", on a log scale")
 	curve := func(name, color string, of func(view) float64) series {
 		return series{Name: name, Style: dots, Color: color, X: xs, Values: lists.Map(views, of)}

@@ -138,7 +138,7 @@ func describeTrades(plan horizon.Plan, trades horizon.Trades) string {
 	add(trades.SurplusMWh, "of surplus")
 	add(trades.UncoveredMWh, "of standard deviation uncovered")
 	add(trades.OverloadMWh, "of overload")
-	text := joined(amounts)
+	text := Joined(amounts)
 	if plan.Receding != nil && plan.Trials > 0 {
 		return fmt.Sprintf("a mean of %s in a trial, first in step %d", text, trades.FirstStep)
 	}
@@ -186,10 +186,11 @@ func firstFew(items []string, total int) string {
 	if rest := total - len(items); rest > 0 {
 		items = append(items, fmt.Sprintf("%d more", rest))
 	}
-	return joined(items)
+	return Joined(items)
 }
 
-func joined(items []string) string {
+// Joined lists some items with commas, and an "and" before the last.
+func Joined(items []string) string {
 	if last := len(items) - 1; last > 0 {
 		return strings.Join(items[:last], ", ") + " and " + items[last]
 	}
