@@ -28,6 +28,10 @@ func TestReleasedResultsPrintWithoutAClaimOnRamps(t *testing.T) {
 		}
 	}
 	expectDoubt(walras(t, "", "report", "-f", released, "--out", "-"))
+	for _, table := range []string{"dispatch", "providers", "prices"} {
+		walras(t, "", "get", "-f", released, "--table", table, "-o", "csv").expect(t, 0, "actualRevenue", "")
+	}
+	walras(t, "", "compare", released).expect(t, 0, "Total cost", "")
 
 	set, err := manifest.Load([]string{released}, nil)
 	if err != nil || len(set.Runs) != 2 {
@@ -45,6 +49,7 @@ func TestReleasedResultsPrintWithoutAClaimOnRamps(t *testing.T) {
 		})
 		expectDoubt(s.get())
 		s.get("-o", "csv").expect(t, 0, saved.Name+",1,,Generator/coal,Generator,coal,60,10,", "")
+		s.walras("explain", "--step", "1").expect(t, 0, "Generator coal", "")
 		s.get("-o", "json").expect(t, 0, `"name": "coal"`, "")
 
 		walras(t, printed.String()+releasedPlant, "run", "-f", "-").expect(t, 0, "Generator  Ramp", "")

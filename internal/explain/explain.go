@@ -27,6 +27,8 @@ const mostWindows = 48
 var ErrOtherInputs = errors.New("its result is not that of these specs: give those that it came from, " +
 	"or leave the saved result out to clear again")
 
+var errNotWhole = errors.New("its result is not whole: clear it again, or save it with walras get -o json")
+
 // explainer is a result, with the specs that are at hand.
 type explainer struct {
 	*export.Run
@@ -112,8 +114,9 @@ func checkWhole(run *export.Run) error {
 	for _, bus := range run.Buses {
 		series = append(series, bus.Prices.Energy, bus.Prices.StdDev)
 	}
-	if run.Steps == 0 || len(run.Accounts) == 0 || !lists.All(series, func(s []float64) bool { return len(s) == run.Steps }) {
-		return errors.New("its result is not whole: clear it again, or save it with walras get -o json")
+	isWhole := func(s []float64) bool { return len(s) == run.Steps }
+	if run.Steps == 0 || len(run.Accounts) == 0 || !lists.All(series, isWhole) {
+		return errNotWhole
 	}
 	return nil
 }
@@ -176,7 +179,7 @@ func DearestStep(run *export.Run, bus int) int {
 		}
 	}
 	peak := floats.Max(highest)
-	return slices.IndexFunc(highest, func(price float64) bool { return price >= peak-1e-7*math.Abs(peak) })
+	return max(0, slices.IndexFunc(highest, func(price float64) bool { return price >= peak-1e-7*math.Abs(peak) }))
 }
 
 func valueOr(series []float64, k int, otherwise float64) float64 {

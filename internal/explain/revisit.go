@@ -53,6 +53,11 @@ func (e *explainer) newRevisitor() (r *revisitor, err error) {
 		r.members = append(r.members, lists.Map(group, func(p *resource.Provider) int { return index[p.ID] }))
 	}
 	r.plan, r.settings, err = e.in.Prepare(len(r.participants), horizon.Settings{Progress: e.progress})
+	fits := r.plan.CommittedSteps() == e.Steps && len(index) == len(e.in.Providers) && len(index) == len(e.specs) &&
+		(r.plan.Grid() == nil && !e.OnGrid() || e.grid != nil)
+	if err == nil && !fits {
+		return nil, errNotWhole
+	}
 	return r, err
 }
 

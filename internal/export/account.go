@@ -93,7 +93,8 @@ func (r *Run) WithNames(cased func(string) string, rows []Account, columns []Col
 	name := func(a Account) string { return a.Name }
 	if r.Label != "" {
 		members := func(a Account) string { return When(a.Members != nil, Whole(len(a.Members))) }
-		return slices.Insert(columns, 0, TextColumn(cased(r.Label), rows, name), RightColumn(cased("Providers"), rows, members))
+		return slices.Insert(columns, 0,
+			TextColumn(cased(r.Label), rows, name), RightColumn(cased("Providers"), rows, members))
 	}
 	return slices.Insert(columns, 0,
 		TextColumn(cased("Provider"), rows, name),

@@ -54,7 +54,8 @@ func CheckLabel(label string, runs []*Run) error {
 	case keys == nil:
 		return fmt.Errorf("--by: no provider has a label: give each one metadata.labels.%s", label)
 	case !slices.Contains(keys, label):
-		return fmt.Errorf("--by: no provider has the label %q: use one of %s", label, strings.Join(lists.Distinct(keys), ", "))
+		return fmt.Errorf("--by: no provider has the label %q: use one of %s",
+			label, strings.Join(lists.Distinct(keys), ", "))
 	}
 	return nil
 }

@@ -113,7 +113,8 @@ func (c change) find(objects []resource.Object) (found []int, field string, err 
 	switch first := objects[ofKind[0]]; {
 	case err != nil:
 	case found == nil && strings.HasPrefix(name, "["):
-		err = fmt.Errorf("no %s has the labels %s: %s has {%s}", c.kind.Name, name, first.GetName(), labels.Set(first.GetLabels()))
+		err = fmt.Errorf("no %s has the labels %s: %s has {%s}",
+			c.kind.Name, name, first.GetName(), labels.Set(first.GetLabels()))
 	case found == nil && field == "" && c.flag != withoutFlag:
 		err = fmt.Errorf("there is no %s %q: to choose by a label, write it in brackets, as in %[1]s/[%[2]s=VALUE].FIELD",
 			c.kind.Name, name)

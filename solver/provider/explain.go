@@ -113,7 +113,8 @@ func newStanding(m *convex.Multipliers, k int, energyOffer, stdDevOffer float64,
 
 // add leaves out a part of 0, and joins those that are alike.
 func (m *Marginal) add(reason Reason, amount float64, steps ...int) {
-	switch i := slices.IndexFunc(m.Parts, func(p Part) bool { return p.Reason == reason && slices.Equal(p.Steps, steps) }); {
+	i := slices.IndexFunc(m.Parts, func(p Part) bool { return p.Reason == reason && slices.Equal(p.Steps, steps) })
+	switch {
 	case amount == 0 || m.Parts == nil:
 	case i >= 0:
 		m.Parts[i].Amount += amount

@@ -25,6 +25,8 @@ func TestPythonBidderInPlaceOfPlant3(t *testing.T) {
 	got := n.result("paper")
 	wantPrices(t, got, want.Prices)
 	wantPaperCost(t, got, 1e-6)
+	wantContains(t, execute(t, "walras", "explain", "paper", "-n", n.name, "--provider", "plant-3"),
+		"The result does not say why.", "It is set by Generator plant-", "only the result tells of plant-3")
 
 	pod := n.readyPods("app=bidder", 1)[0]
 	for name, certificate := range map[string]*tls.Certificate{"no certificate": {}, "another installation's": operatorCertificate(n, nil)} {

@@ -50,7 +50,7 @@ type Figure struct {
 	Interval []float64 `json:"interval,omitempty"`
 }
 
-// A Provider's profit counts as 0 in a run that lacks it. OnlyIn then names the other.
+// A Provider has a profit of 0 in a run that lacks it. OnlyIn then names the other.
 type Provider struct {
 	Kind string `json:"kind,omitempty"`
 	Name string `json:"name"`
@@ -109,7 +109,8 @@ var measures = []measure{
 	{"meanEnergyPrice", "Mean energy price", false, func(r run) float64 { return r.Mean(r.Prices.Energy) }},
 	{"highestEnergyPrice", "Highest energy price", false, func(r run) float64 { return export.Highest(r.Prices.Energy) }},
 	{"meanActualEnergyPrice", "Mean actual price", false, export.OnlyIf(
-		func(r run) bool { return r.Prices.ActualEnergy != nil }, func(r run) float64 { return r.Mean(r.Prices.ActualEnergy) })},
+		func(r run) bool { return r.Prices.ActualEnergy != nil },
+		func(r run) float64 { return r.Mean(r.Prices.ActualEnergy) })},
 	{"meanStdDevPrice", "Mean std dev price", true, func(r run) float64 { return r.Mean(r.Prices.StdDev) }},
 	{"unservedMWh", "Unserved, MWh", false, func(r run) float64 { return r.MWh(r.UnservedMW) }},
 	{"surplusMWh", "Surplus, MWh", true, func(r run) float64 { return r.MWh(r.SurplusMW) }},

@@ -27,7 +27,7 @@ type Study struct {
 
 func compareStudies(base, other Run) *Study {
 	seed := func(r Run) int64 { return ptr.Deref(r.Spec.MonteCarlo.Seed, 1) }
-	why := ""
+	var why string
 	switch {
 	case base.Trials == nil || other.Trials == nil:
 		why = "a saved result does not hold its trials. From the manifests, compare pairs them"

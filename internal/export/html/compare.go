@@ -55,7 +55,8 @@ func comparison(views []view) article {
 		prices = append(prices, overlay("Actual price", energyUnit, cleared, view.actualPrices))
 	}
 	note := export.When(slices.ContainsFunc(cleared, view.OnGrid), export.MeanPricesNote)
-	a.Sections = append(a.Sections, section{Title: "Prices", Note: note, Charts: withDuration(prices, prices[0].Series...)})
+	prices = withDuration(prices, prices[0].Series...)
+	a.Sections = append(a.Sections, section{Title: "Prices", Note: note, Charts: prices})
 	if !lists.All(cleared, func(v view) bool { return slices.Equal(v.NetLoad.MeanMW, cleared[0].NetLoad.MeanMW) }) {
 		load := overlay("Forecast", "MW", cleared, func(v view) []float64 { return v.NetLoad.MeanMW })
 		a.Sections = append(a.Sections, section{Title: "Net load", Charts: []chart{load}})

@@ -49,7 +49,7 @@ func (v view) gridMap() section {
 	s := section{Title: "The grid"}
 	m, places, isWhole := v.topology()
 	if !isWhole {
-		s.Note = "This result does not say where its branches lie. For a map, give the manifests too, with another -f."
+		s.Note = "This result does not say where its branches lie. For a map, clear it again."
 		return s
 	}
 	edges := lists.Map(m.Branches, func(b mapBranch) [2]int { return [2]int{b.From, b.To} })
@@ -70,7 +70,8 @@ func (v view) gridMap() section {
 	for k := first; k < end; k++ {
 		m.Steps = append(m.Steps, v.mapStep(k, times[k]))
 	}
-	s.Charts = []chart{{Title: title + " of the energy price, and the branches that are full", Unit: energyUnit, Map: m, Wide: true}}
+	title += " of the energy price, and the branches that are full"
+	s.Charts = []chart{{Title: title, Unit: energyUnit, Map: m, Wide: true}}
 	return s
 }
 

@@ -92,7 +92,8 @@ func (v view) trialProfit() section {
 	bars.Remarks = lists.Map(top, func(a account) string { return number(low(a)) + " to " + number(high(a)) })
 	return section{
 		Title: "Profit over the trials", Charts: []chart{bars},
-		Note:   "Each provider's profit on what it delivered, in the trials that cleared. Nine in ten lie between the marks.",
-		Tables: []table{v.ledgerTable(l, l.money("Mean", mean), l.money("5th percentile", low), l.money("95th percentile", high))},
+		Note: "Each provider's profit on what it delivered, in the trials that cleared. Nine in ten lie between the marks.",
+		Tables: []table{v.ledgerTable(l,
+			l.money("Mean", mean), l.money("5th percentile", low), l.money("95th percentile", high))},
 	}
 }

@@ -1,9 +1,11 @@
 package html
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/walras-dev/walras/internal/explain"
 	"github.com/walras-dev/walras/internal/export"
@@ -33,65 +35,76 @@ func (v view) whyThisPrice() section {
 		return s
 	}
 	step := v.answer.InFocus()
-	s.Note, s.Breakdowns = export.Join(" ", append([]string{step.Text}, v.answer.Notes...)...), lists.Map(step.Prices, newBreakdown)
+	s.Note = export.Join(" ", step.Text, strings.Join(v.answer.Notes, " "))
+	s.Breakdowns = lists.Map(step.Prices, newBreakdown)
 	if len(v.answer.Supply) > 0 {
 		s.Charts = []chart{v.supplyCurve()}
 	}
 	return s
 }
 
-// supplyCurve draws each block as wide as its power and as high as its offer.
 func (v view) supplyCurve() chart {
-	const notSold = "Not sold"
-	all := append(lists.Map(v.groups, func(g group) series { return series{Name: g.name, Style: block, Color: g.color} }),
-		series{Name: notSold, Style: block, Color: "#d5dae1"})
-	layer := map[[2]string]int{}
+	blocks, soldMW, totalMW := v.supplyBlocks()
+	price, loadMW := v.Prices.Energy[v.step], v.NetLoad.MeanMW[v.step]
+	across := &scale{Name: "MW", Min: min(0, loadMW), Max: max(totalMW, loadMW)}
+	priceName := cmp.Or(export.When(v.OnGrid(), "Mean price"), "Price")
+	return chart{
+		Title: "Supply curve", Unit: energyUnit, Wide: true, Across: across, Range: offerRange(blocks, price),
+		Series: append(blocks,
+			series{Name: priceName, Style: dashed, Color: red, X: values{0, across.Max}, Values: values{price, price}},
+			series{Name: "Net load", Style: upright, Color: ink, X: values{loadMW}, Values: values{0}}),
+		Note: export.Join(" ", "What is sold comes first, and then what is not, each in the order of its offers.",
+			export.When(slices.ContainsFunc(v.byProvider.Accounts, stores),
+				"A battery offers at the value of its stored energy."),
+			export.When(!v.IsCertain(), "Headroom that is kept for the error is left out."),
+			export.When(soldMW > loadMW+1e-3*math.Abs(loadMW),
+				"What is sold beyond the net load is bought by providers, or is surplus."),
+			"Ramps"+export.When(v.OnGrid(), ", full branches")+" and minimum outputs can put a dear offer before a cheap one."),
+	}
+}
+
+// supplyBlocks makes each block as wide as its power and as high as its offer. A series has those of one layer.
+func (v view) supplyBlocks() (all []series, soldMW, totalMW float64) {
+	layers := map[[2]string]int{}
 	for i, g := range v.groups {
+		all = append(all, series{Name: g.name, Style: block, Color: g.color})
 		for _, a := range g.members {
-			layer[[2]string{a.Kind, a.Name}] = i
+			layers[[2]string{a.Kind, a.Name}] = i
 		}
 	}
-	// Among equal offers, those of one layer stand together.
-	blocks := slices.Clone(v.answer.Supply)
-	slices.SortStableFunc(blocks, func(a, b explain.Block) int {
-		place := func(b explain.Block) []float64 {
-			if !b.IsSold {
-				return []float64{1, b.Offer}
-			}
-			return []float64{0, b.Offer, float64(layer[[2]string{b.Kind, b.Name}])}
+	unsold := len(all)
+	all = append(all, series{Name: "Not sold", Style: block, Color: "#d5dae1"})
+	layerOf := func(b explain.Block) int {
+		if !b.IsSold {
+			return unsold
 		}
-		return slices.Compare(place(a), place(b))
-	})
-	var totalMW, soldMW float64
-	for _, b := range blocks {
-		s := &all[len(all)-1]
-		if b.IsSold {
-			s, soldMW = &all[layer[[2]string{b.Kind, b.Name}]], soldMW+b.MW
+		return layers[[2]string{b.Kind, b.Name}]
+	}
+	for _, b := range slices.SortedStableFunc(slices.Values(v.answer.Supply), func(a, b explain.Block) int {
+		if a.IsSold != b.IsSold {
+			return layerOf(a) - layerOf(b)
 		}
+		return cmp.Or(cmp.Compare(a.Offer, b.Offer), layerOf(a)-layerOf(b))
+	}) {
+		s := &all[layerOf(b)]
 		s.X, s.Values = append(s.X, totalMW, totalMW+b.MW), append(s.Values, b.Offer, b.Offer)
 		s.Labels = append(s.Labels, b.Name+": "+number(b.MW)+" MW")
-		totalMW += b.MW
+		if totalMW += b.MW; b.IsSold {
+			soldMW = totalMW
+		}
 	}
-	all = lists.Filter(all, func(s series) bool { return s.X != nil })
-	price, loadMW := v.Prices.Energy[v.step], v.NetLoad.MeanMW[v.step]
-	c := chart{Title: "Supply curve", Unit: energyUnit, Wide: true, Range: withoutSpikes(all)}
-	offers := lists.Map(blocks, func(b explain.Block) float64 { return b.Offer })
-	switch whole := roundRange(slices.Min(offers), slices.Max(offers)); {
-	case c.Range != nil && c.Range[1] < price && price <= whole[1]: // The offers up to the price must show.
-		c.Range = nil
-	case c.Range == nil && math.Abs(price) > 3*(whole[1]-whole[0]):
-		c.Range = whole
+	return lists.Filter(all, func(s series) bool { return s.X != nil }), soldMW, totalMW
+}
+
+// offerRange shows all offers up to the price. It leaves out a few far above it, or a price far beyond them all.
+func offerRange(blocks []series, price float64) []float64 {
+	offers := slices.Concat(lists.Map(blocks, func(s series) values { return s.Values })...)
+	usual, whole := withoutSpikes(blocks), roundRange(slices.Min(offers), slices.Max(offers))
+	switch {
+	case usual != nil && usual[1] < price && price <= whole[1]:
+		return nil
+	case usual == nil && math.Abs(price) > 3*(whole[1]-whole[0]):
+		return whole
 	}
-	endMW := max(totalMW, loadMW)
-	c.Across = &scale{Name: "MW", Max: endMW, Min: min(0, loadMW)}
-	c.Series = append(all,
-		series{Name: export.When(v.OnGrid(), "Mean price") + export.When(!v.OnGrid(), "Price"), Style: dashed, Color: red,
-			X: []float64{0, endMW}, Values: []float64{price, price}},
-		series{Name: "Net load", Style: upright, Color: ink, X: []float64{loadMW}, Values: []float64{0}})
-	c.Note = export.Join(" ", "What is sold comes first, and then what is not, each in the order of its offers.",
-		"A battery offers at the value of its stored energy.",
-		export.When(!v.IsCertain(), "Headroom that is kept for the error is left out."),
-		export.When(soldMW > loadMW+1e-3*math.Abs(loadMW), "What is sold beyond the net load is bought by providers, or is surplus."),
-		export.When(v.OnGrid(), "Full branches can leave a cheap offer unsold."))
-	return c
+	return usual
 }

@@ -90,7 +90,8 @@ func (s summary) writeFigures(base, other string, figures []compare.Figure) {
 		[]column{export.TextColumn("", figures, func(f figure) string { return f.Label })},
 		changeColumns(base, other, lists.Map(figures, func(f figure) compare.Change { return f.Change })),
 		[]column{export.TextColumn("95% INTERVAL", figures, func(f figure) string {
-			return strings.Join(lists.Map(f.Interval, func(end float64) string { return signed(likeChange(f.Change, end)) }), " to ")
+			ends := lists.Map(f.Interval, func(end float64) string { return signed(likeChange(f.Change, end)) })
+			return strings.Join(ends, " to ")
 		})})...)
 }
 

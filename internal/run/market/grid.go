@@ -178,7 +178,8 @@ func (t *topology) place(plan horizon.Plan, groups [][]*resource.Provider, loads
 	for i, group := range groups {
 		for _, p := range group {
 			if p.Bus == "" {
-				return plan, status.Invalid("%s: spec.bus is required in a run with a grid: %s", p.ID, status.Suggest("", t.Buses[:1]))
+				return plan, status.Invalid("%s: spec.bus is required in a run with a grid: %s",
+					p.ID, status.Suggest("", t.Buses[:1]))
 			}
 			bus, err := t.find(p.Bus)
 			if err != nil {
