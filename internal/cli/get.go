@@ -27,7 +27,7 @@ type getFlags struct {
 
 func newGetCommand() *cobra.Command {
 	var output outputFlags
-	from := sourceFlags{manifests: manifestFlags{prefersResults: true}}
+	from := sourceFlags{manifests: manifestFlags{prefersResults: true}, takesAnyName: true}
 	cmd := &cobra.Command{
 		Use:   "get (RUN | -f FILE...)",
 		Short: "Print a MarketRun's whole result, from a cluster or a saved file",

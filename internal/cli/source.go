@@ -20,6 +20,8 @@ type sourceFlags struct {
 	get       getFlags
 	// marksStale shows a result of earlier inputs as not Ready, before the operator does.
 	marksStale bool
+	// takesAnyName asks the cluster even for a name that a file has too.
+	takesAnyName bool
 }
 
 func (f *sourceFlags) addTo(cmd *cobra.Command) {
@@ -41,7 +43,7 @@ func (f *sourceFlags) read(cmd *cobra.Command, args []string, withInputs bool) (
 		return nil, nil, errors.New("--timeout needs --wait, and a duration that is not negative")
 	}
 	for _, name := range args {
-		if isPath(name) {
+		if isPath(name) && !f.takesAnyName {
 			return nil, nil, fmt.Errorf("%s is a file or folder: give it with -f", name)
 		}
 	}

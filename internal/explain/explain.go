@@ -124,8 +124,8 @@ func checkWhole(run *export.Run) error {
 // noteGaps says what cannot be explained. A window can be cleared again only with all of its inputs.
 func (e *explainer) noteGaps(unread, own []string, isWhole bool) {
 	if unread != nil {
-		e.note("The specs of %s are not at hand, so only the result tells of them. Add their manifests with -f.",
-			export.FirstFew(unread))
+		e.note("The specs of %s are not at hand, so only the result tells of them. "+
+			"They come from manifests after -f, or from a cluster that lets you list them.", export.FirstFew(unread))
 	}
 	if own != nil {
 		e.note("A bidder of your own keeps its costs to itself, so only the result tells of %s.", export.FirstFew(own))

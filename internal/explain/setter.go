@@ -195,6 +195,18 @@ func (w *window) otherStep(k int, part provider.Part) (step int, ok bool) {
 	}), true
 }
 
+// partner returns another provider that is marginal with a setter. Where no price is a plain offer, it takes several
+// to fix them all.
+func (m moment) partner(product Product, s setter) (i int, ok bool) {
+	t := m.traded(product)
+	for _, other := range slices.Concat(m.settersOf(t), m.settersOf(traded{!t.isStdDev, t.k})) {
+		if other.limit == "" && other.provider != s.provider {
+			return other.provider, true
+		}
+	}
+	return 0, false
+}
+
 // nearestOffers stands in where nobody is marginal. It begins with the provider whose offer is closest to its price.
 func (m moment) nearestOffers(product Product) (setters []setter) {
 	for i, view := range m.views {

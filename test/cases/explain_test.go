@@ -2,6 +2,7 @@ package cases
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -121,6 +122,29 @@ func TestOfAUsersOwnBidderOnlyTheResultIsTold(t *testing.T) {
 				t.Errorf("%q%s: got %s, want %s", provider, fields, got, want)
 			}
 		}
+	}
+}
+
+// Both plants are full, with different margins, so neither price is anyone's offer.
+func TestTwoPlantsCanSetBothPricesTogether(t *testing.T) {
+	_, step := told(t, clearedView(t, parse(t, generator("a", "capacityMW: 100, cost: {marginalCost: 20}, riskBounds: {shortage: 0.1}"),
+		generator("b", "capacityMW: 100, cost: {marginalCost: 45}, riskBounds: {shortage: 0.001}"),
+		marketRun("netLoad: {meanMW: [180], stdDevMW: [10]}"))), explain.Question{})
+	// (λ − 20)·z(0.1) = (λ − 45)·z(0.001) = π
+	const za, zb = 1.2815515655, 3.0902323062
+	if p, want := step.Prices[0], (45*zb-20*za)/(zb-za); math.Abs(p.Price-want) > 1e-4 || !strings.Contains(p.Text, "is marginal too") {
+		t.Errorf("got %+v, want a price of %g", p, want)
+	}
+}
+
+// The plant that keeps headroom links the two prices, and sets neither.
+func TestAPriceThatRestsOnAnUnknownOneHasNoSetter(t *testing.T) {
+	view := clearedView(t, parse(t, generator("ours", "capacityMW: 100, cost: {marginalCost: 20}"),
+		generator("theirs", "capacityMW: 100, sellsStdDev: false, cost: {marginalCost: 50}"), marketRun("netLoad: {meanMW: [140], stdDevMW: [10]}")))
+	view.Inputs = view.Inputs[:1]
+	want := fmt.Sprintf("nobody: Offer 20 + Headroom 30; nobody: Offer 0 + Headroom %.5g", 30*z99)
+	if got, _ := told(t, view, explain.Question{}); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
 

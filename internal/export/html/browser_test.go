@@ -24,7 +24,10 @@ import (
 	"github.com/walras-dev/walras/internal/run/status"
 )
 
-var screenshots = flag.String("screenshots", "", "save a picture of each page in this `folder`")
+var (
+	screenshots = flag.String("screenshots", "", "save a picture of each page in this `folder`")
+	timedPage   = flag.String("page", "", "the absolute `path` of a report for BenchmarkOpening")
+)
 
 const (
 	windowWidth, windowHeight = 1220, 1000
@@ -40,7 +43,7 @@ type browser struct {
 	complaints []string
 }
 
-func newBrowser(t *testing.T) *browser {
+func newBrowser(t testing.TB) *browser {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("a browser is too slow for a short test")
@@ -87,7 +90,7 @@ func (b *browser) takeComplaints() []string {
 	return taken
 }
 
-func run[T any](t *testing.T, b *browser, action chromedp.Action[T]) T {
+func run[T any](t testing.TB, b *browser, action chromedp.Action[T]) T {
 	t.Helper()
 	value, err := chromedp.Run(b.ctx, action)
 	if err != nil {
@@ -97,7 +100,7 @@ func run[T any](t *testing.T, b *browser, action chromedp.Action[T]) T {
 }
 
 // eval returns the value of an expression, once the timers that the page has already set have fired.
-func eval[T any](t *testing.T, b *browser, format string, args ...any) T {
+func eval[T any](t testing.TB, b *browser, format string, args ...any) T {
 	t.Helper()
 	script := "new Promise((done) => setTimeout(done)).then(() => " + fmt.Sprintf(format, args...) + ")"
 	return run(t, b, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
@@ -180,6 +183,21 @@ func (b *browser) hover(t *testing.T, n int, share float64, texts ...string) {
 	for _, text := range texts[1:] {
 		if !strings.Contains(got, text) {
 			t.Errorf("the tip lacks %q: %s", text, got)
+		}
+	}
+}
+
+// BenchmarkOpening times a page until every chart is drawn and painted.
+func BenchmarkOpening(t *testing.B) {
+	if *timedPage == "" {
+		t.Skip("give a report with -page")
+	}
+	b := newBrowser(t)
+	for t.Loop() {
+		run(t, b, chromedp.Navigate("file://"+filepath.ToSlash(*timedPage)))
+		const isDrawn = `[...document.querySelectorAll("figure")].map((figure) => figure.querySelector("svg"))`
+		if !eval[bool](t, b, `new Promise((done) => requestAnimationFrame(() => setTimeout(done))).then(() => %s.length > 0 && %[1]s.every(Boolean))`, isDrawn) {
+			t.Fatal("a chart is not drawn")
 		}
 	}
 }
