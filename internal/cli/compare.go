@@ -8,9 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/export"
 	"github.com/walras-dev/walras/internal/export/compare"
 	"github.com/walras-dev/walras/internal/export/text"
 	"github.com/walras-dev/walras/internal/lists"
+	"github.com/walras-dev/walras/solver/horizon"
 )
 
 type compareFlags struct {
@@ -58,15 +61,19 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 	if len(viewsOf(groups)) < 2 {
 		return errors.New("there is only one run: give another, or a what-if with --set, --without or --sweep")
 	}
-	runs, err := labelledResults(cmd, groups, f.by)
+	trials := map[*v1alpha1.MarketRun][]horizon.TrialOutcome{}
+	for i := range groups {
+		groups[i].trials = trials
+	}
+	runs, err := results(cmd, groups, f.by)
 	if err != nil {
 		return err
 	}
-	for i := range runs {
-		runs[i].Run = runs[i].By(f.by)
-	}
 	// Runs that did clear are still worth comparing, as in a sweep that goes too far.
-	stalled, cleared := notReady(withoutTrials(runs)...), lists.Filter(runs, compare.Run.IsCurrent)
+	stalled := notReady(runs...)
+	cleared := lists.Map(lists.Filter(runs, (*export.Run).IsCurrent), func(r *export.Run) compare.Run {
+		return compare.Run{Run: r.By(f.by), Trials: trials[r.Resource]}
+	})
 	if len(cleared) < 2 {
 		return cmp.Or(stalled, errors.New("a saved run has no result: clear it again"))
 	}
@@ -75,15 +82,17 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 
 // read puts a run before its what-if, unless that is a sweep, whose first value is the base.
 func (f *compareFlags) read(cmd *cobra.Command, args []string) (groups []inputs, err error) {
-	var stale error
 	exists := func(path string) bool { _, err := os.Stat(path); return err == nil }
 	if f.from.manifests.paths == nil && len(args) > 0 && (lists.All(args, exists) || slices.ContainsFunc(args, isPath)) {
 		groups, err = f.from.manifests.loadApart(cmd, args)
 	} else {
-		groups, stale, err = f.from.read(cmd, args, f.whatIf.IsSet() || f.by != "")
+		groups, err = f.from.read(cmd, args, f.whatIf.IsSet() || f.by != "")
 	}
-	if err != nil || !f.whatIf.IsSet() {
-		return groups, cmp.Or(err, stale)
+	if err != nil {
+		return nil, err
+	}
+	if !f.whatIf.IsSet() {
+		return groups, groups[0].stale
 	}
 	if len(viewsOf(groups)) > 1 {
 		return nil, errors.New("a what-if is compared with one run: give one, or choose it with --name")

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -61,18 +60,21 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 	if f.format == text.CSV {
 		return errors.New("-o: an explanation is no table: use json, or walras run --table prices -o csv")
 	}
-	groups, stale, err := f.from.read(cmd, args, true)
+	groups, err := f.from.read(cmd, args, true)
 	if err == nil {
 		groups, err = f.whatIf.apply(cmd, groups...)
 	}
-	if err = cmp.Or(err, unless(f.whatIf.IsSet(), stale)); err != nil {
+	if err != nil {
 		return err
+	}
+	in := groups[0]
+	if in.stale != nil {
+		return in.stale
 	}
 	if runs := viewsOf(groups); len(runs) > 1 {
 		names := lists.Map(runs, func(r *export.Run) string { return r.Name })
 		return fmt.Errorf("explain takes one run: give one, or use --name with one of %s", strings.Join(names, ", "))
 	}
-	in := groups[0]
 	if f.question.Step, err = stepOf(in.views()[0], f.step); err != nil {
 		return err
 	}
@@ -81,11 +83,11 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 			return fmt.Errorf("MarketRun %s: %w", in.Runs[0].Name, err)
 		}
 	}
-	runs, err := results(cmd, groups)
+	runs, err := results(cmd, groups, "")
 	if err != nil {
 		return err
 	}
-	run := runs[0].Run
+	run := runs[0]
 	if err := notReady(run); err != nil {
 		return err
 	}
@@ -94,14 +96,6 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return text.WriteAnswer(cmd.OutOrStdout(), f.format, answer)
-}
-
-// unless drops an error that does not matter, such as the staleness of a run that is cleared again.
-func unless(condition bool, err error) error {
-	if condition {
-		return nil
-	}
-	return err
 }
 
 // stepOf is 0 where no step was asked for.

@@ -53,7 +53,7 @@ and its providers, Grids and Loads as they are now.`,
 			return output.check()
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			groups, stale, err := from.read(cmd, args, output.by != "")
+			groups, err := from.read(cmd, args, output.by != "")
 			if err != nil {
 				return err
 			}
@@ -67,7 +67,7 @@ and its providers, Grids and Loads as they are now.`,
 						"or save it with walras get %s -o json", r.Name, r.Resource.Name)
 				}
 			}
-			return errors.Join(output.print(cmd, runs), cmp.Or(stale, notReady(runs...)))
+			return errors.Join(output.print(cmd, runs), cmp.Or(groups[0].stale, notReady(runs...)))
 		},
 	}
 	from.addTo(cmd)

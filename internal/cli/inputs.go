@@ -11,7 +11,6 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/export"
-	"github.com/walras-dev/walras/internal/export/compare"
 	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/manifest"
 	"github.com/walras-dev/walras/internal/run/local"
@@ -27,8 +26,11 @@ type inputs struct {
 	// hasOwnResults is true where a run was given both as a manifest and as a saved result.
 	hasOwnResults bool
 	isFromCluster bool
-	// forbidden says why some kinds of a cluster's Inputs are missing.
-	forbidden error
+	// forbidden says why some kinds of a cluster's Inputs are missing, and stale which of its runs are not Ready on
+	// their current inputs.
+	forbidden, stale error
+	// trials, where it is not nil, takes those of each study that is cleared.
+	trials map[*v1alpha1.MarketRun][]horizon.TrialOutcome
 }
 
 func (in inputs) views() []*export.Run {
@@ -47,17 +49,21 @@ func hasWholeOutcome(run *v1alpha1.MarketRun) bool {
 
 // forgetResults has every run cleared again.
 func (in *inputs) forgetResults() {
-	in.isFromCluster = false
+	in.isFromCluster, in.stale = false, nil
 	for i := range in.Runs {
 		in.Runs[i].Status = v1alpha1.MarketRunStatus{}
 	}
 }
 
-// results clears the runs that came with no outcome. It fails only when interrupted, or where it can do neither:
-// a run that stalls says so in its status.
-func results(cmd *cobra.Command, groups []inputs) (all []compare.Run, err error) {
+// results clears the runs that came with no outcome, unless it finds that they cannot be summed by a label.
+// A run that stalls says so in its status.
+func results(cmd *cobra.Command, groups []inputs, label string) ([]*export.Run, error) {
+	if label != "" {
+		if err := export.CheckLabel(label, viewsOf(groups)); err != nil {
+			return nil, err
+		}
+	}
 	for _, in := range groups {
-		trials := make([][]horizon.TrialOutcome, len(in.Runs))
 		for i, name := range export.Names(in.Runs) {
 			switch run := &in.Runs[i]; {
 			case in.isFromCluster:
@@ -65,47 +71,33 @@ func results(cmd *cobra.Command, groups []inputs) (all []compare.Run, err error)
 				return nil, fmt.Errorf("MarketRun %s: the file holds only part of its result: "+
 					"save it with walras get %[1]s -o json", run.Name)
 			case !hasWholeOutcome(run):
-				if trials[i], err = in.clear(cmd, run, name+in.suffix); err != nil {
+				if err := in.clear(cmd, run, name+in.suffix); err != nil {
 					return nil, err
 				}
 			case len(in.Inputs) >= int(run.Status.Providers) && len(in.Inputs) > 0 && !isOf(run, in.Inputs):
 				warn(cmd, "MarketRun %s is shown as it was saved: remove its status to clear it with these providers", name)
 			}
 		}
-		for i, r := range in.views() {
-			all = append(all, compare.Run{Run: r, Trials: trials[i]})
-		}
 	}
-	return all, nil
+	return viewsOf(groups), nil
 }
 
-// labelledResults is results, but first finds a label to sum by that no provider has.
-func labelledResults(cmd *cobra.Command, groups []inputs, label string) ([]compare.Run, error) {
-	if err := export.CheckLabel(label, viewsOf(groups)); err != nil {
-		return nil, err
-	}
-	return results(cmd, groups)
-}
-
-func withoutTrials(runs []compare.Run) []*export.Run {
-	return lists.Map(runs, func(r compare.Run) *export.Run { return r.Run })
-}
-
-// clear fills in a run's status, and returns the trials of a study.
-func (in inputs) clear(cmd *cobra.Command, run *v1alpha1.MarketRun, name string) ([]horizon.TrialOutcome, error) {
+// clear fills in a run's status. It fails only when interrupted.
+func (in inputs) clear(cmd *cobra.Command, run *v1alpha1.MarketRun, name string) error {
 	if run.Spec.Suspend {
 		warn(cmd, "MarketRun %s: spec.suspend holds only in a cluster, so it is cleared here", name)
 	}
-	var trials []horizon.TrialOutcome
 	watch := newRunWatch(cmd.ErrOrStderr(), name)
 	defer watch.erase()
 	settings := watch.settings()
-	settings.Trial = func(t horizon.TrialOutcome) { trials = append(trials, t) }
+	if in.trials != nil {
+		settings.Trial = func(t horizon.TrialOutcome) { in.trials[run] = append(in.trials[run], t) }
+	}
 	tell := func(format string, args ...any) { note(cmd, "MarketRun %s: %s", name, fmt.Sprintf(format, args...)) }
 	if err := local.RunTelling(cmd.Context(), run, in.Inputs, settings, tell); err != nil && cmd.Context().Err() != nil {
-		return nil, err
+		return err
 	}
-	return trials, nil
+	return nil
 }
 
 // notReady returns an error with a line for each run whose status does not hold the result of its spec.

@@ -61,7 +61,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	if err := checkPagePath(f.out); err != nil {
 		return err
 	}
-	groups, stale, err := f.from.read(cmd, args, true)
+	groups, err := f.from.read(cmd, args, true)
 	if err == nil {
 		groups, err = f.whatIf.apply(cmd, groups...)
 	}
@@ -71,18 +71,17 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.checkStep(groups[0]); err != nil {
 		return err
 	}
-	runs, err := labelledResults(cmd, groups, f.by)
+	runs, err := results(cmd, groups, f.by)
 	if err != nil {
 		return err
 	}
 	shown := make([]html.Run, len(runs))
 	for i, r := range runs {
-		if shown[i], err = f.prepare(cmd, r.Run); err != nil {
+		if shown[i], err = f.prepare(cmd, r); err != nil {
 			return err
 		}
 	}
-	return errors.Join(writePage(cmd, f.out, shown),
-		cmp.Or(unless(f.whatIf.IsSet(), stale), notReady(withoutTrials(runs)...)))
+	return errors.Join(writePage(cmd, f.out, shown), cmp.Or(groups[0].stale, notReady(runs...)))
 }
 
 // checkStep comes before a clearing that may be long.

@@ -47,11 +47,11 @@ The exit status is 0 only if every run cleared.`,
 			if err != nil {
 				return err
 			}
-			runs, err := labelledResults(cmd, groups, output.by)
+			runs, err := results(cmd, groups, output.by)
 			if err != nil {
 				return err
 			}
-			return errors.Join(output.print(cmd, withoutTrials(runs)), notReady(withoutTrials(runs)...))
+			return errors.Join(output.print(cmd, runs), notReady(runs...))
 		},
 	}
 	manifests.addTo(cmd)

@@ -30,42 +30,41 @@ func (f *sourceFlags) addTo(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("filename", "wait")
 }
 
-// read returns all of the runs, or none. stale says which of a cluster's are not Ready on their current inputs.
+// read returns all of the runs, or none. Those of a cluster come as one group.
 // It lists a cluster's inputs only on request, and only the kinds that the user may read.
-func (f *sourceFlags) read(cmd *cobra.Command, args []string, withInputs bool) (groups []inputs, stale, err error) {
+func (f *sourceFlags) read(cmd *cobra.Command, args []string, withInputs bool) ([]inputs, error) {
 	switch {
 	case f.manifests.paths != nil:
-		groups, err = f.manifests.loadEach(cmd, args)
-		return groups, nil, err
+		return f.manifests.loadEach(cmd, args)
 	case f.manifests.name != "" || len(args) == 0:
-		return nil, nil, errors.New("give the names of MarketRuns in a cluster, or -f with manifests or saved results")
+		return nil, errors.New("give the names of MarketRuns in a cluster, or -f with manifests or saved results")
 	case f.get.timeout < 0 || cmd.Flags().Changed("timeout") && !f.get.wait:
-		return nil, nil, errors.New("--timeout needs --wait, and a duration that is not negative")
+		return nil, errors.New("--timeout needs --wait, and a duration that is not negative")
 	}
 	for _, name := range args {
 		if isPath(name) && !f.takesAnyName {
-			return nil, nil, fmt.Errorf("%s is a file or folder: give it with -f", name)
+			return nil, fmt.Errorf("%s is a file or folder: give it with -f", name)
 		}
 	}
 	c, err := f.get.cluster.connect(cmd)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	in, listed := inputs{isFromCluster: true}, map[string]bool{}
 	for _, name := range args {
 		run, why := f.get.fetch(cmd, c, name)
 		if run == nil {
-			return nil, nil, why
+			return nil, why
 		}
 		if f.marksStale && why != nil && whyNotReady(name, run) == nil {
 			status.Pend(run, v1alpha1.ReasonClearing, "the run or a provider has changed: use --wait for the new result")
 		}
-		if in.Runs, stale = append(in.Runs, *run), errors.Join(stale, why); !withInputs {
+		if in.Runs, in.stale = append(in.Runs, *run), errors.Join(in.stale, why); !withInputs {
 			continue
 		}
 		objects, err := c.inputs(cmd.Context(), run)
 		if err != nil && !apierrors.IsForbidden(err) {
-			return nil, nil, err
+			return nil, err
 		}
 		in.forbidden = errors.Join(in.forbidden, err)
 		for _, object := range objects {
@@ -74,7 +73,7 @@ func (f *sourceFlags) read(cmd *cobra.Command, args []string, withInputs bool) (
 			}
 		}
 	}
-	return []inputs{in}, stale, nil
+	return []inputs{in}, nil
 }
 
 // isPath leaves out what could as well be the name of a run.

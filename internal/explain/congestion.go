@@ -67,7 +67,7 @@ func (m moment) multipliers(product Product) []float64 {
 	var lines []int
 	var doubts []float64
 	for i, b := range m.grid.Branches {
-		price := valueOr(m.branches[i].Price, m.k, 0)
+		price := lists.At(m.branches[i].Price, m.k, 0)
 		if b.IsLink {
 			multipliers[i] = m.priceAt(product, b.To) - m.priceAt(product, b.From)
 		} else if price > 0 {
@@ -84,10 +84,10 @@ func (m moment) multipliers(product Product) []float64 {
 func (m moment) limitSlope(product Product, i int) (slope, doubt float64) {
 	const leastDoubt, cornerShare = 1e-4, 1e-5
 	b, flows := m.grid.Branches[i], m.branches[i]
-	flowMW := valueOr(flows.MeanMW, m.k, 0)
+	flowMW := lists.At(flows.MeanMW, m.k, 0)
 	lengthMW, z := math.Abs(flowMW), 1.0
 	if product == StdDev {
-		flowMW, lengthMW = valueOr(flows.ContingentMW, m.k, 0), valueOr(flows.StdDevMW, m.k, 0)
+		flowMW, lengthMW = lists.At(flows.ContingentMW, m.k, 0), lists.At(flows.StdDevMW, m.k, 0)
 		if z, _ = b.Margin(m.grid.plan.Distribution); m.grid.plan.Deterministic { // The run has cleared with it.
 			z = 0
 		}

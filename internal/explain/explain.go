@@ -172,21 +172,15 @@ func DearestStep(run *export.Run, bus int) int {
 	} else if len(run.Buses) > 0 {
 		all = lists.Map(run.Buses, func(b v1alpha1.BusResult) v1alpha1.Prices { return b.Prices })
 	}
-	highest := slices.Repeat([]float64{math.Inf(-1)}, run.Steps)
+	none := math.Inf(-1)
+	highest := slices.Repeat([]float64{none}, run.Steps)
 	for _, prices := range all {
 		for k := range highest {
-			highest[k] = max(highest[k], valueOr(prices.Energy, k, highest[k]), valueOr(prices.ActualEnergy, k, highest[k]))
+			highest[k] = max(highest[k], lists.At(prices.Energy, k, none), lists.At(prices.ActualEnergy, k, none))
 		}
 	}
 	peak := floats.Max(highest)
 	return max(0, slices.IndexFunc(highest, func(price float64) bool { return price >= peak-1e-7*math.Abs(peak) }))
-}
-
-func valueOr(series []float64, k int, otherwise float64) float64 {
-	if k < len(series) {
-		return series[k]
-	}
-	return otherwise
 }
 
 func (e *explainer) step(s clearings, about subject) Step {

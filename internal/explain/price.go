@@ -30,13 +30,15 @@ func (m moment) price(product Product, bus int) Price {
 		p.Note = m.unsold()
 	}
 	p.Text = m.stated(p) + " " + setBy(*p.Setter, p.Bus, s.role)
-	switch partner, hasPartner := m.partner(product, s); {
+	switch {
 	case s.depth < m.farthest():
 	case slices.Contains(m.views, nil):
 		p.Text = m.stated(p) + " It rests on costs that are not known. " + p.Setter.String() + " passes it on."
 		p.Setter = nil
-	case hasPartner:
-		p.Text += " " + m.party(partner).String() + " is marginal too, and the two settle it together."
+	default:
+		if partner, found := m.partner(product, s); found {
+			p.Text += " " + m.party(partner).String() + " is marginal too, and the two settle it together."
+		}
 	}
 	p.Parts = m.close(append(p.Parts, congestion...), p.Price, bus)
 	return p

@@ -115,7 +115,7 @@ func (r *revisitor) pool(i int) *provider.Pool { return r.participants[i].(*prov
 
 func (r *revisitor) windowOf(ctx context.Context, c horizon.Clearing) (*window, error) {
 	w := &window{
-		explainer: r.explainer, start: c.Market.Start, steps: c.Market.Steps(), isForecast: true,
+		explainer: r.explainer, start: c.Market.Start, steps: c.Market.Steps(),
 		sold: make([]auction.Dispatch, len(r.specs)), views: make([]provider.Explanation, len(r.specs)),
 	}
 	w.readPlaces(c)

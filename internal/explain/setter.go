@@ -91,7 +91,7 @@ func (w *window) addLimits(energy, stdDev traded) {
 			if limit == nil || math.Abs(price-*limit) > 1e-7*math.Abs(*limit)+1e-9 {
 				return
 			}
-			s := setter{role: idleLimit, bus: i, limit: name, tradedMW: valueOr(tradedMW, k, 0)}
+			s := setter{role: idleLimit, bus: i, limit: name, tradedMW: lists.At(tradedMW, k, 0)}
 			if s.tradedMW > 0 {
 				s.role = tradingLimit
 			}

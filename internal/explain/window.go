@@ -23,11 +23,9 @@ type window struct {
 	buses    []v1alpha1.BusResult
 	branches []v1alpha1.BranchResult
 	// sold and views have one for each of Accounts. A view is nil where the provider's spec is not known.
-	sold  []auction.Dispatch
-	views []provider.Explanation
-	// isForecast marks a window of a receding horizon, whose later prices are only expected.
-	isForecast bool
-	setters    map[traded][]setter // see findSetters
+	sold    []auction.Dispatch
+	views   []provider.Explanation
+	setters map[traded][]setter // see findSetters
 }
 
 // A moment is one step of a window, counted from 0.
@@ -107,21 +105,19 @@ func (w *window) view(
 	return err
 }
 
-// series returns a product's prices in the window. A second clearing's prices of energy are the actual ones.
-func (w *window) series(product Product, bus int) []float64 {
+// priceAt is that of the window. A second clearing's prices of energy are the actual ones.
+func (m moment) priceAt(product Product, bus int) float64 {
 	if product == StdDev {
-		return w.buses[bus].Prices.StdDev
+		return m.buses[bus].Prices.StdDev[m.k]
 	}
-	return w.buses[bus].Prices.Energy
+	return m.buses[bus].Prices.Energy[m.k]
 }
-
-func (m moment) priceAt(product Product, bus int) float64 { return m.series(product, bus)[m.k] }
 
 // publishedPrice is what the parts must add up to. A window that is cleared again can differ in its last digits.
 func (m moment) publishedPrice(product Product, bus int) float64 {
 	prices := m.publishedBuses()[bus].Prices
 	series := map[Product][]float64{Energy: prices.Energy, StdDev: prices.StdDev, ActualEnergy: prices.ActualEnergy}
-	return valueOr(series[product], m.inRun(), m.priceAt(product, bus))
+	return lists.At(series[product], m.inRun(), m.priceAt(product, bus))
 }
 
 // noise is how far the solver's prices may be off at a bus, beside amounts of some size.

@@ -117,14 +117,14 @@ func (m moment) limitPart(product Product, s setter) Part {
 
 func (m moment) congestionWords(product Product, i int, flowMW, multiplier float64) string {
 	b, state, effect := m.grid.Branches[i], "full", "takes %s MW of it"
-	if valueOr(m.branches[i].OverloadMW, m.k, 0) > 0 {
+	if lists.At(m.branches[i].OverloadMW, m.k, 0) > 0 {
 		state = "overloaded"
 	}
 	if flowMW*multiplier < 0 {
 		effect = "frees %s MW of it"
 	}
 	// A MW of standard deviation takes a margin's worth of the branch.
-	price := cmp.Or(valueOr(m.branches[i].Price, m.k, 0), math.Abs(multiplier))
+	price := cmp.Or(lists.At(m.branches[i].Price, m.k, 0), math.Abs(multiplier))
 	if product != StdDev {
 		price = math.Abs(multiplier)
 	}
@@ -237,7 +237,7 @@ func (m moment) storeWords(i int, s provider.Standing, p provider.Part) (step in
 	then := moment{m.window, other}
 	verb := cmp.Or(export.When(then.meanMW(i) < 0, "buys"), export.When(then.meanMW(i) > 0, "sells"), "could trade")
 	text = fmt.Sprintf("stored energy, which it %s in step %d at %s%s", verb, then.inRun()+1,
-		export.When(m.isForecast, "an expected "), number(then.priceAt(Energy, m.busOf[i])))
+		export.When(m.Spec.RecedingHorizon != nil, "an expected "), number(then.priceAt(Energy, m.busOf[i])))
 	if yield := p.Amount / then.priceAt(Energy, m.busOf[i]); isMarginal && math.Abs(yield-1) > 1e-3 {
 		text += ", with its losses and costs"
 	}

@@ -9,6 +9,7 @@ import (
 	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/internal/lists"
+	"github.com/walras-dev/walras/internal/run/status"
 )
 
 // A Column of a table has a heading, a unit and cells. Unless it IsText, it aligns to the right.
@@ -62,12 +63,7 @@ func extreme(series []float64, pick func([]float64) float64) float64 {
 	return pick(series)
 }
 
-func At(series []float64, k int) float64 {
-	if k >= len(series) {
-		return math.NaN()
-	}
-	return series[k]
-}
+func At(series []float64, k int) float64 { return lists.At(series, k, math.NaN()) }
 
 // NumberLike writes v with two decimals, or with as many as show four digits of a small size.
 func NumberLike(size, v float64) string {
@@ -94,10 +90,7 @@ func Fixed(v float64, decimals int) string {
 }
 
 // Tidy drops the digits that binary arithmetic leaves, and the sign of 0.
-func Tidy(v float64) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 12, 64), 64)
-	return v + 0
-}
+func Tidy(v float64) float64 { return status.Significant(v, 12) }
 
 // Whole writes a count as Fixed does.
 func Whole[N int | int32 | int64](n N) string { return Fixed(float64(n), 0) }

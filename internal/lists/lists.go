@@ -35,6 +35,14 @@ func Indexes(n int, test func(int) bool) (found []int) {
 	return found
 }
 
+// At returns item i, or otherwise where the list is shorter.
+func At[T any](items []T, i int, otherwise T) T {
+	if i < len(items) {
+		return items[i]
+	}
+	return otherwise
+}
+
 func Count[T any](items []T, test func(T) bool) (n int) {
 	for _, item := range items {
 		if test(item) {

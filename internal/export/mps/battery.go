@@ -6,6 +6,7 @@ import (
 
 	"k8s.io/utils/ptr"
 
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/solver/risk"
 )
@@ -28,7 +29,7 @@ func (b *builder) addBattery(owner string, bus balance, s provider.Battery, z ri
 				add(s.MaxDischargeMW/s.MaxChargeMW, charge).add(1, discharge)
 		}
 
-		inflowMW := at(inflowsMW, k, 0)
+		inflowMW := lists.At(inflowsMW, k, 0)
 		stored := b.row(label(owner, "stored", k), equal, b.StepHours*inflowMW).
 			add(-kept, energy).add(-gain, charge).add(drain, discharge)
 		if inflowMW > 0 {

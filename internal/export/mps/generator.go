@@ -7,6 +7,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/solver/provider"
 	"github.com/walras-dev/walras/solver/risk"
 )
@@ -50,13 +51,13 @@ func (b *builder) addGenerator(owner string, bus balance, g provider.Generator, 
 	deviation := *cmp.Or(g.Deviation, &provider.Deviation{Quadratic: c[2]}) // E[(m + sX)²] = m² + s²
 	means, stdDevs := make([]*column, b.Steps()), make([]*column, b.Steps())
 	for k := range b.Steps() {
-		high := min(g.CapacityMW, at(g.AvailableMW, k, unbounded))
-		low := min(max(g.MinOutputMW, at(g.RequiredMW, k, -unbounded)), high)
+		high := min(g.CapacityMW, lists.At(g.AvailableMW, k, unbounded))
+		low := min(max(g.MinOutputMW, lists.At(g.RequiredMW, k, -unbounded)), high)
 		mean, stdDev := b.offer(owner, bus, k, low, high, z, deviation)
 		if g.NoStdDev {
 			stdDev.high = 0
 		}
-		b.charge(mean, at(g.AdderPerMWh, k, 0), 0)
+		b.charge(mean, lists.At(g.AdderPerMWh, k, 0), 0)
 		switch {
 		case len(g.Points) > 0:
 			b.addPieces(owner, k, mean, cornersOf(g.Points, low, high))

@@ -134,14 +134,6 @@ func newBuilder(name string, m auction.Market) (*builder, error) {
 // label names a row or column. Neither what nor an owner's kind has an underscore, so labels cannot collide.
 func label(owner, what string, step int) string { return fmt.Sprintf("%s_%s_%d", owner, what, step+1) }
 
-// at returns step k of a series that may be absent.
-func at(series []float64, k int, absent float64) float64 {
-	if len(series) == 0 {
-		return absent
-	}
-	return series[k]
-}
-
 func (b *builder) addProvider(p *resource.Provider, owner string) error {
 	if p.Service != nil {
 		return errors.New("spec.provider.service keeps the costs private, so they cannot be exported: " +

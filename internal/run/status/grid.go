@@ -40,7 +40,7 @@ func addGrid(result *v1alpha1.Result, g *grid.Grid, raw horizon.Result, market p
 	}
 	result.CongestionRent = new(market.money.round(raw.CongestionRent))
 	for _, means := range []*[]float64{&result.Prices.Energy, &result.Prices.StdDev, &result.Prices.ActualEnergy} {
-		*means = lists.Map(*means, func(price float64) float64 { return significant(price, priceDigits) })
+		*means = lists.Map(*means, func(price float64) float64 { return Significant(price, priceDigits) })
 	}
 }
 

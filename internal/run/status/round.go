@@ -58,9 +58,10 @@ func (d decimals) roundUnlessGiven(series, given []float64) []float64 {
 }
 
 // roundStatistic keeps six significant digits, so that no rare event becomes 0.
-func roundStatistic(x float64) float64 { return significant(x, 6) }
+func roundStatistic(x float64) float64 { return Significant(x, 6) }
 
-func significant(x float64, digits int) float64 {
+// Significant keeps so many digits, and never returns −0.
+func Significant(x float64, digits int) float64 {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
 	return withoutSign(x)
 }
