@@ -103,6 +103,7 @@ func forEachPlan(t *testing.T, test func(t *testing.T, plan Plan, same func(Resu
 	t.Helper()
 	all := allPlans()
 	maps.Copy(all, gridPlans())
+	maps.Copy(all, calibratedPlans())
 	for name, plan := range all {
 		t.Run(name, func(t *testing.T) {
 			want := mustRun(t, plan, Settings{Concurrency: 1})

@@ -72,14 +72,19 @@ type forecast struct {
 }
 
 func (p Plan) forecast(start, steps int) *forecast {
-	loads := slices.Clone(p.loads)
+	return newForecast(cutLoads(p.loads, start, steps), p.correlation)
+}
+
+// cutLoads returns loads that share some steps of their forecasts with these.
+func cutLoads(loads []Load, start, steps int) []Load {
+	loads = slices.Clone(loads)
 	for i := range loads {
 		l := &loads[i]
 		if l.MeanMW = l.MeanMW[start:][:steps]; l.StdDevMW != nil {
 			l.StdDevMW = l.StdDevMW[start:][:steps]
 		}
 	}
-	return newForecast(loads, p.correlation)
+	return loads
 }
 
 func newForecast(loads []Load, correlation float64) *forecast {

@@ -1,13 +1,9 @@
 package horizon
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/ipm"
@@ -52,6 +48,10 @@ type Receding struct {
 	ActualMW []float64
 	// Redispatch clears a step again, against the realised load, where the deliveries miss it or overload a branch.
 	Redispatch bool
+	// Calibration, where given, corrects the forecast. Loads are still drawn about the one that was given.
+	Calibration *Calibration
+	// EstimatedSteps, counted from 1, have no sound measurement. They teach a Calibration nothing.
+	EstimatedSteps []int
 }
 
 // Validate says why a plan cannot be run.
@@ -76,7 +76,7 @@ func (p Plan) Validate() error {
 	case p.replays() && (len(p.Receding.ActualMW) != p.CommittedSteps() || p.Trials > 0):
 		return errors.New("ActualMW needs one value for each committed step, and no Trials")
 	}
-	return nil
+	return p.validateCalibration()
 }
 
 // Draws reports whether running the plan draws from its Distribution.
@@ -109,8 +109,20 @@ type window struct {
 	forecast *forecast
 }
 
+// stepsFrom returns the length of the window that begins at a step.
+func (p Plan) stepsFrom(start int) int { return min(len(p.MeanMW)-start, p.WindowSteps()) }
+
+func (p Plan) market(start int, meanMW, stdDevMW []float64) auction.Market {
+	announced := auction.Window{
+		Start: start, StepHours: p.StepHours, StdDevMW: stdDevMW,
+		Distribution: p.Distribution, Deterministic: p.Deterministic,
+		Receding: p.Receding != nil, Redispatch: p.Receding != nil && p.Receding.Redispatch,
+	}
+	return auction.Market{Window: announced, MeanMW: meanMW, Limits: p.Limits}
+}
+
 func (p Plan) window(start int, shiftMW float64) window {
-	steps := min(len(p.MeanMW)-start, p.WindowSteps())
+	steps := p.stepsFrom(start)
 	mean, stdDev := make([]float64, steps), make([]float64, steps)
 	for k := range steps {
 		mean[k] = p.MeanMW[start+k] + shiftMW
@@ -119,12 +131,7 @@ func (p Plan) window(start int, shiftMW float64) window {
 	if len(p.StdDevMW) > 0 {
 		copy(stdDev, p.StdDevMW[start:])
 	}
-	announced := auction.Window{
-		Start: start, StepHours: p.StepHours, StdDevMW: stdDev,
-		Distribution: p.Distribution, Deterministic: p.Deterministic,
-		Receding: p.Receding != nil, Redispatch: p.Receding != nil && p.Receding.Redispatch,
-	}
-	market := auction.Market{Window: announced, MeanMW: mean, Limits: p.Limits}
+	market := p.market(start, mean, stdDev)
 	switch {
 	case p.loads == nil:
 		return window{market: market}
@@ -148,46 +155,4 @@ func (p Plan) peakMW() float64 {
 		peakMW = max(peakMW, ipm.MaxAbs(l.MeanMW))
 	}
 	return peakMW
-}
-
-// random returns the draws for a step of a trial. Each has a generator of its own, keyed by the three numbers,
-// so no order of work can change it, and neighbouring seeds share nothing.
-func (p Plan) random(trial, step int) *rand.ChaCha8 {
-	var key [32]byte
-	for i, n := range []int64{p.Seed, int64(trial), int64(step)} {
-		binary.LittleEndian.PutUint64(key[8*i:], uint64(n))
-	}
-	return rand.NewChaCha8(key)
-}
-
-// uniform is never 0 or 1.
-func uniform(random *rand.ChaCha8) float64 { return (float64(random.Uint64()>>12) + 0.5) / (1 << 52) }
-
-// draw returns one X, and the load that it gives in the first steps of a window.
-func (p Plan) draw(w window, trial, steps int) realization {
-	random, m := p.random(trial, w.market.Start), w.market
-	r := realization{x: p.Distribution.Quantile(uniform(random))}
-	r.loadMW = floats.AddScaledTo(make([]float64, steps), m.MeanMW[:steps], r.x, m.StdDevMW[:steps])
-	if w.forecast != nil {
-		r.loadsMW = w.forecast.draw(r.x, steps, random)
-	}
-	return r
-}
-
-// realize returns what happens in the first step of a window.
-func (p Plan) realize(w window, trial int) (r realization) {
-	start, mean, stdDev := w.market.Start, w.market.MeanMW[0], w.market.StdDevMW[0]
-	if !p.replays() {
-		if r = p.draw(w, trial, 1); stdDev == 0 {
-			r.x = 0
-		}
-		return r
-	}
-	if r.loadMW = []float64{p.Receding.ActualMW[start]}; stdDev > leastMW {
-		r.x = (r.loadMW[0] - mean) / stdDev
-	}
-	for _, l := range p.loads {
-		r.loadsMW = append(r.loadsMW, l.replayedMW()[start:][:1])
-	}
-	return r
 }

@@ -34,7 +34,9 @@ type Result struct {
 	ActualCost float64
 	// Violations lists each limit that was broken at least once.
 	Violations []Violation
-	Study      *Study
+	// ViolatedSteps has the steps, counted from 1, of each of Violations. A study has none.
+	ViolatedSteps [][]int32
+	Study         *Study
 }
 
 // Effort counts price updates, and cycles of request and reply with the participants.

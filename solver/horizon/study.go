@@ -154,6 +154,7 @@ func (r *runner) runTrial(ctx context.Context, index int, show bool, first *awar
 		}
 		r.TrialStep(r.CommittedSteps())
 	}
+	t.calibrator = nil // The trial may wait long to be counted.
 	return t, nil
 }
 

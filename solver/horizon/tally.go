@@ -45,6 +45,12 @@ func (c cutCounts) of(key limitOf) *breaks {
 	return c[key]
 }
 
+func (c cutCounts) keys() []limitOf {
+	return slices.SortedFunc(maps.Keys(c), func(a, b limitOf) int {
+		return int(cmp.Or(a.Provider-b.Provider, a.Limit-b.Limit))
+	})
+}
+
 func (y *tally) add(t trial) {
 	y.Trials++
 	y.Effort.add(t.Effort)
@@ -100,9 +106,7 @@ func (y *tally) violations(limited []auction.ID) []Violation {
 		settled += trials
 	}
 	var list []Violation
-	for _, key := range slices.SortedFunc(maps.Keys(y.Breaks), func(a, b limitOf) int {
-		return int(cmp.Or(a.Provider-b.Provider, a.Limit-b.Limit))
-	}) {
+	for _, key := range y.Breaks.keys() {
 		b, cuts := y.Breaks[key], 0
 		v := Violation{Provider: limited[key.Provider], Limit: 1 << key.Limit, TrialRate: share(b.Trials, y.Trials)}
 		for _, step := range slices.Sorted(maps.Keys(b.ByStep)) {
@@ -115,6 +119,18 @@ func (y *tally) violations(limited []auction.ID) []Violation {
 		list = append(list, v)
 	}
 	return list
+}
+
+// violatedSteps is in the order of violations.
+func (y *tally) violatedSteps() (all [][]int32) {
+	for _, key := range y.Breaks.keys() {
+		steps := slices.Sorted(maps.Keys(y.Breaks[key].ByStep))
+		for i := range steps {
+			steps[i]++
+		}
+		all = append(all, steps)
+	}
+	return all
 }
 
 // summary needs at least one trial that cleared.

@@ -32,6 +32,7 @@ type trial struct {
 	// Shown holds the series, where they are wanted.
 	Shown *Result
 
+	calibrator *calibrator
 	// uncleared is why a window of a study's trial did not clear.
 	uncleared error
 	// cleared, where set, hears of each step's award, and of its second, which may have no steps.
@@ -67,7 +68,8 @@ func (r *runner) series(ctx context.Context) (Result, error) {
 			result.Accounts[i].ActualCost = 0
 		}
 	}
-	result.Effort, result.Violations = t.Effort, counts.violations(r.limited(result.Accounts))
+	limited := r.limited(result.Accounts)
+	result.Effort, result.Violations, result.ViolatedSteps = t.Effort, counts.violations(limited), counts.violatedSteps()
 	return result, nil
 }
 
@@ -80,7 +82,7 @@ func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
 	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
 		if shared {
 			a = *first
-		} else if a, err = r.clear(ctx, r.window(t.Step, t.ShiftMW), t.States, r.shifted(t.StartPrices, t.Step)); err != nil {
+		} else if a, err = r.clear(ctx, r.nextWindow(t), t.States, r.shifted(t.StartPrices, t.Step)); err != nil {
 			return err
 		}
 		outcomes, err = r.settle(ctx, a, t.States, r.realize(a.window, t.Index))
@@ -88,7 +90,7 @@ func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
 	})
 	if doesNotClear(err) {
 		t.Effort.add(a.effort())
-		return t.locate(err)
+		return r.locate(t, err)
 	} else if err != nil {
 		return err // It may pass, and must leave no trace in a checkpoint.
 	}
@@ -126,9 +128,23 @@ func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
 	return nil
 }
 
+func (p Plan) nextWindow(t *trial) window {
+	if !p.calibrates() {
+		return p.window(t.Step, t.ShiftMW)
+	}
+	if t.calibrator == nil {
+		t.calibrator = p.newCalibrator(t.Index)
+	}
+	return t.calibrator.window(t.Step)
+}
+
 // locate adds what sets a window that does not clear apart from the plan's own figures.
-func (t *trial) locate(err error) error {
+func (p Plan) locate(t *trial, err error) error {
 	switch {
+	case t.Step > 0 && p.calibrates():
+		m := p.nextWindow(t).market
+		return fmt.Errorf("%w in the window from step %d, whose load calibration has put at %.6g ± %.6g MW",
+			err, t.Step+1, m.MeanMW[0], m.StdDevMW[0])
 	case t.ShiftMW != 0:
 		return fmt.Errorf("%w in the window from step %d, where the realised load has moved the forecast by %+.6g MW",
 			err, t.Step+1, t.ShiftMW)
@@ -140,9 +156,8 @@ func (t *trial) locate(err error) error {
 
 // shifted moves the last window's prices one step on, for the window from start. A new last step repeats the last.
 func (p Plan) shifted(prices []float64, start int) (next []float64) {
-	stepsFrom := func(start int) int { return min(len(p.MeanMW)-start, p.WindowSteps()) }
-	for series := range slices.Chunk(prices, stepsFrom(start-1)) {
-		for k := range stepsFrom(start) {
+	for series := range slices.Chunk(prices, p.stepsFrom(start-1)) {
+		for k := range p.stepsFrom(start) {
 			next = append(next, series[min(k+1, len(series)-1)])
 		}
 	}
