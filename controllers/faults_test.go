@@ -30,11 +30,15 @@ func (w *world) longRun(name string, study bool) *v1alpha1.MarketRun {
 
 // halfway starts a long run, and makes the pods hang when it is half done. It returns the bytes that they send in a whole one.
 func (w *world) halfway(study bool) (run *v1alpha1.MarketRun, whole int64) {
-	w.create(w.longRun("undisturbed", study))
+	return w.halfwayThrough(func(name string) *v1alpha1.MarketRun { return w.longRun(name, study) })
+}
+
+func (w *world) halfwayThrough(newRun func(name string) *v1alpha1.MarketRun) (run *v1alpha1.MarketRun, whole int64) {
+	w.create(newRun("undisturbed"))
 	w.awaitRun("undisturbed", v1alpha1.ReasonCleared)
 	whole = w.node.valve.passed.Load()
 	w.node.valve.shutAfter(whole / 2)
-	run = w.longRun("run", study)
+	run = newRun("run")
 	w.create(run)
 	w.node.awaitShut()
 	w.awaitClearing(run)

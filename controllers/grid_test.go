@@ -1,7 +1,10 @@
 package controllers
 
 import (
+	"math"
+	"slices"
 	"testing"
+	"time"
 
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -77,5 +80,35 @@ func TestLongRunsOnAGrid(t *testing.T) {
 	}
 	if trials := w.awaitResult("study").Status.MonteCarlo; trials == nil || trials.Trials != 8 {
 		t.Errorf("want 8 trials, got %+v", trials)
+	}
+}
+
+func TestACalibratedReplayOnAGridIsSuspendedAndRestarted(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	replay, grid, port, town := w.triangle()
+	for i, load := range []*v1alpha1.LoadSpec{&port.(*v1alpha1.Load).Spec, &town.(*v1alpha1.Load).Spec} {
+		load.MeanMW, load.StdDevMW = slices.Repeat(load.MeanMW, 8), slices.Repeat(load.StdDevMW, 8)
+		for k, mw := range load.MeanMW {
+			load.ActualMW = append(load.ActualMW, 1.05*mw+9*math.Sin(float64(i+k)/2))
+		}
+	}
+	w.create(grid, port, town)
+	replay.Spec.StepDuration.Duration, replay.Spec.NetLoad.Calibration = 6*time.Hour, &v1alpha1.Calibration{LagSteps: 2}
+	replay.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{WindowSteps: 2, Redispatch: true, EstimatedSteps: []int32{5}}
+	run, whole := w.halfwayThrough(func(name string) *v1alpha1.MarketRun {
+		run := replay.DeepCopy()
+		run.Name = name
+		return run
+	})
+	w.patch(run, `{"spec": {"suspend": true}}`)
+	w.awaitRun("run", v1alpha1.ReasonSuspended)
+	w.awaitCheckpoint()
+	w.operator.kill()
+	w.operator = w.startOperator()
+	w.patch(run, `{"spec": {"suspend": false}}`)
+	w.finish(whole)
+	if got := w.awaitResult("run").Status; len(got.BoundChecks) == 0 || slices.Equal(got.NetLoad.MeanMW, got.NetLoad.ForecastMW) {
+		t.Errorf("want checks and a corrected load, got %+v and %+v", got.BoundChecks, got.NetLoad)
 	}
 }

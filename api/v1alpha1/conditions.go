@@ -46,6 +46,7 @@ const (
 	WarningNoRoomBelow     = "NoRoomBelow"
 	WarningShedBeyondLoad  = "ShedBeyondLoad"
 	WarningAtPriceLimit    = "AtPriceLimit"
+	WarningBoundBroken     = "BoundBroken"
 )
 
 // Reasons of a Generator or Battery.

@@ -30,7 +30,7 @@ type MarketRunStatus struct {
 	Result `json:",inline"`
 
 	// storedResult names the ConfigMaps that hold a result above 256 KiB.
-	// The status then lacks the dispatch, buses, branches and violations. `walras get` prints the whole result.
+	// The status then lacks the dispatch, buses, branches, violations and checks. `walras get` prints the whole result.
 	// +optional
 	StoredResult *StoredResult `json:"storedResult,omitempty"`
 }
@@ -127,6 +127,12 @@ type Result struct {
 	// +listType=atomic
 	Violations []Violation `json:"violations,omitempty"`
 
+	// boundChecks sets each risk bound beside how often it was passed: the net load's two tails, then every provider's
+	// bounds, then those of the branches that were overloaded. Only in a replay of an uncertain load.
+	// +optional
+	// +listType=atomic
+	BoundChecks []BoundCheck `json:"boundChecks,omitempty"`
+
 	// monteCarlo sums up the trials of a study.
 	// +optional
 	MonteCarlo *MonteCarloResult `json:"monteCarlo,omitempty"`
@@ -150,12 +156,17 @@ type Warning struct {
 
 // NetLoadResult is the load that a run faced.
 type NetLoadResult struct {
-	// meanMW is the forecast for each step.
+	// meanMW is the forecast for each step. With calibration, it is the corrected one.
 	// +optional
 	// +listType=atomic
 	MeanMW []float64 `json:"meanMW,omitempty"`
 
-	// stdDevMW is the standard deviation of the forecast's error.
+	// forecastMW is the forecast as it was given. Only with calibration.
+	// +optional
+	// +listType=atomic
+	ForecastMW []float64 `json:"forecastMW,omitempty"`
+
+	// stdDevMW is the standard deviation of the error about meanMW.
 	// +optional
 	// +listType=atomic
 	StdDevMW []float64 `json:"stdDevMW,omitempty"`

@@ -38,6 +38,7 @@ type MarketRun struct {
 // +kubebuilder:validation:XValidation:rule="!has(self.loads) || !has(self.netLoad) || !has(self.netLoad.stdDevGrowthMW)",message="Loads do not walk at random: give stdDevMW in its place, or remove spec.loads",fieldPath=".netLoad.stdDevGrowthMW",reason=FieldValueForbidden
 // +kubebuilder:validation:XValidation:rule="!has(self.loads) || !has(self.recedingHorizon) || !has(self.recedingHorizon.actualMW) || has(self.netLoad) && has(self.netLoad.meanMW)",message="it replays spec.netLoad.meanMW, which is absent: give each Load its own actualMW",fieldPath=".recedingHorizon.actualMW",reason=FieldValueForbidden
 // +kubebuilder:validation:XValidation:rule="!has(self.grid) || self.clearing.method != 'Subgradient'",message="Subgradient clears one bus alone: use Newton, or remove spec.grid",fieldPath=".clearing.method",reason=FieldValueForbidden
+// +kubebuilder:validation:XValidation:rule="has(self.recedingHorizon) || !has(self.netLoad) || !has(self.netLoad.calibration)",message="one window has no past errors to learn from: set spec.recedingHorizon, or remove this",fieldPath=".netLoad.calibration",reason=FieldValueForbidden
 type MarketRunSpec struct {
 	// providers chooses the Generators and Batteries that take part, from the run's namespace.
 	// +optional
@@ -158,6 +159,7 @@ type LoadSelection struct {
 //
 // +kubebuilder:validation:XValidation:rule="!has(self.stdDevMW) || has(self.meanMW) && size(self.stdDevMW) == size(self.meanMW)",message="give one value for each step of meanMW",fieldPath=".stdDevMW"
 // +kubebuilder:validation:XValidation:rule="!(has(self.stdDevMW) && has(self.stdDevGrowthMW))",message="stdDevMW and stdDevGrowthMW exclude each other: remove one",fieldPath=".stdDevGrowthMW",reason=FieldValueForbidden
+// +kubebuilder:validation:XValidation:rule="!(has(self.calibration) && has(self.stdDevGrowthMW))",message="calibration takes stdDevMW as its first guess: give that in its place, or remove calibration",fieldPath=".stdDevGrowthMW",reason=FieldValueForbidden
 type NetLoad struct {
 	// meanMW is the expected net load in each step. Without recedingHorizon, it has at most 336 steps.
 	// Required, unless spec.loads is set. It is then one more Load.
@@ -189,6 +191,30 @@ type NetLoad struct {
 	// +optional
 	// +kubebuilder:default={type: Gaussian}
 	Distribution Distribution `json:"distribution,omitzero"`
+
+	// calibration makes a receding horizon learn the forecast's bias and spread from the errors so far, and clear with the
+	// corrected mean and standard deviation. It holds for each Load too, and stdDevMW is its first guess.
+	// A day must be a whole number of steps. Use it with StudentT and 5 degrees of freedom.
+	// +optional
+	Calibration *Calibration `json:"calibration,omitempty"`
+}
+
+// Calibration says which past errors a forecast is corrected from.
+type Calibration struct {
+	// lagSteps is the age of the newest error that is known when a step is cleared.
+	// In hourly steps, 24 is a day-ahead market. Default: 1.
+	// +optional
+	// +kubebuilder:default=1
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=8784
+	LagSteps int32 `json:"lagSteps,omitempty"`
+
+	// memoryDays is about how long an error is remembered. Default: 14.
+	// +optional
+	// +kubebuilder:default=14
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=10000
+	MemoryDays float64 `json:"memoryDays,omitempty"`
 }
 
 // DistributionType names a family of distributions.
@@ -358,6 +384,15 @@ type RecedingHorizon struct {
 	// +kubebuilder:validation:items:Minimum=-1e9
 	// +kubebuilder:validation:items:Maximum=1e9
 	ActualMW []float64 `json:"actualMW,omitempty"`
+
+	// estimatedSteps lists the steps, from 1, whose measured load is missing or faulty. They are settled like any other,
+	// but they teach a calibration nothing, and count in no check of a bound.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=8784
+	// +kubebuilder:validation:items:Minimum=1
+	// +kubebuilder:validation:items:Maximum=8784
+	EstimatedSteps []int32 `json:"estimatedSteps,omitempty"`
 
 	// redispatch clears a step a second time when the deliveries miss the actual load, so that spare capacity can make up
 	// the difference, or when they overload a branch. Without it, the difference is unserved or surplus. Absent: false.

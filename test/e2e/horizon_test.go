@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 )
@@ -15,6 +16,14 @@ func TestLongRunsSurviveTheOperator(t *testing.T) {
 	receding.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{}
 	study.run.Spec.RecedingHorizon = &v1alpha1.RecedingHorizon{Steps: 3}
 	study.run.Spec.MonteCarlo = &v1alpha1.MonteCarlo{Trials: 100}
+	calibrated := loadPaper(t).pooled()
+	spec := &calibrated.run.Spec
+	spec.StepDuration.Duration, spec.RecedingHorizon = 6*time.Hour, &v1alpha1.RecedingHorizon{Redispatch: true}
+	spec.NetLoad.StdDevGrowthMW, spec.NetLoad.Calibration = nil, &v1alpha1.Calibration{}
+	for k, mw := range spec.NetLoad.MeanMW {
+		spec.NetLoad.StdDevMW = append(spec.NetLoad.StdDevMW, 20)
+		spec.RecedingHorizon.ActualMW = append(spec.RecedingHorizon.ActualMW, mw+float64(10*(k%7)))
+	}
 
 	for _, test := range []struct {
 		name   string
@@ -22,6 +31,7 @@ func TestLongRunsSurviveTheOperator(t *testing.T) {
 		host   string
 	}{
 		{"24 steps in five pods", receding, "generator-plant-1"},
+		{"a calibrated replay in a pool", calibrated, "pool-paper"},
 		{"100 trials in a pool", study, "pool-paper"},
 	} {
 		t.Run(test.name, func(t *testing.T) {

@@ -285,6 +285,29 @@ spec:
                   netLoad is the forecast of the load, less any supply that does not bid.
                   On a grid it is spread over all buses, by their loadWeight. Required, unless spec.loads is set.
                 properties:
+                  calibration:
+                    description: |-
+                      calibration makes a receding horizon learn the forecast's bias and spread from the errors so far, and clear with the
+                      corrected mean and standard deviation. It holds for each Load too, and stdDevMW is its first guess.
+                      A day must be a whole number of steps. Use it with StudentT and 5 degrees of freedom.
+                    properties:
+                      lagSteps:
+                        default: 1
+                        description: |-
+                          lagSteps is the age of the newest error that is known when a step is cleared.
+                          In hourly steps, 24 is a day-ahead market. Default: 1.
+                        format: int32
+                        maximum: 8784
+                        minimum: 1
+                        type: integer
+                      memoryDays:
+                        default: 14
+                        description: 'memoryDays is about how long an error is remembered.
+                          Default: 14.'
+                        maximum: 10000
+                        minimum: 1
+                        type: number
+                    type: object
                   distribution:
                     default:
                       type: Gaussian
@@ -372,6 +395,11 @@ spec:
                     one'
                   reason: FieldValueForbidden
                   rule: '!(has(self.stdDevMW) && has(self.stdDevGrowthMW))'
+                - fieldPath: .stdDevGrowthMW
+                  message: 'calibration takes stdDevMW as its first guess: give that
+                    in its place, or remove calibration'
+                  reason: FieldValueForbidden
+                  rule: '!(has(self.calibration) && has(self.stdDevGrowthMW))'
               priceLimits:
                 description: |-
                   priceLimits sets the prices at which the market accepts an imbalance.
@@ -493,6 +521,18 @@ spec:
                     minItems: 1
                     type: array
                     x-kubernetes-list-type: atomic
+                  estimatedSteps:
+                    description: |-
+                      estimatedSteps lists the steps, from 1, whose measured load is missing or faulty. They are settled like any other,
+                      but they teach a calibration nothing, and count in no check of a bound.
+                    items:
+                      format: int32
+                      maximum: 8784
+                      minimum: 1
+                      type: integer
+                    maxItems: 8784
+                    type: array
+                    x-kubernetes-list-type: atomic
                   redispatch:
                     description: |-
                       redispatch clears a step a second time when the deliveries miss the actual load, so that spare capacity can make up
@@ -600,6 +640,11 @@ spec:
               message: 'Subgradient clears one bus alone: use Newton, or remove spec.grid'
               reason: FieldValueForbidden
               rule: '!has(self.grid) || self.clearing.method != ''Subgradient'''
+            - fieldPath: .netLoad.calibration
+              message: 'one window has no past errors to learn from: set spec.recedingHorizon,
+                or remove this'
+              reason: FieldValueForbidden
+              rule: has(self.recedingHorizon) || !has(self.netLoad) || !has(self.netLoad.calibration)
           status:
             default: {}
             description: status holds the last result. The Ready condition tells whether
@@ -609,6 +654,65 @@ spec:
                 description: actualCost is the cost of the actual output, plus unserved
                   load at energyCap. Only in a receding horizon.
                 type: number
+              boundChecks:
+                description: |-
+                  boundChecks sets each risk bound beside how often it was passed: the net load's two tails, then every provider's
+                  bounds, then those of the branches that were overloaded. Only in a replay of an uncertain load.
+                items:
+                  description: BoundCheck sets one risk bound beside how often a replay
+                    passed it.
+                  properties:
+                    bound:
+                      description: |-
+                        bound is the chance that is allowed in each step. For the net load, it is the one that most providers have on
+                        that side.
+                      type: number
+                    interval:
+                      description: |-
+                        interval holds the two ends of the rate's 95% interval, which allows for errors that come in runs.
+                        A bound below the lower end is broken.
+                      items:
+                        type: number
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    kind:
+                      description: kind is NetLoad, Generator, Battery, Line or Link.
+                      type: string
+                    limit:
+                      description: |-
+                        limit is UpperTail or LowerTail for the net load. Otherwise it is that of a violation, with Ramp split into RampUp
+                        and RampDown, and Overload into OverloadForward and OverloadReverse.
+                      type: string
+                    name:
+                      description: name is that of the provider or branch.
+                      type: string
+                    passedSteps:
+                      description: passedSteps lists the judged steps, from 1, that
+                        passed the limit. For the net load, that is the bound's margin.
+                      items:
+                        format: int32
+                        type: integer
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    rate:
+                      description: rate is the share of the steps that passed the
+                        limit.
+                      type: number
+                    steps:
+                      description: |-
+                        steps counts the steps that were judged. It leaves out estimatedSteps, steps with no standard deviation, and those
+                        in which the plan itself overloads the branch.
+                      format: int32
+                      type: integer
+                  required:
+                  - bound
+                  - kind
+                  - limit
+                  - rate
+                  - steps
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
               branches:
                 description: branches lists the flows on each line, and then on each
                   link. Only on a grid.
@@ -973,15 +1077,23 @@ spec:
                       type: number
                     type: array
                     x-kubernetes-list-type: atomic
+                  forecastMW:
+                    description: forecastMW is the forecast as it was given. Only
+                      with calibration.
+                    items:
+                      type: number
+                    type: array
+                    x-kubernetes-list-type: atomic
                   meanMW:
-                    description: meanMW is the forecast for each step.
+                    description: meanMW is the forecast for each step. With calibration,
+                      it is the corrected one.
                     items:
                       type: number
                     type: array
                     x-kubernetes-list-type: atomic
                   stdDevMW:
-                    description: stdDevMW is the standard deviation of the forecast's
-                      error.
+                    description: stdDevMW is the standard deviation of the error about
+                      meanMW.
                     items:
                       type: number
                     type: array
@@ -1031,7 +1143,7 @@ spec:
               storedResult:
                 description: |-
                   storedResult names the ConfigMaps that hold a result above 256 KiB.
-                  The status then lacks the dispatch, buses, branches and violations. `walras get` prints the whole result.
+                  The status then lacks the dispatch, buses, branches, violations and checks. `walras get` prints the whole result.
                 properties:
                   configMaps:
                     description: configMaps names the parts, in order. They are in

@@ -105,7 +105,7 @@ func (s Store) PruneResults(ctx context.Context, run *v1alpha1.MarketRun) error 
 
 // abridge drops what is by provider or by place. Series go too, but only where a huge spec leaves them no room.
 func abridge(result v1alpha1.Result, room int) v1alpha1.Result {
-	result.Dispatch, result.Buses, result.Branches, result.Violations = nil, nil, nil, nil
+	result.Dispatch, result.Buses, result.Branches, result.Violations, result.BoundChecks = nil, nil, nil, nil, nil
 	if !fits(result, room) {
 		result.NetLoad = v1alpha1.NetLoadResult{}
 		result.UnservedMW, result.SurplusMW, result.UncoveredStdDevMW = nil, nil, nil

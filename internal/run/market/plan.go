@@ -2,11 +2,13 @@ package market
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/internal/run/status"
 	"github.com/walras-dev/walras/solver/auction"
@@ -25,8 +27,9 @@ func Plan(spec *v1alpha1.MarketRunSpec) (horizon.Plan, error) {
 	if err != nil {
 		return horizon.Plan{}, status.Invalid("spec.netLoad.distribution.%v", err)
 	}
+	step := cmp.Or(spec.StepDuration.Duration, time.Hour)
 	plan := horizon.Plan{
-		StepHours: cmp.Or(spec.StepDuration.Duration, time.Hour).Hours(),
+		StepHours: step.Hours(),
 		MeanMW:    load.MeanMW, StdDevMW: load.StdDevMW, StdDevGrowthMW: ptr.Deref(load.StdDevGrowthMW, 0),
 		Distribution: distribution, Deterministic: !ptr.Deref(spec.RiskLimiting, true),
 		Limits: auction.PriceLimits(spec.PriceLimits),
@@ -36,7 +39,11 @@ func Plan(spec *v1alpha1.MarketRunSpec) (horizon.Plan, error) {
 			WindowSteps: int(receding.WindowSteps), Steps: int(receding.Steps),
 			ActualMW: receding.ActualMW, Redispatch: receding.Redispatch,
 		}
+		plan.Receding.EstimatedSteps = lists.Map(receding.EstimatedSteps, func(step int32) int { return int(step) })
 		plan.Seed = ptr.Deref(receding.Seed, 1)
+		if plan.Receding.Calibration, err = calibration(load.Calibration, step); err != nil {
+			return plan, err
+		}
 	}
 	if study := spec.MonteCarlo; study != nil {
 		plan.Trials, plan.Seed = int(study.Trials), ptr.Deref(study.Seed, 1)
@@ -47,6 +54,17 @@ func Plan(spec *v1alpha1.MarketRunSpec) (horizon.Plan, error) {
 	return plan, checkPlan(plan, "spec.recedingHorizon.actualMW")
 }
 
+func calibration(spec *v1alpha1.Calibration, step time.Duration) (*horizon.Calibration, error) {
+	switch {
+	case spec == nil:
+		return nil, nil
+	case 24*time.Hour%step != 0:
+		return nil, status.Invalid("spec.netLoad.calibration learns by the time of day, and a day is no whole number of "+
+			"steps of %v: give a spec.stepDuration such as 15m or 1h, or remove it", step)
+	}
+	return &horizon.Calibration{LagSteps: int(spec.LagSteps), MemoryDays: spec.MemoryDays}, nil
+}
+
 // checkPlan takes the field that would make the run a replay.
 func checkPlan(plan horizon.Plan, replay string) error {
 	if remedy := "set "; plan.Draws() && !plan.Distribution.Drawable() {
@@ -55,6 +73,10 @@ func checkPlan(plan horizon.Plan, replay string) error {
 		}
 		return status.Invalid("spec.netLoad.distribution.type: %s cannot be drawn from: choose another type, or %s",
 			plan.Distribution.Kind(), remedy+replay)
+	}
+	if r := plan.Receding; r != nil && len(r.EstimatedSteps) > 0 && slices.Max(r.EstimatedSteps) > len(plan.MeanMW) {
+		return status.Invalid("spec.recedingHorizon.estimatedSteps has %d, and the load has %s: list only those, from 1",
+			slices.Max(r.EstimatedSteps), status.Count(len(plan.MeanMW), "step"))
 	}
 	if err := plan.Validate(); err != nil {
 		return status.Invalid("spec: %v", err)

@@ -24,6 +24,8 @@ type sizes struct {
 	windowSteps, steps   int64
 	receding, newton     bool
 	study, studyOfWindow bool
+	// calibrationNumbers counts those that a trial keeps of its loads' past errors.
+	calibrationNumbers int64
 
 	grid market.GridSize
 	// groupBuses sums the buses that each group is at. No group joins steps at more than mostJoining.
@@ -63,6 +65,11 @@ func measure(in market.Inputs, budgetBytes int64) (footprint, error) {
 	for _, l := range in.Loads {
 		s.specNumbers += int64(len(l.Spec.MeanMW) + len(l.Spec.StdDevMW) + len(l.Spec.ActualMW))
 	}
+	if c := in.Spec.NetLoad.Calibration; c != nil {
+		const perLoad, perStepOfDay, perStepOfLag, spareRoom = 32, 3, 4, 2
+		day, lag := min(s.steps, int64(24/plan.StepHours)+1), min(s.steps, int64(c.LagSteps))
+		s.calibrationNumbers = (s.grid.Loads + 1) * (perLoad + spareRoom*(perStepOfDay*day+perStepOfLag*lag))
+	}
 	for _, group := range in.Groups() {
 		buses, joining := in.BusesOf(group)
 		s.groupBuses, s.mostJoining = s.groupBuses+max(1, buses), max(s.mostJoining, joining)
@@ -101,6 +108,8 @@ func (s sizes) heldBytes() int64 {
 		cutBytes = 12
 		// A study counts three limits, and twice trialsInFlight may wait for their turn to be counted.
 		studyCutBytes, profitBytes = cutBytes * (4 + 2*trialsInFlight), 20 << 10
+		// A replay has up to five checks of a provider's bounds, whose steps take the place of the counted violations.
+		checksBytes = 2 << 10
 	)
 	branches := s.grid.Lines + s.grid.Links
 	inputs := providerBytes*(s.providers+s.grid.Loads) + placeBytes*(s.grid.Buses+branches) +
@@ -109,9 +118,10 @@ func (s sizes) heldBytes() int64 {
 	cuts := s.steps * (s.providers + branches + 6*s.bidders) // A bidder may claim all seven.
 	switch {
 	case s.study:
-		result += studyCutBytes*cuts + min(profitBytes*s.providers, 64<<20)
+		result += studyCutBytes*cuts + min(profitBytes*s.providers, 64<<20) +
+			trialsInFlight*numberBytes*s.calibrationNumbers
 	case s.receding:
-		result += 2 * cutBytes * cuts
+		result += 2*cutBytes*cuts + checksBytes*s.providers + numberBytes*s.calibrationNumbers
 	}
 	return inputs + result + min(4*result, storingBytes)
 }

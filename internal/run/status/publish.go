@@ -24,6 +24,7 @@ func Publish(plan horizon.Plan, selected []*resource.Provider, raw horizon.Resul
 	}
 	slices.SortFunc(raw.Accounts, func(a, b horizon.Account) int { return resource.Compare(a.ID, b.ID) })
 	market, own := choosePrecision(plan, providers, raw)
+	checks, ofReplay := checkBounds(plan, selected, raw) // before violations sorts its list
 
 	result := v1alpha1.Result{
 		Rounds: int64(raw.Rounds), Exchanges: int64(raw.Exchanges),
@@ -41,12 +42,18 @@ func Publish(plan horizon.Plan, selected []*resource.Provider, raw horizon.Resul
 		SurplusMW:         unlessZero(market.mw.roundAll(raw.SurplusMW)),
 		UncoveredStdDevMW: unlessZero(market.mw.roundAll(raw.UncoveredStdDevMW)),
 		Violations:        violations(raw.Violations, providers, plan.Grid()),
+		BoundChecks:       checks,
 		MonteCarlo:        study(raw.Study, market),
-		Warnings:          warnings(plan, providers, raw),
+		Warnings:          append(warnings(plan, providers, raw), ofReplay...),
 	}
 	if plan.Receding != nil {
 		result.NetLoad.ActualMW = market.mw.roundUnlessGiven(raw.ActualMW, plan.Receding.ActualMW)
 		result.ActualCost = new(market.money.round(raw.ActualCost))
+		if plan.Receding.Calibration != nil {
+			result.NetLoad.ForecastMW = lists.Map(plan.MeanMW[:len(raw.MeanMW)], func(mw float64) float64 {
+				return Significant(mw, 15) // A sum of Loads has noise in its last digit.
+			})
+		}
 	}
 	keepWholeLoads(result.UnservedMW, result.NetLoad, market.mw)
 	g, payment := plan.Grid(), 0.0

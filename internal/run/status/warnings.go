@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/solver/horizon"
 )
@@ -17,6 +18,7 @@ const (
 	warningNotRedispatched = "NotRedispatched"
 	warningNoSupply        = "NoSupply"
 	warningTotalsMissing   = "TotalsMissing"
+	warningMiscalibrated   = "Miscalibrated"
 )
 
 // mostNamed is how many providers a warning names. It counts the rest.
@@ -25,8 +27,7 @@ const mostNamed = 3
 // warnings returns at most one for each reason.
 func warnings(plan horizon.Plan, providers providersByID, raw horizon.Result) []v1alpha1.Warning {
 	caveats, plants := raw.Caveats, plantsOf(providers, raw.Accounts)
-	var list []v1alpha1.Warning
-	for _, warning := range []v1alpha1.Warning{
+	return withMessages([]v1alpha1.Warning{
 		{Reason: v1alpha1.WarningReducedAccuracy, Message: reducedAccuracy(plan, caveats)},
 		{Reason: v1alpha1.WarningRampEased, Message: rampEased(plan, plants)},
 		{Reason: v1alpha1.WarningNoRoomBelow, Message: noRoomBelow(plan, plants, raw.StdDevMW)},
@@ -35,12 +36,11 @@ func warnings(plan horizon.Plan, providers providersByID, raw horizon.Result) []
 		{Reason: v1alpha1.WarningAtPriceLimit, Message: atPriceLimit(plan, caveats)},
 		{Reason: warningNotRedispatched, Message: notRedispatched(plan, caveats.NotRedispatched)},
 		{Reason: warningTotalsMissing, Message: totalsMissing(plan, caveats)},
-	} {
-		if warning.Message != "" {
-			list = append(list, warning)
-		}
-	}
-	return list
+	})
+}
+
+func withMessages(all []v1alpha1.Warning) []v1alpha1.Warning {
+	return lists.Filter(all, func(w v1alpha1.Warning) bool { return w.Message != "" })
 }
 
 func reducedAccuracy(plan horizon.Plan, caveats horizon.Caveats) string {
