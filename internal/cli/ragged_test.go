@@ -32,8 +32,12 @@ func fray(random *rand.Rand, value any) any {
 // A saved result can be edited, so no command may trust the length of its lists.
 func TestAnEditedResultGivesAnAnswerOrAnError(t *testing.T) {
 	random, answered := rand.New(rand.NewPCG(5, 6)), 0
-	for _, form := range []string{"riskLimiting=true", "recedingHorizon={windowSteps: 2, redispatch: true}"} {
-		manifests := walras(t, "", "export", "-f", gridMarket, "-o", "yaml", "--set", "MarketRun/coast."+form).stdout
+	const measured = "Load/*.actualMW=[60, 90, 120]"
+	for _, form := range [][]string{
+		{"--set", "MarketRun/coast.riskLimiting=true"}, {"--set", "MarketRun/coast.recedingHorizon={windowSteps: 2, redispatch: true}"},
+		{"--set", "MarketRun/coast.recedingHorizon.windowSteps=2", "--set", "MarketRun/coast.netLoad.calibration={}", "--set", measured},
+	} {
+		manifests := walras(t, "", append([]string{"export", "-f", gridMarket, "-o", "yaml"}, form...)...).stdout
 		whole, saved := saveResult(t, "whole.json", manifests), walras(t, manifests, "run", "-f", "-", "-o", "json")
 		for range 25 {
 			run := printed[map[string]any](t, saved)
@@ -42,7 +46,7 @@ func TestAnEditedResultGivesAnAnswerOrAnError(t *testing.T) {
 			for _, command := range []string{
 				"explain --name edited", "explain --name edited --provider coast-gas --step 3", "report --name edited --out -",
 				"compare -f " + whole, "get --table dispatch --by market", "get --table providers", "get --table prices",
-				"get --table buses -o json", "get --table branches -o csv", "get --table violations",
+				"get --table buses -o json", "get --table branches -o csv", "get --table violations", "get --table bounds", "get",
 			} {
 				got := walras(t, string(edited)+"\n"+manifests, append(strings.Fields(command), "-f", "-")...)
 				if text, _, _ := strings.Cut(got.stdout, "<footer>"); strings.Contains(text, "NaN") || (got.status == 0) == strings.Contains(got.stderr, "error:") {
@@ -52,7 +56,7 @@ func TestAnEditedResultGivesAnAnswerOrAnError(t *testing.T) {
 			}
 		}
 	}
-	if answered < 250 {
-		t.Errorf("only %d of 500 commands gave an answer", answered)
+	if answered < 450 {
+		t.Errorf("only %d of 900 commands gave an answer", answered)
 	}
 }

@@ -50,6 +50,9 @@ func (e *explainer) describeStep(k int, about subject) string {
 	}
 	text += ": the net load is " + number(e.NetLoad.MeanMW[k])
 	text += export.When(e.NetLoad.StdDevMW[k] > 0, " ± "+number(e.NetLoad.StdDevMW[k])) + " MW"
+	if k < len(e.NetLoad.ForecastMW) {
+		text += ", calibrated from a forecast of " + number(e.NetLoad.ForecastMW[k])
+	}
 	if k < len(e.NetLoad.ActualMW) {
 		text += ", and turns out " + number(e.NetLoad.ActualMW[k])
 	}

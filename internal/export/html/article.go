@@ -52,6 +52,11 @@ func (v view) hasResult() bool { return v.TotalCost != nil && v.Steps > 0 }
 // isRealised reports whether the result has met a drawn or actual load.
 func (v view) isRealised() bool { return len(v.NetLoad.ActualMW) > 0 }
 
+// forecastName is that of the result's meanMW.
+func (v view) forecastName() string {
+	return cmp.Or(export.When(v.NetLoad.ForecastMW != nil, "Calibrated forecast"), "Forecast")
+}
+
 // isRedispatched reports whether steps that missed the load were cleared again.
 func (v view) isRedispatched() bool { return len(v.Prices.ActualEnergy) > 0 }
 
@@ -78,11 +83,11 @@ func (v view) article() article {
 	a.Warnings, a.Figures = v.Warnings, v.figures()
 	a.Sections = []section{v.dispatch(), v.prices(), v.whyThisPrice(), v.gridMap(), v.rents(), v.bottlenecks(), v.risk()}
 	if v.MonteCarlo == nil {
-		a.Sections = append(a.Sections, v.limits())
+		a.Sections = append(a.Sections, v.boundChecks(), v.limits())
 	} else { // the limits are what a study is for
 		a.Sections = slices.Insert(a.Sections, 0, v.limits(), v.trialProfit())
 	}
-	a.Sections = append(a.Sections, v.stored(), v.settlement())
+	a.Sections = append(a.Sections, v.calibration(), v.stored(), v.settlement())
 	a.Sections = slices.DeleteFunc(a.Sections, section.isEmpty)
 	return a
 }
@@ -109,6 +114,8 @@ func (v view) describe() string {
 		export.When(len(v.Buses) > 0, count(len(v.Buses), "bus")),
 		export.When(len(v.Branches) > 0, count(len(v.Branches), "branch")),
 		export.When(uncertain, distribution+" forecast errors"),
+		export.When(load.Calibration != nil,
+			"calibrated with a lag of "+count(ptr.Deref(load.Calibration, v1alpha1.Calibration{}).LagSteps, "step")),
 		export.When(!ptr.Deref(spec.RiskLimiting, true), "risk not limited"),
 		export.When(spec.RecedingHorizon != nil, "receding windows of "+count(horizon.WindowSteps, "step")),
 		export.When(horizon.Redispatch, "redispatch"),

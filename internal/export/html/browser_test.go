@@ -253,6 +253,13 @@ func TestInABrowser(t *testing.T) {
 		b.shows(t, "#part-2", "Actual price", "Paid for imbalance", "Ramp: coal")
 	})
 
+	t.Run("bounds", func(t *testing.T) {
+		b.open(t, drifting(t, nil), drifting(t, &v1alpha1.Calibration{LagSteps: 1, MemoryDays: 14}))
+		b.shows(t, "#part-1", "Warning: BoundBroken.", "Do the bounds hold?", "Passes so far", "Allowed by 1.00%",
+			"Nominal and realised rates", "As promised", "net load UpperTail Above its bound 1.00%")
+		b.shows(t, "#part-2", "calibrated with a lag of 1 step", "Calibrated forecast", "Correction", "net load UpperTail Within its bound")
+	})
+
 	t.Run("buyer", func(t *testing.T) {
 		b.open(t, withBuyer(t))
 		b.hover(t, 0, 0.5/3, "Step 1", "smelter-40")

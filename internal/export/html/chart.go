@@ -45,6 +45,8 @@ type scale struct {
 	Max   float64 `json:"max"`
 	Ticks values  `json:"ticks,omitempty"`
 	IsLog bool    `json:"isLog,omitempty"`
+	// HasLogValues puts the upright axis on a log scale too.
+	HasLogValues bool `json:"hasLogValues,omitempty"`
 }
 
 // A style is a way to draw a series.

@@ -59,7 +59,7 @@ const valueAxis = (chart) => ({
 });
 
 const uprightAxis = (chart) => ({
-  ...valueAxis(chart), nameTextStyle: {color: SOFT, align: "left", padding: [0, 0, 0, -56]}, axisLine: {show: false}, axisTick: {show: false},
+  ...valueAxis(chart), nameTextStyle: {color: SOFT, align: "left", padding: [0, 0, 0, -56]}, axisLine: {show: false, onZero: false}, axisTick: {show: false},
 });
 
 const ruler = document.createElement("canvas").getContext("2d");

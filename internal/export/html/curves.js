@@ -59,7 +59,8 @@ function curveOption(chart) {
       (series) => series.values?.[series.x?.findIndex((x) => x >= at)]);
   };
   return {
-    grid: {left: 56, right: 16, top: 30, bottom: 44}, xAxis: axis, yAxis: {...uprightAxis(chart), scale: Boolean(chart.across.ticks)},
+    grid: {left: 56, right: 16, top: 30, bottom: 44}, xAxis: axis,
+    yAxis: {...uprightAxis(chart), scale: Boolean(chart.across.ticks), type: chart.across.hasLogValues ? "log" : "value"},
     tooltip: {formatter: hovered}, series: [...chart.series.map((series) => curve(series, place, hasBlocks)), backdrop(chart)],
   };
 }

@@ -180,7 +180,7 @@ func TestVerdicts(t *testing.T) {
 		{Bound: 1, WorstStepRate: 0.5}, {Bound: 0.01, WorstStepRate: 0.01}, {Bound: 0.01, WorstStepRate: 0.018}, {Bound: 0.01, WorstStepRate: 0.025},
 	}
 	first := articlesOf(run)[0].Sections[0]
-	if got, want := first.cells(t, "Verdict"), lists.Map(verdicts, func(v verdict) string { return v.text }); !slices.Equal(got, want) {
+	if got, want := first.cells(t, "Verdict"), []string{"Above its bound", "Above, within sampling error", "Within its bound", "No bound"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	if got, want := first.Charts[0].Remarks, []string{"2.50% against 1.00%", "1.80% against 1.00%", "1.00% against 1.00%", "50.00%"}; !slices.Equal(got, want) {

@@ -14,44 +14,50 @@ import (
 	"github.com/walras-dev/walras/internal/lists"
 )
 
-// A verdict sets a violation's rate against its bound.
-type verdict struct{ text, color string }
-
-var (
-	overBound   = verdict{"Above its bound", red}
-	nearBound   = verdict{"Above, within sampling error", orange}
-	withinBound = verdict{"Within its bound", green}
-	unbounded   = verdict{"No bound", grey}
-	verdicts    = []verdict{overBound, nearBound, withinBound, unbounded} // gravest first
-)
+var verdictColors = [...]string{
+	export.OverBound: red, export.NearBound: orange, export.WithinBound: green, export.Unbounded: grey,
+}
 
 // A violation is one of the result's, with the rate that its bound is a promise about.
 type violation struct {
 	v1alpha1.Violation
 	rate    float64
-	verdict verdict
+	verdict export.Verdict
+}
+
+// checkedVerdicts has the gravest of a replay's checks on each limit, by its kind, name and limit as a violation.
+func (v view) checkedVerdicts() map[[3]string]export.Verdict {
+	undirected := strings.NewReplacer("Up", "", "Down", "", "Forward", "", "Reverse", "")
+	verdicts := map[[3]string]export.Verdict{}
+	for _, c := range slices.Backward(v.GravestChecks()) {
+		verdicts[[3]string{c.Kind, c.Name, undirected.Replace(c.Limit)}] = export.VerdictOn(c)
+	}
+	return verdicts
 }
 
 func (v view) violations() []violation {
+	checked := v.checkedVerdicts()
 	rows := lists.Map(v.Violations, func(broken v1alpha1.Violation) violation {
 		b, samples, tests := violation{Violation: broken, rate: v.Rate(broken)}, v.Steps, 1
 		if v.MonteCarlo != nil {
 			samples, tests = int(v.MonteCarlo.Trials), v.Steps
 		}
-		switch {
+		switch verdict, isChecked := checked[[3]string{b.Kind, b.Name, b.Limit}]; {
+		case isChecked:
+			b.verdict = verdict
 		case b.Bound >= 1:
-			b.verdict, b.Bound = unbounded, math.NaN()
+			b.verdict, b.Bound = export.Unbounded, math.NaN()
 		case b.rate <= b.Bound:
-			b.verdict = withinBound
+			b.verdict = export.WithinBound
 		case couldBeChance(b.rate, b.Bound, samples, tests):
-			b.verdict = nearBound
+			b.verdict = export.NearBound
 		default:
-			b.verdict = overBound
+			b.verdict = export.OverBound
 		}
 		return b
 	})
 	slices.SortStableFunc(rows, func(a, b violation) int {
-		return cmp.Or(slices.Index(verdicts, a.verdict)-slices.Index(verdicts, b.verdict), cmp.Compare(b.rate, a.rate))
+		return cmp.Or(cmp.Compare(a.verdict, b.verdict), cmp.Compare(b.rate, a.rate))
 	})
 	return rows
 }
@@ -90,7 +96,7 @@ func (v view) limits() section {
 		export.TextColumn(v.Violators(), rows, func(b violation) string { return b.Name }),
 		export.TextColumn("Kind", rows, func(b violation) string { return b.Kind }),
 		export.TextColumn("Limit", rows, func(b violation) string { return b.Limit }),
-		export.TextColumn("Verdict", rows, func(b violation) string { return b.verdict.text }),
+		export.TextColumn("Verdict", rows, func(b violation) string { return b.verdict.String() }),
 		percentColumn("Bound", rows, func(b violation) float64 { return b.Bound }),
 		percentColumn(rate, rows, func(b violation) float64 { return b.rate }),
 		export.RightColumn(step, rows, func(b violation) string { return export.Whole(b.WorstStep) }),
@@ -106,15 +112,16 @@ func violationChart(title string, rows []violation) chart {
 		return b.Limit + ": " + export.When(export.IsOverload(b.Violation), strings.ToLower(b.Kind)+" ") + b.Name
 	}))
 	c.Remarks = lists.Map(rows, func(b violation) string {
-		return percent(b.rate) + export.When(b.verdict != unbounded, " against "+percent(b.Bound))
+		return percent(b.rate) + export.When(b.verdict != export.Unbounded, " against "+percent(b.Bound))
 	})
-	for _, verdict := range verdicts {
+	for i, color := range verdictColors {
+		verdict := export.Verdict(i)
 		if has := func(b violation) bool { return b.verdict == verdict }; slices.ContainsFunc(rows, has) {
 			rates := lists.Map(rows, export.OnlyIf(has, func(b violation) float64 { return 100 * b.rate }))
-			c.Series = append(c.Series, newSeries(verdict.text, bar, verdict.color, rates))
+			c.Series = append(c.Series, newSeries(verdict.String(), bar, color, rates))
 		}
 	}
-	if rows[0].verdict != unbounded {
+	if rows[0].verdict != export.Unbounded {
 		bounds := lists.Map(rows, func(b violation) float64 { return 100 * b.Bound })
 		c.Series = append(c.Series, newSeries("Bound", marker, ink, bounds))
 	}

@@ -73,7 +73,7 @@ func (v view) dispatch() section {
 	}
 	delivered := slices.Concat(v.layers(func(a account) []float64 { return a.ActualMW }), imbalance, []series{
 		newSeries("Actual net load", line, ink, v.NetLoad.ActualMW),
-		newSeries("Forecast", dashed, ink, v.NetLoad.MeanMW),
+		newSeries(v.forecastName(), dashed, ink, v.NetLoad.MeanMW),
 	})
 	s.Charts = []chart{v.overTime("Mean output, as sold", "MW", append(sold, forecast)...)}
 	s.Charts = append(s.Charts, v.overTime("Output, as delivered", "MW", delivered...))

@@ -65,6 +65,7 @@ func (s summary) write() {
 	s.writeBottlenecks()
 	s.writeTotals()
 	s.writeViolations()
+	s.writeBoundChecks()
 	if s.MonteCarlo != nil {
 		s.writeStudy()
 	}
@@ -111,8 +112,8 @@ func (s summary) writeSteps() {
 	writeColumns(s.out, slices.Concat(
 		[]column{
 			{Heading: "STEP", Cells: labels}, {Heading: "TIME", Cells: times, IsText: true},
-			series("NET LOAD", "MW", s.NetLoad.MeanMW), series("STD DEV", "MW", s.NetLoad.StdDevMW),
-			series("ACTUAL", "MW", s.NetLoad.ActualMW),
+			series("FORECAST", "MW", s.NetLoad.ForecastMW), series("NET LOAD", "MW", s.NetLoad.MeanMW),
+			series("STD DEV", "MW", s.NetLoad.StdDevMW), series("ACTUAL", "MW", s.NetLoad.ActualMW),
 		},
 		price("ENERGY PRICE", "per MWh", export.EnergyPrices), price("ACTUAL PRICE", "per MWh", export.ActualPrices), stdDev,
 		[]column{
@@ -120,7 +121,8 @@ func (s summary) writeSteps() {
 			series("UNCOVERED", "MW", s.UncoveredStdDevMW),
 		})...)
 	s.noteLeftOut(s.Steps-shown, "steps")
-	s.note(export.When(s.OnGrid(), export.MeanPricesNote))
+	s.note(export.Join("\n", export.When(s.OnGrid(), export.MeanPricesNote),
+		export.When(s.NetLoad.ForecastMW != nil, "The forecast is as given. The net load and its std dev are calibrated.")))
 }
 
 // providerRows has every provider or, of a big fleet, those that are paid or pay most and the sum of the rest.
@@ -177,33 +179,6 @@ func (s summary) writeTotals() {
 	add("Overload"+export.When(s.ActualCost != nil, " planned")+", MWh", s.OverloadMWh())
 	add("Duality gap", export.OrNaN(s.DualityGap))
 	writeColumns(s.out, column{Cells: labels, IsText: true}, column{Cells: values})
-}
-
-// writeViolations puts first the limits that were broken most often for their bound.
-func (s summary) writeViolations() {
-	type violation = v1alpha1.Violation
-	most := s.rowsShown(len(s.Violations))
-	rows := export.Largest(s.Violations, most, func(v violation) float64 { return s.Rate(v) / v.Bound })
-	rate, step, trials := "OF STEPS", "FIRST STEP", column{}
-	if s.MonteCarlo != nil {
-		rate, step = "IN WORST STEP", "WORST STEP"
-		trials = numberColumn("IN ANY STEP", "%", rows, func(v violation) float64 { return 100 * v.TrialRate })
-	}
-	writeColumns(s.out,
-		export.TextColumn(strings.ToUpper(s.Violators()), rows, func(v violation) string { return v.Name }),
-		export.TextColumn("KIND", rows, func(v violation) string { return v.Kind }),
-		export.TextColumn("LIMIT BROKEN", rows, func(v violation) string { return v.Limit }),
-		column{Heading: "BOUND", Unit: "% a step", Cells: lists.Map(rows, func(v violation) string {
-			if v.Bound == 1 {
-				return "none"
-			}
-			return fmt.Sprintf("%.4g", 100*v.Bound)
-		})},
-		numberColumn(rate, "%", rows, func(v violation) float64 { return 100 * s.Rate(v) }),
-		export.RightColumn(step, rows, func(v violation) string { return export.Whole(v.WorstStep) }),
-		trials)
-	s.noteLeftOut(len(s.Violations)-len(rows), "broken limits")
-	s.note(s.LimitsNote())
 }
 
 func (s summary) writeStudy() {

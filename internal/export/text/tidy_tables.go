@@ -22,12 +22,12 @@ type tidyTable func(r *export.Run) (rows int, build func(to row, i int) row)
 
 var tidyTables = map[string]tidyTable{
 	"dispatch": dispatchTable, "providers": providersTable, "prices": pricesTable,
-	"buses": busesTable, "branches": branchesTable, "violations": violationsTable,
+	"buses": busesTable, "branches": branchesTable, "violations": violationsTable, "bounds": boundsTable,
 }
 
 // TableNames lists what WriteTable takes.
 func TableNames() []string {
-	return []string{"dispatch", "providers", "prices", "buses", "branches", "violations"}
+	return []string{"dispatch", "providers", "prices", "buses", "branches", "violations", "bounds"}
 }
 
 // CheckTable says what is wrong with a choice of table, of format, and of a label to sum by.
@@ -74,6 +74,8 @@ func WhyEmpty(name string, r *export.Run) string {
 		return "it has no grid, and so no " + name
 	case name == "violations" && r.Violations == nil:
 		return cmp.Or(r.LimitsNote(), "only a receding horizon or a study can break limits")
+	case name == "bounds" && r.BoundChecks == nil:
+		return "only a replay of an uncertain load checks its bounds"
 	}
 	return ""
 }
@@ -175,7 +177,8 @@ func pricesTable(r *export.Run) (int, func(row, int) row) {
 			amount("netLoadActualMW", export.At(r.NetLoad.ActualMW, k)).
 			imbalances(r.UnservedMW, r.SurplusMW, r.UncoveredStdDevMW, k).
 			amount("revenue", paid.Energy+paid.StdDev).amount("actualRevenue", paid.Energy+paid.StdDev+paid.Imbalance).
-			amount("congestionRent", rents).amount("loadPayment", paid.Energy+paid.StdDev+rents)
+			amount("congestionRent", rents).amount("loadPayment", paid.Energy+paid.StdDev+rents).
+			amount("netLoadForecastMW", export.At(r.NetLoad.ForecastMW, k))
 	})
 }
 
@@ -221,5 +224,15 @@ func violationsTable(r *export.Run) (int, func(row, int) row) {
 			amount("bound", cmp.Or(v.Bound, 1)).amount("rate", r.Rate(v)).count("worstStep", int(v.WorstStep)).
 			amount("worstStepRate", v.WorstStepRate).amount("meanStepRate", v.MeanStepRate).
 			amount("trialRate", v.TrialRate).amount("worstStepPrice", price).amount("worstStepRevenue", earned)
+	}
+}
+
+func boundsTable(r *export.Run) (int, func(row, int) row) {
+	return len(r.BoundChecks), func(to row, i int) row {
+		c := item(r.BoundChecks, i)
+		return to.text("provider", export.Join("/", c.Kind, c.Name)).text("kind", c.Kind).text("name", c.Name).
+			text("limit", c.Limit).amount("bound", c.Bound).count("steps", int(c.Steps)).
+			count("passes", len(c.PassedSteps)).amount("rate", c.Rate).amount("rateFrom", export.At(c.Interval, 0)).
+			amount("rateTo", export.At(c.Interval, 1)).text("verdict", export.VerdictOn(c).String())
 	}
 }
