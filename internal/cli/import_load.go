@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,6 +26,10 @@ read in two ways, it stops and names the flag that settles it.
 A run of more than 336 steps, or with --window or --actual-column, has a receding
 horizon.
 
+With --calibrate, a replay corrects its forecast from the errors so far. If the
+file ends in rows that have a forecast and no measurement, the run is instead one
+window of those rows, corrected from all the errors before them.
+
 With --grid, the run spreads the load over the fleet's Grid. With --bus, --area or
 --each, the load becomes Loads on that Grid, which the run selects.`,
 		Example: `  # One day in hourly steps, uncertain by 3%, for the fleet labelled market: grid
@@ -36,15 +41,23 @@ With --grid, the run spreads the load over the fleet's Grid. With --bus, --area 
   # A column for each area of a grid, whose errors are partly alike
   walras import load areas.csv --fleet grid --each area --std-dev 3% --correlation 0.5
 
-  # Replay 2019, with the risk fitted to the forecast's errors of the years before
+  # Replay 2019, with the risk fitted to the years before, and then learnt hour by hour
   walras import load history.csv --column forecast --actual-column demand \
-    --from 2019-01-01 --to 2020-01-01 --fill --redispatch \
-    --fit-from 2016-01-01 --fit-to 2019-01-01 --max-error 30%`,
+    --from 2019-01-01 --to 2020-01-01 --fill --redispatch --calibrate 1h \
+    --fit-from 2016-01-01 --fit-to 2019-01-01 --max-error 30%
+
+  # Tomorrow, from a file whose last rows are not yet measured
+  walras import load latest.csv --column forecast --actual-column demand \
+    --calibrate 24h --max-error 30%`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			layout.Name = cmp.Or(layout.Name, nameAfter(args[0]), "load")
 			if o.AddTo = layout.AddTo != ""; cmd.Flags().Changed("correlation") {
 				o.Correlation = &correlation
+			}
+			if cmd.Flags().Changed("calibrate") && o.Calibrate <= 0 {
+				return fmt.Errorf("--calibrate is %v: give the age of the newest error that is known, such as 1h or 24h",
+					o.Calibrate)
 			}
 			return importFile(cmd, args[0], layout, load.Read, o)
 		},
@@ -67,6 +80,8 @@ With --grid, the run spreads the load over the fleet's Grid. With --bus, --area 
 	flags.StringVar(&o.FitFrom, "fit-from", "", "fit the errors from this `TIME` on (default: those of the run)")
 	flags.StringVar(&o.FitTo, "fit-to", "", "fit the errors before this `TIME`")
 	flags.Var(&o.MaxError, "max-error", "take larger errors for faults in the data, and leave them out of the fit")
+	flags.DurationVar(&o.Calibrate, "calibrate", 0,
+		"learn the bias and spread from errors that are `LAG` old: 1h, or 24h for a day-ahead market")
 
 	flags.BoolVar(&o.Grid, "grid", false, "clear on the fleet's Grid, and spread the load over it by loadWeight")
 	flags.StringArrayVar(&o.Buses, "bus", nil, "make the load a Load at bus `NAME`; repeat it to place each --column")

@@ -8,12 +8,17 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/manifest"
 )
 
 // TestReplayOfCalifornia follows docs/explanation/evidence.md, for a week or with -full the year.
 func TestReplayOfCalifornia(t *testing.T) {
-	sets := map[bool]*manifest.Set{false: importReplay(t, false), true: importReplay(t, true)}
+	from, to := "2019-02-10", "2019-02-17"
+	if *full {
+		from, to = "2019-01-01", "2020-01-01"
+	}
+	sets := map[bool]*manifest.Set{false: importReplay(t, from, to), true: importReplay(t, from, to, "--redispatch")}
 	empirical := func(*v1alpha1.MarketRunSpec) {}
 	gaussian := func(s *v1alpha1.MarketRunSpec) {
 		s.NetLoad.Distribution = v1alpha1.Distribution{Type: v1alpha1.DistributionGaussian}
@@ -54,22 +59,45 @@ func TestReplayOfCalifornia(t *testing.T) {
 			loadMWh := floats.Sum(o.NetLoad.ActualMW)
 			o.within(1e-6*loadMWh, "the energy delivered", of(deliveredMWh), loadMWh-unservedMWh+surplusMWh)
 			if *full {
+				o.warning(v1alpha1.WarningBoundBroken, "replay-")
 				o.within(0.5, "unserved, surplus and cost", of(unservedMWh, surplusMWh, *o.ActualCost/1e6), form.unservedMWh, form.surplusMWh, form.millions)
 			}
 		})
 	}
 }
 
-func importReplay(t *testing.T, redispatch bool) *manifest.Set {
-	t.Helper()
-	from, to := "2019-02-10", "2019-02-17"
-	if *full {
-		from, to = "2019-01-01", "2020-01-01"
+// TestCalibratedReplayOfCalifornia has the manual's figures. Those with redispatch need -full.
+func TestCalibratedReplayOfCalifornia(t *testing.T) {
+	for _, form := range []struct {
+		lag                               string
+		redispatch                        bool
+		unservedMWh, surplusMWh, millions float64
+	}{
+		{"1h", false, 1237, 326, 261}, {"24h", false, 3177, 1314, 301}, {"1h", true, 0, 0, 249}, {"24h", true, 0, 0, 271},
+	} {
+		if form.redispatch && !*full {
+			continue
+		}
+		t.Run(fmt.Sprintf("%s, redispatch %v", form.lag, form.redispatch), func(t *testing.T) {
+			t.Parallel()
+			o := run(t, importReplay(t, "2019-01-01", "2020-01-01", "--calibrate", form.lag, fmt.Sprint("--redispatch=", form.redispatch))).ready()
+			o.warns()
+			over := lists.Filter(o.BoundChecks, func(c v1alpha1.BoundCheck) bool { return c.Rate > c.Bound })
+			if over != nil || len(o.BoundChecks) != 11 || o.check("replay-peaker", "Minimum").Rate == 0 {
+				t.Errorf("of %d bounds, these were passed too often: %+v", len(o.BoundChecks), over)
+			}
+			o.within(0.5, "unserved, surplus and cost", of(floats.Sum(o.UnservedMW), floats.Sum(o.SurplusMW), *o.ActualCost/1e6), form.unservedMWh, form.surplusMWh, form.millions)
+		})
 	}
-	imported, err := walras(t, "import", "load", Public(t, "data/load/CISO_2015-2020_demand-and-forecast.csv"),
+}
+
+func importReplay(t *testing.T, from, to string, flags ...string) *manifest.Set {
+	t.Helper()
+	imported, err := walras(t, append([]string{
+		"import", "load", Public(t, "data/load/CISO_2015-2020_demand-and-forecast.csv"),
 		"--name", "replay", "--fleet", "replay", "--scale", "0.05", "--column", "forecast", "--actual-column", "demand",
 		"--from", from, "--to", to, "--fit-from", "2016-01-01", "--fit-to", "2019-01-01", "--max-error", "30%", "--fill",
-		fmt.Sprint("--redispatch=", redispatch))
+	}, flags...)...)
 	must(t, err)
 	return load(t, samples+"replay", save(t, "replay.yaml", imported))
 }

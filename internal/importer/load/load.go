@@ -40,6 +40,9 @@ func readRun(market *importer.Market, sheet *table.Sheet, o *settings) error {
 	if err != nil {
 		return err
 	}
+	if err := checkLag(steps, o); err != nil {
+		return err
+	}
 	return makeRun(market, times, steps, o) // each column's series, averaged to the steps
 }
 
@@ -87,19 +90,30 @@ func makeRun(market *importer.Market, t *timeline, steps timeRange, o *settings)
 	} else if err := chooseHorizon(run, whole.actualMW, o); err != nil {
 		return err
 	}
+	if whole.actualMW != nil {
+		if err := calibrateReplay(run, steps, o); err != nil {
+			return err
+		}
+	}
 	if o.Grid || places != nil {
 		putOnGrid(run)
 	}
-	if places == nil {
-		return nil
+	parts := []forecast{whole}
+	if places != nil {
+		if parts, err = addLoads(market, places, whole, t, steps, o); err != nil {
+			return err
+		}
 	}
-	return addLoads(market, places, whole, t, steps, o)
+	listEstimated(run, parts, o)
+	return nil
 }
 
 // forecast is a load with its errors.
 type forecast struct {
 	v1alpha1.NetLoad
 	actualMW []float64
+	// estimated has the steps, from 0, that teach a calibration nothing.
+	estimated []int
 	// fittedMW is the standard deviation of the measured errors, which --std-dev overrides in the NetLoad.
 	fittedMW float64
 }
@@ -107,18 +121,26 @@ type forecast struct {
 // withErrors completes the forecast whose mean has been read from some columns.
 func withErrors(meanMW []float64, from sum, t *timeline, steps timeRange, o *settings) (f forecast, err error) {
 	f.MeanMW = meanMW
-	if len(from.actual) > 0 {
-		if f.actualMW, err = readActual(meanMW, from, t, steps, o); err != nil {
-			return f, err
-		}
-		if err := f.fitErrors(from, t, steps, o); err != nil {
-			return f, err
-		}
+	switch {
+	case o.isAhead():
+		err = f.correct(from, t, o)
+	case len(from.actual) > 0:
+		err = f.replay(from, t, steps, o)
+	default:
+		f.StdDevMW = f.firstGuess(meanMW, o)
 	}
-	if o.StdDev.Given {
-		f.StdDevMW = o.StdDev.Series(meanMW)
+	return f, err
+}
+
+// firstGuess returns the standard deviation of a series: that of --std-dev, or else the fitted one, or none.
+func (f *forecast) firstGuess(meanMW []float64, o *settings) []float64 {
+	switch {
+	case o.StdDev.Given:
+		return o.StdDev.Series(meanMW)
+	case f.fittedMW > 0:
+		return slices.Repeat([]float64{significant(f.fittedMW)}, len(meanMW))
 	}
-	return f, nil
+	return nil
 }
 
 // startTime returns that field of the run.

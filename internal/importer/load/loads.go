@@ -123,13 +123,15 @@ func putOnGrid(run *v1alpha1.MarketRunSpec) {
 }
 
 // addLoads puts Loads in place of the run's net load, which is their sum. Its distribution stays, and holds for all.
-func addLoads(m *importer.Market, places []place, whole forecast, t *timeline, steps timeRange, o *settings) error {
+func addLoads(m *importer.Market, places []place, whole forecast, t *timeline, steps timeRange, o *settings) (
+	[]forecast, error,
+) {
 	parts, kind := make([]forecast, len(places)), o.placeKind()
 	for i, p := range places {
 		var err error
 		if parts[i] = whole; len(places) > 1 {
 			if parts[i], err = readPart(p, t, steps, o); err != nil {
-				return fmt.Errorf("%s %s: %w", kind, importer.Quote(p.name), err)
+				return nil, fmt.Errorf("%s %s: %w", kind, importer.Quote(p.name), err)
 			}
 		}
 		spec := v1alpha1.LoadSpec{MeanMW: parts[i].MeanMW, StdDevMW: parts[i].StdDevMW, ActualMW: parts[i].actualMW}
@@ -152,7 +154,7 @@ func addLoads(m *importer.Market, places []place, whole forecast, t *timeline, s
 	}
 	var err error
 	run.Loads.Correlation, err = chooseCorrelation(parts, whole, o)
-	return err
+	return parts, err
 }
 
 // readPart reads one of several Loads. The notes on their sum stand for its own, but its warnings name it.

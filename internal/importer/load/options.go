@@ -36,6 +36,8 @@ type Options struct {
 
 	FitFrom, FitTo string
 	MaxError       importer.Amount
+	// Calibrate is the lag of a calibration, or 0 for none.
+	Calibrate time.Duration
 
 	table.Format
 	Unit, DateOrder, TimeMarks string
@@ -62,7 +64,12 @@ type settings struct {
 	day time.Time
 	// wanted picks the columns of a wide table, in place of Columns.
 	wanted func(table.Column) bool
+	// history has the steps that a run of unmeasured ones learns from.
+	history timeRange
 }
+
+// isAhead reports whether the run is one window after the last measurement, and so no replay.
+func (o *settings) isAhead() bool { return o.history.step > 0 }
 
 // bound is an end of a range as it was typed.
 type bound struct {
@@ -115,6 +122,8 @@ func (o *Options) validate() error {
 		return errors.New("--step and --period take whole seconds, from 1s up to a year, such as 15m or 1h")
 	case o.ActualColumns == nil && (o.FitFrom != "" || o.FitTo != "" || o.MaxError.Given):
 		return errors.New("--fit-from, --fit-to and --max-error are about the forecast's errors: give --actual-column too")
+	case o.ActualColumns == nil && o.Calibrate != 0:
+		return errors.New("--calibrate learns from the forecast's errors: give --actual-column too")
 	}
 	return errors.Join(o.validatePlaces(),
 		importer.OneOf("--duplicates", o.Duplicates, DuplicateRules), importer.OneOf("--decimal", o.Decimal, DecimalMarks),

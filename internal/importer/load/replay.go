@@ -1,7 +1,6 @@
 package load
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -12,6 +11,30 @@ import (
 	"github.com/walras-dev/walras/internal/importer"
 	"github.com/walras-dev/walras/internal/lists"
 )
+
+// replay gives a forecast its measured load, and the risk of its errors.
+func (f *forecast) replay(from sum, t *timeline, steps timeRange, o *settings) (err error) {
+	if f.actualMW, err = readActual(f.MeanMW, from, t, steps, o); err != nil {
+		return err
+	}
+	if err := f.fitErrors(from, t, steps, o); err != nil {
+		return err
+	}
+	if f.StdDevMW = f.firstGuess(f.MeanMW, o); o.Calibrate == 0 {
+		return nil
+	}
+	m, err := readMeasurements(from, t, steps, o)
+	if err != nil {
+		return err
+	}
+	f.estimated = m.unsound(o)
+	m.warnOfWhatMisleads(f.StdDevMW, t, steps, o)
+	if last := steps.count() - 1; m.actualMW[last] == 0 && m.meanMW[last] != 0 {
+		o.Warn("the measured load ends in 0 MW: if those steps are not yet measured, empty their cells, " +
+			"and the run will be one window of them")
+	}
+	return nil
+}
 
 // readActual returns the measured load. Given --fill, it replaces what is beyond --max-error
 // with the forecast plus the errors on either side.
@@ -62,12 +85,17 @@ func (f *forecast) fitErrors(from sum, t *timeline, steps timeRange, o *settings
 		return err
 	}
 	bias, stdDev := stat.PopMeanStdDev(errorsMW, nil)
-	o.Note("the %s from %s to %s have a standard deviation of %.4g MW, and a mean of %.4g MW that the run leaves out",
-		importer.Count(len(errorsMW), "error"), t.format(fit.from), t.format(fit.to), stdDev, bias)
+	use := "that the run leaves out"
+	if o.Calibrate > 0 {
+		use, f.Distribution = "that is left to the calibration", calibratedLaw
+	}
+	o.Note("the %s from %s to %s have a standard deviation of %.4g MW, and a mean of %.4g MW %s",
+		importer.Count(len(errorsMW), "error"), t.format(fit.from), t.format(fit.to), stdDev, bias, use)
 	switch {
 	case stdDev <= 1e-9*math.Abs(bias):
 		o.Warn("the errors do not vary, so they give no standard deviation; --std-dev gives one")
 		return nil
+	case o.Calibrate > 0:
 	case len(errorsMW) < fewestSamples:
 		o.Warn("an Empirical distribution needs %d errors to show a risk of 1%%, so these %d give a Gaussian one; "+
 			"fit more with --fit-from and --fit-to", fewestSamples, len(errorsMW))
@@ -75,7 +103,7 @@ func (f *forecast) fitErrors(from sum, t *timeline, steps timeRange, o *settings
 		f.Distribution.Type = v1alpha1.DistributionEmpirical
 		f.Distribution.Samples = quantiles(errorsMW, v1alpha1.MaxSamples)
 	}
-	f.fittedMW, f.StdDevMW = stdDev, slices.Repeat([]float64{significant(stdDev)}, steps.count())
+	f.fittedMW = stdDev
 	return nil
 }
 
@@ -97,17 +125,16 @@ func chooseFit(t *timeline, steps timeRange, o *settings) (timeRange, error) {
 
 // measuredErrors returns actual less forecast in the steps where the file has both, and they are not outliers.
 func measuredErrors(from sum, t *timeline, fit timeRange, o *settings) (errorsMW []float64, err error) {
-	mean, errMean := sumColumns(from.mean, t, fit, keepGaps, o)
-	actual, errActual := sumColumns(from.actual, t, fit, keepGaps, o)
-	if err := cmp.Or(errMean, errActual); err != nil {
+	m, err := readMeasurements(from, t, fit, o)
+	if err != nil {
 		return nil, err
 	}
 	missing := 0
-	for i := range mean {
-		if math.IsNaN(actual[i] - mean[i]) {
+	for i, meanMW := range m.meanMW {
+		if math.IsNaN(m.errorMW(i)) {
 			missing++
-		} else if !o.isOutlier(mean[i], actual[i]) {
-			errorsMW = append(errorsMW, significant(actual[i]-mean[i]))
+		} else if !o.isOutlier(meanMW, m.actualMW[i]) {
+			errorsMW = append(errorsMW, significant(m.errorMW(i)))
 		}
 	}
 	if len(errorsMW) < 2 {
@@ -115,7 +142,7 @@ func measuredErrors(from sum, t *timeline, fit timeRange, o *settings) (errorsMW
 			"widen --fit-from and --fit-to, or raise --max-error")
 	}
 	o.WarnOf(missing, "step", "the fit leaves out %s with a gap")
-	o.WarnOf(len(mean)-missing-len(errorsMW), "step", "the fit leaves out %s beyond --max-error")
+	o.WarnOf(fit.count()-missing-len(errorsMW), "step", "the fit leaves out %s beyond --max-error")
 	return errorsMW, nil
 }
 

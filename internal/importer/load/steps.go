@@ -53,43 +53,57 @@ func chooseRange(t *timeline, from, to bound) (r timeRange, err error) {
 	return r, err
 }
 
-// chooseSteps returns the steps of the run: those of --step, or of the column with the fewest values.
+// chooseSteps returns the steps of the run, and sets the history of one that lies ahead of the measurements.
 func chooseSteps(t *timeline, o *settings) (timeRange, error) {
 	r, err := chooseRange(t, o.from, o.to)
 	if err != nil {
 		return r, err
 	}
-	var coarsest time.Duration
+	if o.Calibrate > 0 {
+		var ahead timeRange
+		if ahead, o.history, err = chooseStepsAhead(t, r, o); err != nil || o.isAhead() {
+			return ahead, err
+		}
+	}
+	r, period, err := withStep(r, t, o)
+	if err != nil {
+		return r, err
+	}
+	return wholeSteps(r, period, t, o)
+}
+
+// withStep gives a range the step of --step, or else its period: that of the column with the fewest values.
+func withStep(r timeRange, t *timeline, o *settings) (_ timeRange, coarsest time.Duration, _ error) {
 	first := t.near(r.from)
 	for _, c := range t.source.loads() {
 		s, err := readSeries(c, t, r, o)
 		if err != nil {
-			return r, err
+			return r, 0, err
 		}
 		if len(s.spans) == 0 {
-			return r, t.row(first).Errorf("column %s has %s, and no number up to %s: choose another --column, --decimal, "+
-				"or range with --from and --to", c, importer.Quote(t.row(first).Cell(c.index)), t.format(r.to))
+			return r, 0, t.row(first).Errorf("column %s has %s, and no number up to %s: choose another --column, "+
+				"--decimal, or range with --from and --to", c, importer.Quote(t.row(first).Cell(c.index)), t.format(r.to))
 		}
 		if err := checkSpacing(s, t, o); err != nil {
-			return r, err
+			return r, 0, err
 		}
 		coarsest = max(coarsest, s.period)
 	}
 	if r.step = cmp.Or(o.Step, coarsest); t.monthly {
 		o.Note("each row is a month, whose value holds in all its steps of %s (--step gives others)",
 			importer.Duration(r.step))
-		return wholeSteps(r, r.step, t, o)
+		return r, r.step, nil
 	}
 	if r.step%coarsest != 0 || r.step > v1alpha1.MaxSeriesSteps*time.Hour {
-		return r, t.row(first).Errorf("the file has a value every %s, which cannot be averaged to steps of %s: "+
+		return r, 0, t.row(first).Errorf("the file has a value every %s, which cannot be averaged to steps of %s: "+
 			"give a multiple as --step, or where the times drift, the length of a row as --period, with --fill",
 			importer.Duration(coarsest), importer.Duration(r.step))
 	}
 	if late := first.start().Sub(r.from); late%t.rowLength != 0 && late < min(coarsest, t.rowLength) {
-		return r, fmt.Errorf("%s starts at %s, and no row at %s: give the start of a row as --from",
+		return r, 0, fmt.Errorf("%s starts at %s, and no row at %s: give the start of a row as --from",
 			t.row(first), t.format(first.start()), t.format(r.from))
 	}
-	return wholeSteps(r, coarsest, t, o)
+	return r, coarsest, nil
 }
 
 // checkSpacing refuses rows of another length than the rest, unless they are to be averaged.
@@ -116,16 +130,21 @@ func checkSpacing(s series, t *timeline, o *settings) error {
 		t.format(odd.start()), importer.Duration(s.period), importer.Duration(max(s.period, longest.duration())))
 }
 
-// wholeSteps starts averaged steps on the clock, as 10:00 and not 10:35, and drops the incomplete ones at the ends.
-func wholeSteps(r timeRange, period time.Duration, t *timeline, o *settings) (timeRange, error) {
-	whole, step := r, importer.Duration(r.step)
+// onTheClock starts averaged steps at 10:00, and not at 10:35.
+func onTheClock(r timeRange, period time.Duration, t *timeline, o *settings) timeRange {
 	if !o.from.given && r.step > period && stamp.Day%r.step == 0 {
 		hour, minute, second := t.local(r.from).Clock()
 		late := time.Duration(hour*3600+minute*60+second) * time.Second % r.step
 		if wait := (r.step - late) % r.step; wait%period == 0 {
-			whole.from = r.from.Add(wait)
+			r.from = r.from.Add(wait)
 		}
 	}
+	return r
+}
+
+// wholeSteps drops the incomplete ones at the ends.
+func wholeSteps(r timeRange, period time.Duration, t *timeline, o *settings) (timeRange, error) {
+	whole, step := onTheClock(r, period, t, o), importer.Duration(r.step)
 	switch n := whole.count(); {
 	case n < 1:
 		return r, fmt.Errorf("from %s to %s is not one whole step of %s: give a shorter --step",
