@@ -3,6 +3,7 @@ package manual
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io/fs"
 	"math"
 	"os"
@@ -103,6 +104,21 @@ func (r reader) follow(t *testing.T, page string) {
 func TestTheExamplesOfTheReference(t *testing.T) {
 	for _, page := range []string{"explain", "what-if", "tables"} {
 		t.Run(page, func(t *testing.T) { newReader(t).follow(t, "docs/reference/"+page+".md") })
+	}
+}
+
+// Its imports warn of what they leave out, as the guide says.
+func TestTheGuideToReplays(t *testing.T) {
+	r, commands := newReader(t), []string{"exec 2> >(grep -v '^warning' >&2)"}
+	examples, err := fs.Sub(repository, "docs/examples")
+	must(t, errors.Join(err, os.CopyFS(filepath.Join(r.home, "docs/examples"), examples)))
+	for _, block := range codeBlock.FindAllStringSubmatch(read(t, "docs/guides/test-risk.md"), -1) {
+		if block[1] == "sh" {
+			commands = append(commands, block[2])
+		}
+	}
+	if printed := strings.Join(r.shell(t, commands...), ""); !strings.Contains(printed, "MarketRun tomorrow: cleared 25 steps in") {
+		t.Errorf("the guide printed:\n%s", printed)
 	}
 }
 
