@@ -207,14 +207,14 @@ type Calibration struct {
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=8784
-	LagSteps int32 `json:"lagSteps,omitempty"`
+	LagSteps int32 `json:"lagSteps,omitempty" laterDefault:"1"`
 
 	// memoryDays is about how long an error is remembered. Default: 14.
 	// +optional
 	// +kubebuilder:default=14
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=10000
-	MemoryDays float64 `json:"memoryDays,omitempty"`
+	MemoryDays float64 `json:"memoryDays,omitempty" laterDefault:"14"`
 }
 
 // DistributionType names a family of distributions.
