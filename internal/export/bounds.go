@@ -47,6 +47,9 @@ func (r *Run) GravestChecks() []v1alpha1.BoundCheck {
 // CheckedName is that of the provider or branch, or else says that the check is the net load's.
 func CheckedName(c v1alpha1.BoundCheck) string { return cmp.Or(c.Name, "net load") }
 
+// CheckedKind is empty for the net load, whose name says it all.
+func CheckedKind(c v1alpha1.BoundCheck) string { return When(!IsOfNetLoad(c), c.Kind) }
+
 // Replay returns the steps that the run's bounds were judged on.
 func (r *Run) Replay() backtest.Replay {
 	var estimated []int32

@@ -106,20 +106,25 @@ func (c *calibrator) correct(start, steps int) (meanMW, stdDevMW []float64, f *f
 	c.catchUp(start)
 	meanMW, loads := make([]float64, steps), cutLoads(c.loads, start, steps)
 	for i, learner := range c.learners {
-		l := &loads[i]
 		if learner != nil {
-			l.MeanMW, l.StdDevMW = slices.Clone(l.MeanMW), slices.Clone(l.StdDevMW)
+			loads[i] = loads[i].correctedBy(learner)
 		}
-		for k, guessMW := range l.StdDevMW {
-			if guessMW > leastMW && learner != nil {
-				e := learner.Estimate(k)
-				l.MeanMW[k], l.StdDevMW[k] = l.MeanMW[k]+guessMW*e.Mean, guessMW*e.StdDev
-			}
-		}
-		floats.Add(meanMW, l.MeanMW)
+		floats.Add(meanMW, loads[i].MeanMW)
 	}
 	f = newForecast(loads, c.plan.correlation)
 	return meanMW, slices.Clone(f.stdDevMW), f
+}
+
+// correctedBy takes a load whose first step is the learner's next.
+func (l Load) correctedBy(learner *calibration.Learner) Load {
+	l.MeanMW, l.StdDevMW = slices.Clone(l.MeanMW), slices.Clone(l.StdDevMW)
+	for k, guessMW := range l.StdDevMW {
+		if guessMW > leastMW {
+			e := learner.Estimate(k)
+			l.MeanMW[k], l.StdDevMW[k] = l.MeanMW[k]+guessMW*e.Mean, guessMW*e.StdDev
+		}
+	}
+	return l
 }
 
 func (c *calibrator) window(start int) window {

@@ -40,7 +40,7 @@ func (v view) boundChecks() section {
 	}
 	s.Tables = []table{newTable(len(rows), "bound",
 		export.TextColumn("Of", rows, export.CheckedName),
-		export.TextColumn("Kind", rows, func(c boundCheck) string { return export.When(!export.IsOfNetLoad(c), c.Kind) }),
+		export.TextColumn("Kind", rows, export.CheckedKind),
 		export.TextColumn("Limit", rows, func(c boundCheck) string { return c.Limit }),
 		export.TextColumn("Verdict", rows, func(c boundCheck) string { return export.VerdictOn(c).String() }),
 		percentColumn("Bound", rows, func(c boundCheck) float64 { return c.Bound }),

@@ -47,7 +47,7 @@ func (s summary) writeBoundChecks() {
 	}
 	writeColumns(s.out,
 		export.TextColumn("BOUND OF", rows, export.CheckedName),
-		export.TextColumn("KIND", rows, func(c check) string { return export.When(!export.IsOfNetLoad(c), c.Kind) }),
+		export.TextColumn("KIND", rows, export.CheckedKind),
 		export.TextColumn("LIMIT", rows, func(c check) string { return c.Limit }),
 		percents("BOUND", func(c check) float64 { return c.Bound }),
 		percents("REALISED", func(c check) float64 { return c.Rate }),

@@ -100,11 +100,14 @@ func (m measurements) warnOfWhatMisleads(guessMW []float64, t *timeline, steps t
 		o.Warn("the first guess runs from %.4g to %.4g MW, and an error where it is small can upset the calibration; "+
 			"leave out --std-dev, or give it in MW", least, most)
 	}
+	if o.MaxError.Given {
+		return
+	}
 	measured := lists.Indexes(len(m.meanMW), func(k int) bool { return !math.IsNaN(m.errorMW(k)) })
 	size := func(k int) float64 { return math.Abs(m.errorMW(k)) }
 	medianMW := lists.At(slices.Sorted(slices.Values(lists.Map(measured, size))), len(measured)/2, 0)
 	faults := lists.Filter(measured, func(k int) bool { return size(k) > faultInMedians*medianMW })
-	if faults != nil && medianMW > 0 && !o.MaxError.Given {
+	if faults != nil && medianMW > 0 {
 		o.Warn("the calibration learns from %s over %d times the median, first at %s; "+
 			"if those are faults in the data, give --max-error, such as 30%%",
 			importer.Count(len(faults), "error"), faultInMedians, t.format(steps.at(faults[0])))

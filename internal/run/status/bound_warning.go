@@ -98,6 +98,9 @@ func (c checker) remedy(cause backtest.Cause) string {
 // miscalibrated tells of a correction that made the forecast worse. The margins then grow, so no bound shows it.
 func (c checker) miscalibrated(raw horizon.Result) string {
 	const fewestSteps, worse = 48, 1.25
+	if c.plan.Receding.Calibration == nil || c.Steps() < fewestSteps {
+		return ""
+	}
 	var given, corrected float64
 	for k, x := range c.X {
 		if !math.IsNaN(x) {
@@ -105,8 +108,7 @@ func (c checker) miscalibrated(raw horizon.Result) string {
 			corrected = math.Hypot(corrected, raw.ActualMW[k]-raw.MeanMW[k])
 		}
 	}
-	if c.plan.Receding.Calibration == nil || c.Steps() < fewestSteps ||
-		corrected <= worse*given+residueShare*peak(raw.MeanMW) {
+	if corrected <= worse*given+residueShare*peak(raw.MeanMW) {
 		return ""
 	}
 	rootMean := func(norm float64) string { return figure(norm / math.Sqrt(float64(c.Steps()))) }

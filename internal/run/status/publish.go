@@ -24,7 +24,7 @@ func Publish(plan horizon.Plan, selected []*resource.Provider, raw horizon.Resul
 	}
 	slices.SortFunc(raw.Accounts, func(a, b horizon.Account) int { return resource.Compare(a.ID, b.ID) })
 	market, own := choosePrecision(plan, providers, raw)
-	checks, ofReplay := checkBounds(plan, selected, raw) // before violations sorts its list
+	checks, ofReplay := checkBounds(plan, selected, raw)
 
 	result := v1alpha1.Result{
 		Rounds: int64(raw.Rounds), Exchanges: int64(raw.Exchanges),
@@ -116,6 +116,7 @@ func addActualMoney(d *v1alpha1.Dispatch, plan horizon.Plan, a horizon.Account, 
 // violations lists those of providers, and then those of branches.
 func violations(raw []horizon.Violation, providers providersByID, g *grid.Grid) []v1alpha1.Violation {
 	ofProviders := len(lists.Filter(raw, func(v horizon.Violation) bool { return v.Limit != auction.Overload }))
+	raw = slices.Clone(raw) // The caller's is in the order of its ViolatedSteps.
 	slices.SortStableFunc(raw[:ofProviders], func(a, b horizon.Violation) int {
 		return resource.Compare(a.Provider, b.Provider)
 	})
