@@ -38,7 +38,6 @@ func TestLongRunsSurviveTheOperator(t *testing.T) {
 			n := newMarket(t)
 			n.apply(test.market.providers()...)
 			provider := processOf(t, n.providerPod(test.host))
-			n.kubectl("wait", "--for=condition=Ready", "generators,batteries", "--all", "--timeout="+patience.String())
 			provider.freeze()
 			n.apply(test.market.run)
 			provider.creepUntil(func() bool { return shareDone(n.progress("paper")) >= 0.3 })

@@ -118,9 +118,16 @@ func (n namespace) readyPods(selector string, count int) (pods []corev1.Pod) {
 	return pods
 }
 
+func (n namespace) awaitProviders() {
+	n.t.Helper()
+	n.kubectl("wait", "--for=condition=Ready", "generators,batteries", "--all", "--timeout="+patience.String())
+}
+
 // providerPod waits for the pod of a Deployment such as generator-plant-1.
+// It waits for the providers first: a pool's first pod may be ready with only some members, and is then replaced.
 func (n namespace) providerPod(host string) corev1.Pod {
 	n.t.Helper()
+	n.awaitProviders()
 	return n.readyPods(hostLabel+"="+host, 1)[0]
 }
 

@@ -55,7 +55,7 @@ func TestPaper(t *testing.T) {
 }
 
 func applyAgain(n namespace) {
-	n.kubectl("wait", "--for=condition=Ready", "generators,batteries", "--all", "--timeout="+patience.String())
+	n.awaitProviders()
 	versions := func() string {
 		const columns = "custom-columns=NAME:.metadata.name,UID:.metadata.uid,VERSION:"
 		return n.kubectl("get", "walras", "-o", columns+".metadata.resourceVersion") +
