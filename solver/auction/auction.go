@@ -56,6 +56,11 @@ type Settings struct {
 	SystemBytes int64
 	// Progress is called after each round.
 	Progress func(round int, imbalanceMW float64)
+	// CommitmentGap is the share of the cost at which the search for schedules may stop. 0 is 0.001.
+	// That search clears many markets, and MaxRounds holds for each.
+	CommitmentGap float64
+	// GapProgress is called with that share, from time to time once there are schedules.
+	GapProgress func(gap float64)
 }
 
 // Result is a cleared window. Its money is for the whole window, not per hour.
@@ -71,6 +76,7 @@ type Result struct {
 	Grid      *GridResult
 	TotalCost float64
 	// DualityGap is TotalCost less the lower bound that the best responses to Prices give: the providers', and the grid's.
+	// With commitment the bound is the best of the search, and holds for all schedules.
 	DualityGap float64
 	// HighOffer is the greatest of any Opening: the most that a MWh of error can cost. Subgradient leaves it 0.
 	HighOffer float64
@@ -80,6 +86,8 @@ type Result struct {
 	Stall *Stall
 	// TiesLeft is true where a search among equally good answers failed: the cost is least, but a tie may stand.
 	TiesLeft bool
+	// GapAboveTarget is true where the search for schedules ended with a DualityGap above Settings.CommitmentGap.
+	GapAboveTarget bool
 	// Rounds counts price updates, and Exchanges cycles of request and reply.
 	Rounds, Exchanges int
 }

@@ -184,3 +184,23 @@ func TestFewBidsWaitForASlowOne(t *testing.T) {
 		}
 	})
 }
+
+// The responder gives λ MW at a price of λ. With the unit on at its minimum, 60 MW would cost 1,300 + 200.
+func TestCommitmentBesideABidderThatOnlyResponds(t *testing.T) {
+	unit := plant(100, 500, 20)
+	unit.MinOutputMW, unit.Commitment = 40, &provider.Commitment{}
+	own := responder(func(_ context.Context, prices []float64) (r auction.Response, _ error) {
+		r.SupplyMW = make([]float64, len(prices))
+		r.Dispatch = []auction.Dispatch{{MeanMW: r.SupplyMW[:2], StdDevMW: r.SupplyMW[2:], CostPerHour: make([]float64, 2)}}
+		for k := range 2 {
+			r.SupplyMW[k] = min(max(prices[k], 0), 500)
+			r.Dispatch[0].CostPerHour[k] = r.SupplyMW[k] * r.SupplyMW[k] / 2
+			r.Cost += r.Dispatch[0].CostPerHour[k]
+		}
+		return r, nil
+	})
+	result, err := auction.Clear(t.Context(), hourly(60, 45), append(each(t, unit), auction.Participant{Responder: own}), auction.Settings{})
+	if err != nil || result.Dispatch[0][0].Schedule != "10" || math.Abs(result.TotalCost-1500-45*45/2.0) > 0.01 {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}

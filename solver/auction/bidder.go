@@ -29,6 +29,9 @@ type Window struct {
 	// Buses is set by the market, for a Responder whose providers are at several buses of a grid. It has the bus of each,
 	// numbered from 0 with no gap. A vector then has the numbers of one bus after another.
 	Buses []int
+	// Schedules is set by the market, for a Responder that has plants with commitment. It has some for each provider.
+	// A plant keeps to its only one, and in a Session it bids any mixture of several, up to MostSchedules.
+	Schedules [][]Schedule
 }
 
 // BusCount returns how many buses a vector has.
@@ -58,6 +61,9 @@ type Dispatch struct {
 	ChargeMW, EnergyMWh []float64
 	// CostPerHour is the expected cost in each step. One that knows only its total spreads it evenly.
 	CostPerHour []float64
+	// A plant with commitment has the Schedule that it keeps to, or else the Shares of those that it mixes.
+	Schedule Schedule
+	Shares   []float64
 }
 
 // Query asks what providers would sell at each of several price vectors.
@@ -65,6 +71,9 @@ type Query struct {
 	Prices [][]float64
 	// Itemize asks for each provider's Dispatch too.
 	Itemize bool
+	// Propose asks each plant with commitment for its most profitable schedule, among those that its own in the Window
+	// allow, or among all if it can keep to none of those. It supplies nothing, and that profit is taken off the Cost.
+	Propose bool
 }
 
 // Response is the most profitable supply at one price vector, summed over a Responder's providers.
@@ -76,6 +85,8 @@ type Response struct {
 	Shortfall float64
 	// Dispatch lists the providers in the Responder's own order, where the Query asks.
 	Dispatch []Dispatch
+	// Schedules has one for each provider, where the Query proposes and any has commitment.
+	Schedules []Schedule
 }
 
 // Responder is one provider, or a pool of them, that answers prices with quantities. It is safe for concurrent use.
@@ -97,6 +108,8 @@ type Participant struct {
 	State     State
 	// Buses has the index of the bus of each of its providers. Only a market on a grid reads it.
 	Buses []int
+	// Schedules, where given, has one for each of its providers. Plants with commitment then keep to theirs.
+	Schedules []Schedule
 }
 
 // Limit is a set of physical limits.
@@ -124,6 +137,8 @@ type Delivery struct {
 	Violated []Limit
 	// Cost is that of the realised output, without the cost of deviation, per hour and summed over the steps.
 	Cost float64
+	// Schedule is that of the award. The market does not read it.
+	Schedule Schedule
 }
 
 // Settlement is the outcome of one draw of X.

@@ -64,7 +64,7 @@ func (s *search) publish(ctx context.Context, r *Result, limits priceRange, trie
 	a := s.market
 	for i, prices := range tries {
 		prices = a.publishable(prices, limits)
-		bounds, _, err := a.respond(ctx, false, prices)
+		bounds, _, err := a.respond(ctx, Query{}, prices)
 		if err != nil {
 			return 0, err
 		}

@@ -42,6 +42,8 @@ type InfeasibleError struct {
 	Steps int
 	// At is set on a grid.
 	At *Bottleneck
+	// Schedules is true where plants have commitment. None of their schedules balance, and these come nearest.
+	Schedules bool
 }
 
 // Bottleneck is the place of a grid that lacks the most.
@@ -110,9 +112,15 @@ type NotConvergedError struct {
 	// ImbalanceMW is the largest of any step, and Step, counted from 1 in the run's series, is where.
 	ImbalanceMW float64
 	Step        int
+	// NoSchedule is true where the search found no schedules that balance, and no proof that there are none.
+	// Step is then the window's first.
+	NoSchedule bool
 }
 
 func (e *NotConvergedError) Error() string {
+	if e.NoSchedule {
+		return fmt.Sprintf("%d rounds found no schedules for the plants that balance every step", e.Rounds)
+	}
 	how := "had not settled"
 	if e.Stalled {
 		how = "stalled"

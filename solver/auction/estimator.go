@@ -150,7 +150,7 @@ func (e *estimator) Step(_ context.Context, move Move) (Bid, error) {
 }
 
 func (e *estimator) actual(ctx context.Context, itemize bool) (Response, error) {
-	responses, err := e.market.ask(ctx, e.participant, Query{[][]float64{e.prices}, itemize})
+	responses, err := e.market.ask(ctx, e.participant, Query{Prices: [][]float64{e.prices}, Itemize: itemize})
 	if err != nil {
 		return Response{}, err
 	}

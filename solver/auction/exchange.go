@@ -67,10 +67,10 @@ func (a *auction) exchangeInOrder(
 // respond returns, for each price vector, the dual bound and each participant's response.
 // The bound is what the load pays, less the most that providers, the grid and the market's own offers can earn.
 // No dispatch that serves the load costs less.
-func (a *auction) respond(ctx context.Context, itemize bool, vectors ...[]float64) ([]float64, [][]Response, error) {
+func (a *auction) respond(ctx context.Context, asked Query, vectors ...[]float64) ([]float64, [][]Response, error) {
 	bounds, responses := make([]float64, len(vectors)), make([][]Response, len(a.participants))
 	if err := a.exchange(ctx, len(responses), func(ctx context.Context, i int) (err error) {
-		query := Query{Itemize: itemize}
+		query := asked
 		for _, prices := range vectors {
 			query.Prices = append(query.Prices, a.sites[i].own(prices))
 		}

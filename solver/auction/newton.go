@@ -33,11 +33,14 @@ type scales struct {
 	toleranceMW, stalledToleranceMW   float64
 	noiseMW                           float64 // any more of a shortage makes a market infeasible
 	maxRounds                         int
+	// A relaxation is penalised from its first search on, and may stop at this multiple of the tolerances.
+	relaxed   bool
+	roughness float64
 }
 
 func (a *auction) measure(o Opening) scales {
 	s := scales{layout: a.layout, providerMW: cmp.Or(o.SizeMW/float64(max(1, o.Providers)), a.peakMW, 1)}
-	s.peakMW, s.maxRounds = cmp.Or(a.peakMW, s.providerMW), cmp.Or(a.settings.MaxRounds, tuning.maxRounds)
+	s.peakMW, s.maxRounds = cmp.Or(a.peakMW, s.providerMW), a.lastRound()
 	prices, sizeMW := o, max(s.peakMW, 1e-2*s.providerMW)
 	for _, limit := range a.Limits.given() {
 		prices.Add(Opening{LowOffer: math.Abs(limit), HighOffer: math.Abs(limit)})
@@ -60,6 +63,11 @@ func (a *auction) measure(o Opening) scales {
 	return s
 }
 
+// lastRound returns the one at which a clearing that begins now must stop.
+func (a *auction) lastRound() int {
+	return a.rounds + min(cmp.Or(a.settings.MaxRounds, tuning.maxRounds), math.MaxInt-a.rounds)
+}
+
 // size returns what an error in price i is measured against: no less than the step's price of energy, or any offer.
 func (s *scales) size(prices []float64, i int) float64 {
 	l := s.layout
@@ -79,11 +87,16 @@ func (a *auction) newton(ctx context.Context) (Result, error) {
 	if a.grid != nil {
 		a.grid.boundLinks(p.opening.SizeMW+n.scale.peakMW, tuning.leastCurve*n.scale.typicalPrice/n.scale.peakMW)
 	}
-	return a.withinLoad(n.scale.noiseMW, func() (Result, error) { return n.clear(ctx) })
+	solve := n.clear
+	if p.opening.Commits {
+		p.close()
+		solve = n.commit
+	}
+	return a.withinLoad(n.scale.noiseMW, func() (Result, error) { return solve(ctx) })
 }
 
 func (n newton) clear(ctx context.Context) (Result, error) {
-	s, err := n.leastCost(ctx)
+	s, err := n.leastCost(ctx, n.market.settings.StartPrices)
 	if err != nil {
 		return Result{}, err
 	}
@@ -94,7 +107,7 @@ func (n newton) clear(ctx context.Context) (Result, error) {
 		return result, err
 	}
 	n.scale.stakePrice = ipm.MaxAbs(n.market.layout.Buses(result.Prices))
-	if s, err = n.leastCost(ctx); is[*NotConvergedError](err) {
+	if s, err = n.leastCost(ctx, n.market.settings.StartPrices); is[*NotConvergedError](err) {
 		return result, nil
 	} else if err != nil {
 		return Result{}, err
@@ -102,14 +115,15 @@ func (n newton) clear(ctx context.Context) (Result, error) {
 	return s.conclude(ctx)
 }
 
-func (n newton) leastCost(ctx context.Context) (*search, error) {
+// leastCost returns the search even with an *InfeasibleError.
+func (n newton) leastCost(ctx context.Context, warm []float64) (*search, error) {
 	find := n.searchFrom
 	if len(n.participants.estimators) > 0 {
 		find = n.proximal
 	}
-	s, err := find(ctx, n.market.settings.StartPrices)
+	s, err := find(ctx, warm)
 	if err != nil {
-		return nil, err
+		return s, err
 	}
 	return s, s.infeasible()
 }
@@ -140,6 +154,9 @@ func (n newton) goals(warm []float64) (goals []goal) {
 	a, s, exact := n.market, n.scale, len(n.participants.estimators) == 0
 	limits := a.priceRange()
 	penalised, missing := n.withPenalties()
+	if s.relaxed {
+		limits = penalised
+	}
 	if !exact {
 		// An estimate is a line without end, which prices could follow for ever. The slack even buys σ at a loss.
 		limits = penalised

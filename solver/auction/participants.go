@@ -87,6 +87,7 @@ func (p *participants) close() {
 			s.Close()
 		}
 	}
+	p.sessions = nil
 }
 
 type call[A, R any] func(sited, context.Context, A) (R, error)

@@ -28,18 +28,18 @@ func (n newton) proximal(ctx context.Context, warm []float64) (*search, error) {
 			return nil, err
 		}
 		off, err := s.trueImbalance(ctx)
-		if err != nil || off.mw <= max(sc.toleranceMW, sc.stalledToleranceMW) {
+		if err != nil || off.mw <= max(sc.toleranceMW*max(1, sc.roughness), sc.stalledToleranceMW) {
 			return s, err
 		}
 		// At a penalty price even a smooth supply all but jumps, so in the end a shortage need only be plain.
 		last := estimates == tuning.maxEstimates || a.rounds >= sc.maxRounds
 		lack, lacks := errors.AsType[*InfeasibleError](s.infeasible())
 		if lacks && (off.mw < lack.MW/100 || last && off.mw < lack.MW/4) {
-			return nil, lack
+			return s, lack
 		} else if last {
 			return nil, a.notConverged(off, estimates == tuning.maxEstimates)
 		}
-		next, whole, err := a.lineSearch(ctx, anchor, s.prices)
+		next, whole, err := a.lineSearch(ctx, Query{Propose: sc.relaxed}, anchor, s.prices)
 		if err != nil {
 			return nil, err
 		}
@@ -95,13 +95,13 @@ func (s *search) trueImbalance(ctx context.Context) (imbalance, error) {
 
 // lineSearch returns to, if the dual bound there is no lower than at from, or else the best prices that it finds
 // between them. The bound is concave, so the best of some trials has the true best between its neighbours.
-func (a *auction) lineSearch(ctx context.Context, from, to []float64) (prices []float64, whole bool, err error) {
+func (a *auction) lineSearch(ctx context.Context, q Query, from, to []float64) (_ []float64, whole bool, _ error) {
 	const trials, zooms = 6, 14
 	at := func(t float64) []float64 {
 		between := floats.ScaleTo(make([]float64, len(to)), t, to)
 		return floats.AddScaledTo(between, between, 1-t, from)
 	}
-	ends, _, err := a.respond(ctx, false, from, to)
+	ends, _, err := a.respond(ctx, q, from, to)
 	if err != nil || ends[1] >= ends[0]-1e-11*a.payment(from) {
 		return to, true, err
 	}
@@ -111,7 +111,7 @@ func (a *auction) lineSearch(ctx context.Context, from, to []float64) (prices []
 		for i := range vectors {
 			vectors[i] = at(ts[i+1])
 		}
-		bounds, _, err := a.respond(ctx, false, vectors...)
+		bounds, _, err := a.respond(ctx, q, vectors...)
 		if err != nil {
 			return nil, false, err
 		}

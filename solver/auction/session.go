@@ -57,6 +57,8 @@ type Opening struct {
 	BreaksTies bool
 	// Cycles is true where one of them is a battery whose charge and discharge its costs may leave open.
 	Cycles bool
+	// Commits is true where one of them has commitment, and no schedule in the Window. The session is then of no use.
+	Commits bool
 }
 
 // Start is where the bidding begins.

@@ -19,6 +19,10 @@ type site struct {
 
 func (a *auction) siteOf(p Participant) site {
 	s := site{window: a.Window, layout: a.layout}
+	s.window.Schedules = nil
+	for _, schedule := range p.Schedules {
+		s.window.Schedules = append(s.window.Schedules, slices.Repeat([]Schedule{schedule}, min(1, len(schedule))))
+	}
 	if s.window.Buses = nil; a.grid == nil {
 		return s
 	}

@@ -26,7 +26,7 @@ func (a *auction) followImbalance(ctx context.Context, toleranceMW float64) (Res
 
 	for {
 		prices = a.publishable(prices, limits)
-		_, responses, err := a.respond(ctx, false, prices)
+		_, responses, err := a.respond(ctx, Query{}, prices)
 		if err != nil {
 			return Result{}, err
 		}
@@ -74,7 +74,7 @@ func (a *auction) followImbalance(ctx context.Context, toleranceMW float64) (Res
 
 // itemize makes a result of the providers' best responses to prices that balance.
 func (a *auction) itemize(ctx context.Context, prices, slackMW []float64) (Result, error) {
-	bounds, responses, err := a.respond(ctx, true, prices)
+	bounds, responses, err := a.respond(ctx, Query{Itemize: true}, prices)
 	if err != nil {
 		return Result{}, err
 	}

@@ -27,7 +27,7 @@ func (o *Opening) Add(other Opening) {
 	o.LowOffer = min(cmp.Or(o.LowOffer, other.LowOffer), cmp.Or(other.LowOffer, o.LowOffer))
 	o.HighOffer = max(o.HighOffer, other.HighOffer)
 	o.Margin = max(o.Margin, other.Margin)
-	o.Curved, o.Cycles = o.Curved || other.Curved, o.Cycles || other.Cycles
+	o.Curved, o.Cycles, o.Commits = o.Curved || other.Curved, o.Cycles || other.Cycles, o.Commits || other.Commits
 }
 
 // Add adds the residuals of other providers.

@@ -89,6 +89,9 @@ func (s *search) checkTermination(r residuals) (done bool, err error) {
 		p.latePrices = slices.Clone(s.prices)
 	}
 	outOfRounds := s.market.rounds >= sc.maxRounds
+	if r.excess < sc.roughness && sc.roughness > 1 {
+		return true, nil
+	}
 	if r.excess <= 1 {
 		// With every price at 0, the gap is held against a cent for each MW.
 		solved := s.pricesSettled() && s.swingsSettled() &&

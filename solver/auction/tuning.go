@@ -27,6 +27,12 @@ var tuning = struct {
 	// Slopes by finite differences, for a bidder that only responds.
 	estimatePenalty, mostProximal, leastProximal, firstWidth, mostWidth, leastWidth float64
 	maxEstimates                                                                    int
+	// The search for schedules.
+	commitmentGap, relaxedGap, roughGap, firstPenalty, penaltyGrowth, sparePrice      float64
+	leastShare, splitShare, diveShare, shortfallWeight, roundingNoise, neighbourShare float64
+	dearRounding, plungeShare, gapPerFailure, widestGap                               float64
+	mostPasses, idlePasses, revisions, divePasses, neighbourhoodPasses, mostUnused    int
+	roundWork, treeWork, neighbourhoodWork, neighbourhoodDives                        int
 }{
 	gapTolerance:    1e-8,  // of the money at stake
 	primalTolerance: 1e-8,  // of a provider's size
@@ -96,6 +102,34 @@ var tuning = struct {
 	firstWidth:      1e-2,  // The first finite differences see past nearby corners.
 	mostWidth:       1e-3,  // Later ones shrink with the step,
 	leastWidth:      1e-8,  // until rounding would take over.
+
+	commitmentGap:   1e-3, // of the cost
+	relaxedGap:      0.1,  // of that gap: a relaxation need not be nearer its bound,
+	roughGap:        0.01, // and nor need each of its clearings.
+	firstPenalty:    10,   // A mild penalty keeps prices, and so proposals, sensible.
+	penaltyGrowth:   100,
+	sparePrice:      1.1,  // times the prices. Without spares, most passes of a dive are short.
+	leastShare:      1e-3, // A rough clearing leaves up to this much to a schedule that it does not need.
+	splitShare:      1e-2,
+	diveShare:       0.5,  // of the MW in doubt, in each pass
+	shortfallWeight: 2,    // A MW too few costs more than a MW too many.
+	roundingNoise:   0.5,  // in the logarithm of the error
+	neighbourShare:  0.4,  // of the plants
+	dearRounding:    3,    // times relaxedGap
+	plungeShare:     0.25, // of the gap
+	gapPerFailure:   1e-4, // The wider the gap, the more neighbourhoods in a row may bring nothing,
+	widestGap:       1e-2, // up to this gap.
+
+	mostPasses:          60,
+	idlePasses:          3, // A plant that needs more than MostSchedules goes round in circles.
+	revisions:           3,
+	divePasses:          2,
+	neighbourhoodPasses: 6,
+	mostUnused:          2,   // clearings, before a schedule leaves its mixture
+	roundWork:           50,  // the steps that take as long as the rest of a round
+	treeWork:            5e6, // A million take about a second.
+	neighbourhoodWork:   6e7,
+	neighbourhoodDives:  2, // A large market gets this many times the work that it has had.
 }
 
 // recentring allows a round so many of Gondzio's corrections, while its step is shorter than below.

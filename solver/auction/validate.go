@@ -39,7 +39,7 @@ func (m Market) validate() error {
 }
 
 func (s Settings) validate(l layout.Layout, onGrid bool) error {
-	numbers := []float64{s.ToleranceMW, float64(s.MaxRounds), s.StepSize, s.StepDecay}
+	numbers := []float64{s.ToleranceMW, float64(s.MaxRounds), s.StepSize, s.StepDecay, s.CommitmentGap}
 	switch {
 	case s.Method != Newton && s.Method != Subgradient:
 		return errors.New("the method must be Newton or Subgradient")

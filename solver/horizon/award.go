@@ -25,10 +25,16 @@ type award struct {
 }
 
 // clear clears a window, and awards its first step, or all of a lone window. A failure still leaves its effort.
-func (r *runner) clear(ctx context.Context, w window, states []auction.State, guess []float64) (award, error) {
+// Plants keep the schedules of kept, where that is given.
+func (r *runner) clear(
+	ctx context.Context, w window, states []auction.State, guess []float64, kept [][]auction.Dispatch,
+) (award, error) {
 	participants, settings, m := make([]auction.Participant, len(r.participants)), r.Auction, w.market
 	for i := range participants {
 		participants[i] = r.participant(i, states)
+	}
+	for i, sold := range kept {
+		participants[i].Schedules = auction.SchedulesOf(sold)
 	}
 	settings.StartPrices = guess
 	cleared, err := auction.Clear(ctx, m, participants, settings)
@@ -52,6 +58,7 @@ func (r *runner) clear(ctx context.Context, w window, states []auction.State, gu
 		sold = slices.Clone(sold)
 		for j := range sold {
 			cut(&sold[j].MeanMW, &sold[j].StdDevMW, &sold[j].ChargeMW, &sold[j].EnergyMWh, &sold[j].CostPerHour)
+			sold[j].Schedule = sold[j].Schedule[:min(a.steps, len(sold[j].Schedule))]
 		}
 		a.byParticipant = append(a.byParticipant, sold)
 	}

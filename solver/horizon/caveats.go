@@ -13,6 +13,9 @@ import (
 type Caveats struct {
 	// Stalled, TiesLeft and ShedBeyondLoad count the clearings whose auction.Result says so.
 	Stalled, TiesLeft, ShedBeyondLoad Incidence
+	// GapAboveTarget does too, and WorstGap is the largest DualityGap among those, as a share of its window's cost.
+	GapAboveTarget Incidence
+	WorstGap       float64
 	// WorstStall has the largest of each figure.
 	WorstStall auction.Stall
 	// Buyers draw power in the first step of ShedBeyondLoad.
@@ -90,6 +93,10 @@ func (c *Caveats) noteWindow(a award, noiseMW float64) {
 		window.Stalled.note(market.Start)
 		window.WorstStall = *cleared.Stall
 	}
+	if cleared.GapAboveTarget {
+		window.GapAboveTarget.note(market.Start)
+		window.WorstGap = cleared.DualityGap / max(math.Abs(cleared.TotalCost), cleared.DualityGap)
+	}
 	if cleared.TiesLeft {
 		window.TiesLeft.note(market.Start)
 	}
@@ -128,6 +135,8 @@ func (a award) stepShedBeyondLoad(noiseMW float64) int {
 func (c *Caveats) add(more Caveats) {
 	c.Stalled.add(more.Stalled)
 	c.TiesLeft.add(more.TiesLeft)
+	c.GapAboveTarget.add(more.GapAboveTarget)
+	c.WorstGap = max(c.WorstGap, more.WorstGap)
 	if c.ShedBeyondLoad.add(more.ShedBeyondLoad) {
 		c.Buyers = more.Buyers
 	}

@@ -136,7 +136,7 @@ func (r *Result) series() []*[]float64 {
 	}
 	for i := range r.Accounts {
 		a := &r.Accounts[i]
-		all = append(all, &a.MeanMW, &a.StdDevMW, &a.ChargeMW, &a.EnergyMWh, &a.ActualMW)
+		all = append(all, &a.MeanMW, &a.StdDevMW, &a.ChargeMW, &a.EnergyMWh, &a.ActualMW, &a.Online)
 	}
 	return append(all, r.gridSeries()...)
 }

@@ -14,7 +14,7 @@ import (
 
 // Settings say how a Plan is carried out. Only Auction has any effect on the result.
 type Settings struct {
-	// Auction tunes the clearing of each window. Run sets its StartPrices and Progress.
+	// Auction tunes the clearing of each window. Run sets its StartPrices, Progress and GapProgress.
 	Auction auction.Settings
 	// Concurrency is the most trials in flight at once. 0 is one for each core.
 	Concurrency int
@@ -55,6 +55,8 @@ const (
 type Progress struct {
 	Done, Total int
 	Unit        Unit
+	// Gap is the share of the cost that a lone window's best schedules may still be off by. It is nil until there are any.
+	Gap *float64
 }
 
 // Run carries out a plan. The same arguments give the same bits on any number of cores.
@@ -90,7 +92,12 @@ func (r *runner) run(ctx context.Context) (Result, error) {
 	case r.Receding != nil:
 		return r.series(ctx)
 	}
-	r.Auction.Progress = func(round int, _ float64) { r.Progress(Progress{Done: round, Unit: Rounds}) }
+	progress := Progress{Unit: Rounds}
+	r.Auction.GapProgress = func(gap float64) { progress.Gap = &gap }
+	r.Auction.Progress = func(round int, _ float64) {
+		progress.Done = round
+		r.Progress(progress)
+	}
 	_, result, err := r.loneWindow(ctx)
 	return result, err
 }
@@ -128,7 +135,7 @@ func (s Settings) withDefaults() Settings {
 	if s.Attempt == nil {
 		s.Attempt = func(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
 	}
-	s.Auction.Progress = nil
+	s.Auction.Progress, s.Auction.GapProgress = nil, nil
 	return s
 }
 
@@ -145,7 +152,7 @@ func (r *runner) participant(i int, states []auction.State) (p auction.Participa
 
 func (r *runner) firstWindow(ctx context.Context) (first award, err error) {
 	err = r.Attempt(ctx, func(ctx context.Context) (err error) {
-		first, err = r.clear(ctx, r.window(0, 0), nil, nil)
+		first, err = r.clear(ctx, r.window(0, 0), nil, nil, nil)
 		return err
 	})
 	return first, err

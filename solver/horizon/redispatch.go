@@ -21,7 +21,7 @@ func needsRedispatch(w window, o outcome) bool {
 }
 
 // redispatch clears a window again from the same states, with its first step's load known, and settles that step.
-// The later steps keep their forecast, even where the load walks at random.
+// The later steps keep their forecast, even where the load walks at random, and plants keep their schedules.
 // Where that has no solution, it returns an award of no steps.
 func (r *runner) redispatch(ctx context.Context, first award, states []auction.State, load realization) (
 	again award, o outcome, err error,
@@ -37,7 +37,7 @@ func (r *runner) redispatch(ctx context.Context, first award, states []auction.S
 		w = r.place(*m, w.forecast.knowing(load.loadsMW))
 	}
 	err = r.Attempt(ctx, func(ctx context.Context) (err error) {
-		again, err = r.clear(ctx, w, states, guess)
+		again, err = r.clear(ctx, w, states, guess, first.cleared.Dispatch)
 		if refusal, ok := errors.AsType[*auction.ProviderError](err); doesNotClear(err) || ok && refusal.Contradiction {
 			return nil
 		} else if err != nil {

@@ -48,6 +48,8 @@ type Account struct {
 	// Bus is the index of the one that it is paid at, on a grid.
 	Bus                                   int
 	MeanMW, StdDevMW, ChargeMW, EnergyMWh []float64
+	// Online is 1 in the steps in which a plant with commitment is on, and 0 in the others.
+	Online []float64
 	// ActualMW is the realised output of a receding horizon.
 	ActualMW []float64
 	// Revenue and Cost are those of what was awarded.
@@ -124,10 +126,21 @@ func (r *Result) addAward(a award, wholeSteps int) {
 		extend(&p.StdDevMW, sold.StdDevMW)
 		extend(&p.ChargeMW, sold.ChargeMW)
 		extend(&p.EnergyMWh, sold.EnergyMWh)
+		extend(&p.Online, online(sold.Schedule))
 		p.Revenue += a.revenue(i)
 		p.Cost += a.cost(sold)
 		r.TotalCost += a.cost(sold)
 	}
+}
+
+func online(s auction.Schedule) []float64 {
+	series := make([]float64, len(s))
+	for k := range series {
+		if s.On(k) {
+			series[k] = 1
+		}
+	}
+	return series
 }
 
 // addOutcome puts what happened in the steps last awarded beside, or in place of, what was planned.

@@ -82,7 +82,7 @@ func (r *runner) advance(ctx context.Context, t *trial, first *award) error {
 	err := r.Attempt(ctx, func(ctx context.Context) (err error) {
 		if shared {
 			a = *first
-		} else if a, err = r.clear(ctx, r.nextWindow(t), t.States, r.shifted(t.StartPrices, t.Step)); err != nil {
+		} else if a, err = r.clear(ctx, r.nextWindow(t), t.States, r.shifted(t.StartPrices, t.Step), nil); err != nil {
 			return err
 		}
 		outcomes, err = r.settle(ctx, a, t.States, r.realize(a.window, t.Index))

@@ -53,6 +53,8 @@ type Standing struct {
 	LowMW, HighMW, HeadroomMW, FootroomMW float64
 	// Touches holds the limits that it is on.
 	Touches auction.Limit
+	// IsOff is true for a plant that is off, though available. IsSwitching is true where a start or a stop lowers HighMW.
+	IsOff, IsSwitching bool
 }
 
 // Explanation is one provider's view of a cleared window.
@@ -80,8 +82,10 @@ func (p *Pool) Explain(
 	if err != nil {
 		return nil, err
 	}
+	w.Schedules = nil
 	for i, m := range p.members {
 		d, h := sold[i], w.Steps()
+		w.Schedules = append(w.Schedules, []auction.Schedule{d.Schedule})
 		_, stores := m.(*battery)
 		if i >= len(prices) || len(d.MeanMW) != h || stores && len(d.ChargeMW)+len(d.EnergyMWh) != 2*h {
 			return nil, fmt.Errorf("explaining %s needs its prices, and its whole dispatch in all %d steps", m.id(), h)
@@ -89,11 +93,18 @@ func (p *Pool) Explain(
 	}
 	all, err := convex.FindMultipliers(ctx, w, len(p.members), p.builder(carried),
 		func(i int, program convex.Program) (_, x []float64) {
+			if program.Shape().Variables == 0 {
+				return prices[i], nil
+			}
 			return prices[i], program.(explainer).variables(sold[i])
 		})
 	explanations := make([]Explanation, len(all))
-	for i := range all {
-		explanations[i] = all[i].Program.(explainer).explain(&all[i], sold[i])
+	for i := 0; i < len(all) && err == nil; i++ {
+		if c, ok := p.members[i].(*committed); ok {
+			explanations[i], err = c.explain(&all[i], sold[i], p.part(carried, i), prices[i])
+		} else {
+			explanations[i] = all[i].Program.(explainer).explain(&all[i], sold[i])
+		}
 	}
 	return explanations, err
 }

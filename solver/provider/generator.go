@@ -33,6 +33,8 @@ type Generator struct {
 	// NoStdDev marks a plant that sells no standard deviation.
 	NoStdDev   bool
 	RiskBounds RiskBounds
+	// Commitment, where given, lets the plant start and stop. Without it, the plant is always on.
+	Commitment *Commitment
 }
 
 // Point is a point of a cost curve.
@@ -69,6 +71,9 @@ func (g Generator) prepare() (member, error) {
 	if g.Deviation == nil && !p.curve.polynomial.convexOn(g.MinOutputMW, g.CapacityMW) {
 		return nil, fmt.Errorf("spec.cost.polynomial is not convex between %g and %g MW: "+
 			"set spec.cost.deviation, and it bids its convex envelope", g.MinOutputMW, g.CapacityMW)
+	}
+	if g.Commitment != nil {
+		return p.commit()
 	}
 	return p, nil
 }
@@ -110,29 +115,33 @@ func (p *generator) initial() []float64 {
 	return []float64{*cmp.Or(p.InitialOutputMW, new(math.NaN()))}
 }
 
-// deliver holds the ask against both the ramp and the range, so that what is counted does not depend on what is cut.
-// The ramp counts from the carried output into the first step, and from the last mean into each later one.
+// deliver counts the ramp from the carried output into the first step, and from the last mean into each later one.
 func (p *generator) deliver(w auction.Window, carried []float64, award auction.Dispatch, x float64) auction.Delivery {
 	lastMW, d := carried[0], newDelivery(w, len(award.MeanMW), p.sizeMW())
 	within := p.reachFrom(lastMW, w.StepHours)
-	keepsRamp := w.Redispatch || p.RiskBounds.Ramp > 0 && p.RiskBounds.Ramp < 1
 	for k, m := range award.MeanMW {
-		out := m + award.StdDevMW[k]*x
-		d.OutputMW[k] = out
-		low, high := p.rangeMW(w.Start + k)
-		d.check(k, low, high, auction.Minimum, auction.Capacity)
-		if rise, fall := within.enter(low, high); !math.IsNaN(lastMW) {
-			d.check(k, lastMW-fall, lastMW+rise, auction.Ramp, auction.Ramp)
-			if keepsRamp {
-				out = ipm.Clamp(out, lastMW-fall, lastMW+rise)
-			}
-		}
-		out = ipm.Clamp(out, low, high)
-		d.OutputMW[k], lastMW = out, m
-		d.Cost += p.curve.cost(out) + at(p.AdderPerMWh, w.Start+k, 0)*out
+		var l stepLimits
+		l.lowMW, l.highMW = p.rangeMW(w.Start + k)
+		l.riseMW, l.fallMW = within.enter(l.lowMW, l.highMW)
+		p.deliverStep(&w, &d, k, m+award.StdDevMW[k]*x, lastMW, l)
+		lastMW = m
 	}
 	p.carry(carried, d.Delivery, w.StepHours)
 	return d.Delivery
+}
+
+// deliverStep holds the ask against both the ramp and the range, so that no count depends on what is cut.
+func (p *generator) deliverStep(w *auction.Window, d *delivery, k int, out, lastMW float64, l stepLimits) {
+	d.OutputMW[k] = out
+	d.check(k, l.lowMW, l.highMW, auction.Minimum, auction.Capacity)
+	if !math.IsNaN(lastMW) {
+		d.check(k, lastMW-l.fallMW, lastMW+l.riseMW, auction.Ramp, auction.Ramp)
+		if w.Redispatch || p.RiskBounds.Ramp > 0 && p.RiskBounds.Ramp < 1 {
+			out = ipm.Clamp(out, lastMW-l.fallMW, lastMW+l.riseMW)
+		}
+	}
+	d.OutputMW[k] = ipm.Clamp(out, l.lowMW, l.highMW)
+	d.Cost += p.curve.cost(d.OutputMW[k]) + at(p.AdderPerMWh, w.Start+k, 0)*d.OutputMW[k]
 }
 
 func (p *generator) sizeMW() float64 { return max(p.CapacityMW, -p.MinOutputMW) }

@@ -21,12 +21,13 @@ type generatorProgram struct {
 	convex.Frame
 	margins risk.Margins
 	// deviation is what s costs, unless expected is set.
-	deviation     Deviation
-	expected      *expectation
-	excessPrice   float64
-	lowMW, highMW []float64
-	adders        []float64 // AdderPerMWh in the window's steps, or nothing
-	mostStdDevMW  float64   // where no margin limits s
+	deviation   Deviation
+	expected    *expectation
+	excessPrice float64
+	outputLimits
+	schedule     auction.Schedule // of a plant with commitment
+	adders       []float64        // AdderPerMWh in the window's steps, or nothing
+	mostStdDevMW float64          // where no margin limits s
 
 	floor, ceiling, positive, stdDevCap convex.Family
 	pieces                              []piece
@@ -42,12 +43,26 @@ type piece struct {
 }
 
 func (p *generator) program(w *convex.Window, carried []float64) (convex.Program, error) {
+	g, err := p.newProgram(w)
+	if err != nil {
+		return nil, err
+	}
+	within := p.reachFrom(carried[0], w.StepHours)
+	for k := range g.Steps {
+		g.riseMW[k], g.fallMW[k] = within.enter(g.lowMW[k], g.highMW[k])
+	}
+	g.addLimits(carried[0])
+	return g, nil
+}
+
+// newProgram returns one with the plant's range and costs, and no limits yet.
+func (p *generator) newProgram(w *convex.Window) (*generatorProgram, error) {
 	h := w.Steps()
 	g := &generatorProgram{generator: p, Frame: convex.Frame{Window: w, Steps: h, Variables: w.Layout.Len()}}
 	if err := cmp.Or(g.setMargins(), p.covers(w.Start+h), g.priceDeviation()); err != nil {
 		return nil, err
 	}
-	ipm.Alloc(h, &g.lowMW, &g.highMW, &g.sInverse, &g.sByM, &g.tInverse, &g.tByM, &g.pivotInverse, &g.ratio)
+	g.outputLimits = newOutputLimits(h)
 	for k := range h {
 		g.lowMW[k], g.highMW[k] = p.rangeMW(w.Start + k)
 	}
@@ -57,23 +72,26 @@ func (p *generator) program(w *convex.Window, carried []float64) (convex.Program
 	if g.describe(); !p.NoStdDev {
 		g.mostStdDevMW = w.MostStdDevMW(g.Opening.SizeMW)
 	}
+	return g, nil
+}
 
-	m, s := w.Layout.Energy(0), w.Layout.StdDev(0)
-	g.Bounds = make([]float64, 0, h*(6+len(p.curve.lines)))
+func (g *generatorProgram) addLimits(previousMW float64) {
+	h, m, s := g.Steps, g.Window.Layout.Energy(0), g.Window.Layout.StdDev(0)
+	ipm.Alloc(h, &g.sInverse, &g.sByM, &g.tInverse, &g.tByM, &g.pivotInverse, &g.ratio)
+	g.Bounds = make([]float64, 0, h*(6+len(g.curve.lines)))
 	g.ceiling = g.Limit(h, 0, convex.On(m, 1), convex.On(s, g.margins.Shortage))
 	g.floor = g.Limit(h, 0, convex.On(m, -1), convex.On(s, g.margins.Surplus))
 	copy(g.ceiling.Of(g.Bounds), g.highMW)
 	ipm.AddScaled(g.floor.Of(g.Bounds), -1, g.lowMW)
 	g.positive = g.Limit(h, 0, convex.On(s, -1))
-	if g.margins.Shortage+g.margins.Surplus == 0 {
+	if margin := g.margins.Shortage + g.margins.Surplus; margin == 0 || margin < 1 && g.schedule != "" {
 		g.stdDevCap = g.Limit(h, g.mostStdDevMW, convex.On(s, 1))
 	}
 	g.addPieces()
-	g.addRamps(carried[0])
+	g.addRamps(previousMW)
 	if slices.ContainsFunc(g.ramps, func(r ramp) bool { return r.margin > 0 }) {
 		g.stages = make([]stage, h)
 	}
-	return g, nil
 }
 
 func (p *generator) joinsSteps() bool { return p.RampUpMWPerHour != nil || p.RampDownMWPerHour != nil }
@@ -186,7 +204,9 @@ func (g *generatorProgram) smooth(k int, m, s float64) local {
 	}
 	d := g.deviation
 	l := local{s: d.Linear + 2*d.Quadratic*s, ss: 2 * d.Quadratic}
-	l.value, l.m, l.mm = g.curve.envelope(m)
+	if g.schedule == "" || g.schedule.On(k) { // Below its minimum, the curve need not be convex.
+		l.value, l.m, l.mm = g.curve.envelope(m)
+	}
 	return l
 }
 

@@ -9,6 +9,21 @@ import (
 	"github.com/walras-dev/walras/solver/internal/ipm"
 )
 
+// stepLimits are a step's range, and how far output may rise and fall into it.
+type stepLimits struct{ lowMW, highMW, riseMW, fallMW float64 }
+
+// outputLimits has those of each step.
+type outputLimits struct{ lowMW, highMW, riseMW, fallMW []float64 }
+
+func newOutputLimits(steps int) (l outputLimits) {
+	ipm.Alloc(steps, &l.lowMW, &l.highMW, &l.riseMW, &l.fallMW)
+	return l
+}
+
+func (l outputLimits) at(k int) stepLimits {
+	return stepLimits{l.lowMW[k], l.highMW[k], l.riseMW[k], l.fallMW[k]}
+}
+
 // reach follows the outputs that a plant can get to, step by step.
 type reach struct {
 	upMW, downMW    float64 // the ramps over one step
@@ -39,12 +54,6 @@ func (g *generatorProgram) addRamps(previousMW float64) {
 		return
 	}
 	h, m, s := g.Steps, g.Window.Layout.Energy(0), g.Window.Layout.StdDev(0)
-	var rises, falls []float64
-	ipm.Alloc(h, &rises, &falls)
-	within := g.reachFrom(previousMW, g.Window.StepHours)
-	for k := range h {
-		rises[k], falls[k] = within.enter(g.lowMW[k], g.highMW[k])
-	}
 
 	// Without a margin, a ramp that spans the whole range cannot bind.
 	span := slices.Max(g.highMW) - slices.Min(g.lowMW)
@@ -61,8 +70,8 @@ func (g *generatorProgram) addRamps(previousMW float64) {
 			g.ramps = append(g.ramps, r)
 		}
 	}
-	add(1, g.margins.RampUp, rises, g.highMW[0]-previousMW)
-	add(-1, g.margins.RampDown, falls, previousMW-g.lowMW[0])
+	add(1, g.margins.RampUp, g.riseMW, g.highMW[0]-previousMW)
+	add(-1, g.margins.RampDown, g.fallMW, previousMW-g.lowMW[0])
 }
 
 // ramp is the limits sign·(m(k) − m(k−1)) + margin·s(k) ≤ change: in the first step, and in the later ones.

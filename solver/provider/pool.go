@@ -2,6 +2,7 @@ package provider
 
 import (
 	"context"
+	"errors"
 
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/convex"
@@ -54,6 +55,14 @@ func (p *Pool) Respond(
 	if err != nil {
 		return nil, err
 	}
+	if query.Propose {
+		return p.propose(ctx, w, carried, query)
+	}
+	for i, m := range p.members {
+		if _, commits := m.(*committed); commits && len(offered(w.Schedules, i)) != 1 {
+			return nil, refusal(m.id(), errors.New("spec.commitment needs the run's spec.clearing.method to be Newton"))
+		}
+	}
 	return convex.Respond(ctx, w, len(p.members), p.builder(carried), query)
 }
 
@@ -89,6 +98,10 @@ func (p *Pool) BusBytes(steps, buses int) (session, bid int64) {
 
 func (p *Pool) builder(carried []float64) convex.Builder {
 	return func(i int, w *convex.Window) (convex.Program, error) {
+		if c, ok := p.members[i].(*committed); ok {
+			program, err := c.mixture(w, p.part(carried, i), offered(w.Schedules, i))
+			return program, refusal(c.id(), err)
+		}
 		program, err := p.members[i].program(w, p.part(carried, i))
 		return program, refusal(p.members[i].id(), err)
 	}

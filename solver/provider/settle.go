@@ -53,6 +53,9 @@ func (p *Pool) checkAward(w auction.Window, award []auction.Dispatch, draws []fl
 			return fmt.Errorf("the commitment of %s needs finite series of one length, from 1 to %d steps",
 				p.members[i].id(), w.Steps())
 		}
+		if _, commits := p.members[i].(*committed); commits && !d.Schedule.Covers(steps) {
+			return fmt.Errorf("the commitment of %s needs a schedule of %d steps", p.members[i].id(), steps)
+		}
 		if err := p.members[i].covers(w.Start + steps); err != nil {
 			return refusal(p.members[i].id(), err)
 		}

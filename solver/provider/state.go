@@ -3,6 +3,7 @@ package provider
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/ipm"
@@ -19,8 +20,11 @@ func encode(carried []float64) auction.State {
 
 // StateAfter returns the state that the providers carry out of a step in which each made one of the deliveries.
 func (p *Pool) StateAfter(deliveries []auction.Delivery, stepHours float64) (auction.State, error) {
-	carried := make([]float64, len(p.initial))
+	carried := slices.Clone(p.initial)
 	for i, m := range p.members {
+		if _, commits := m.(*committed); commits && i < len(deliveries) && deliveries[i].Schedule == "" {
+			return nil, fmt.Errorf("the state of %s needs its schedule since the start of the run", m.id())
+		}
 		if _, stores := m.(*battery); i >= len(deliveries) || len(deliveries[i].OutputMW) == 0 ||
 			stores && len(deliveries[i].EnergyMWh) == 0 {
 			return nil, fmt.Errorf("the state of %s needs its output, and any stored energy", m.id())

@@ -54,6 +54,7 @@ type Frame struct {
 	BendsInMean, BendsInStdDev bool      // whether the cost is other than straight
 	Bounds                     []float64 // b
 	families                   []Family  // A
+	parts                      []part    // and more of it, in a mixture
 }
 
 // Shape implements Program.
@@ -103,12 +104,18 @@ func (f *Frame) addProduct(x, rows []float64) {
 			ipm.AddScaled(family.Of(rows), t.coefficient, x[t.first:])
 		}
 	}
+	for i := range f.parts {
+		f.parts[i].addMixedProduct(x, rows)
+	}
 }
 
 // addTransposed adds scale·A'·rows to g.
 func (f *Frame) addTransposed(scale float64, rows, g []float64) {
 	for i := range f.families {
 		f.families[i].AddTransposed(scale, rows, g)
+	}
+	for i := range f.parts {
+		f.parts[i].addMixedTransposed(scale, rows, g)
 	}
 }
 
@@ -126,6 +133,7 @@ type Window struct {
 	peakStdDevMW    float64
 	known           map[risk.Bounds]risk.Margins
 	rows, variables []float64 // scratch memory
+	slope           auction.Slope
 }
 
 // Builder returns the Program of provider i.
@@ -140,6 +148,20 @@ func inShards[T any](w auction.Window, n int, work func(w *Window, first, end in
 		parts[i], err = work(own, i*n/len(parts), (i+1)*n/len(parts))
 		return err
 	})
+}
+
+// Each visits n providers, on several threads, with the prices at the bus of each.
+func Each(w auction.Window, n int, prices []float64, visit func(i int, w *Window, prices []float64) error) error {
+	_, err := inShards(w, n, func(own *Window, first, end int) (_ struct{}, err error) {
+		for i, bus := first, 0; i < end && err == nil; i++ {
+			if len(w.Buses) > 0 {
+				bus = w.Buses[i]
+			}
+			err = visit(i, own, own.Layout.At(prices, bus))
+		}
+		return struct{}{}, err
+	})
+	return err
 }
 
 // shardCount depends on the sizes alone, so that sums have the same bits on any number of cores.

@@ -38,7 +38,7 @@ func (it *iterate) descend(prices []float64, barrier, gap float64) {
 	var reach auction.Reach
 	for steps := 0; ; steps++ {
 		it.linearize(prices)
-		if it.residuals.Gap() < gap || steps == maxOwnSteps {
+		if it.residuals.Gap() < gap || steps == maxOwnSteps || len(it.s) == 0 {
 			return
 		}
 		prediction.Reset()
