@@ -46,6 +46,7 @@ const (
 	WarningNoRoomBelow     = "NoRoomBelow"
 	WarningShedBeyondLoad  = "ShedBeyondLoad"
 	WarningAtPriceLimit    = "AtPriceLimit"
+	WarningGapAboveTarget  = "GapAboveTarget"
 	WarningBoundBroken     = "BoundBroken"
 )
 

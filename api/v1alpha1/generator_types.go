@@ -32,6 +32,10 @@ type Generator struct {
 // +kubebuilder:validation:XValidation:rule="has(self.capacityMW) || has(self.provider) && has(self.provider.service)",message="give the greatest output, in MW",fieldPath=".capacityMW",reason=FieldValueRequired
 // +kubebuilder:validation:XValidation:rule="has(self.cost) || has(self.provider) && has(self.provider.service)",message="give cost.marginalCost, cost.polynomial or cost.points; free output is marginalCost: 0",fieldPath=".cost",reason=FieldValueRequired
 // +kubebuilder:validation:XValidation:rule="!has(self.capacityMW) || self.capacityMW < 0.0 || self.minOutputMW <= self.capacityMW",message="must not be above capacityMW: lower it, or raise capacityMW",fieldPath=".minOutputMW"
+// +kubebuilder:validation:XValidation:rule="!has(self.commitment) || self.minOutputMW >= 0.0",message="must not be below 0 with commitment: raise it, or remove commitment",fieldPath=".minOutputMW"
+// +kubebuilder:validation:XValidation:rule="!has(self.commitment) || !has(self.requiredMW)",message="cannot go with commitment: remove one, or use commitment.mustRun",fieldPath=".requiredMW"
+// +kubebuilder:validation:XValidation:rule="!has(self.commitment) || !has(self.provider) || !has(self.provider.service)",message="a bidder of your own cannot have it: remove commitment or provider.service",fieldPath=".commitment"
+// +kubebuilder:validation:XValidation:rule="!has(self.commitment) || !has(self.commitment.initiallyOn) || self.commitment.initiallyOn || !has(self.initialOutputMW) || self.initialOutputMW == 0.0",message="must be 0 where commitment.initiallyOn is false: remove one of them",fieldPath=".initialOutputMW"
 type GeneratorSpec struct {
 	// bus is where the plant is connected. A run with a grid needs it, and one without ignores it.
 	// +optional
@@ -43,7 +47,8 @@ type GeneratorSpec struct {
 	// +kubebuilder:validation:Maximum=1e9
 	CapacityMW *float64 `json:"capacityMW,omitempty"`
 
-	// minOutputMW is the least output: the plant is never switched off. A lower availableMW overrides it.
+	// minOutputMW is the least output while the plant runs. Without commitment it always runs, and a lower availableMW
+	// overrides this.
 	// Below 0, the plant can buy power, as a smelter or an export does. Default: 0.
 	// +optional
 	// +kubebuilder:default=0
@@ -80,6 +85,10 @@ type GeneratorSpec struct {
 	// ramp limits how fast the mean output changes. A step's minimum output or availability overrides it.
 	// +optional
 	Ramp Ramp `json:"ramp,omitzero"`
+
+	// commitment lets the plant start and stop. While it is off, it gives and costs nothing. Absent: it always runs.
+	// +optional
+	Commitment *Commitment `json:"commitment,omitempty"`
 
 	// cost is the cost of running for an hour, in the market's currency.
 	// Give exactly one of marginalCost, `polynomial` and `points`. Required, unless provider.service is set.

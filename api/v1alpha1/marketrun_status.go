@@ -83,6 +83,11 @@ type Result struct {
 	// +optional
 	TotalPayment *float64 `json:"totalPayment,omitempty"`
 
+	// totalMakeWholePayment is the sum of the plants' make-whole payments. It is not in totalPayment.
+	// Only where a plant has commitment.
+	// +optional
+	TotalMakeWholePayment *float64 `json:"totalMakeWholePayment,omitempty"`
+
 	// congestionRent is what the grid earns by carrying both products from bus to bus. Only on a grid.
 	// +optional
 	CongestionRent *float64 `json:"congestionRent,omitempty"`
@@ -210,6 +215,15 @@ type Dispatch struct {
 	// +optional
 	Bus string `json:"bus,omitempty"`
 
+	// online says whether the plant runs in each step. Only for a plant with commitment.
+	// +optional
+	// +listType=atomic
+	Online []bool `json:"online,omitempty"`
+
+	// starts counts the plant's starts, one in step 1 included. Only for a plant with commitment.
+	// +optional
+	Starts *int32 `json:"starts,omitempty"`
+
 	// meanMW is the mean output sold in each step. It is negative while a battery charges or a plant buys.
 	// +optional
 	// +listType=atomic
@@ -239,7 +253,7 @@ type Dispatch struct {
 	// +required
 	Revenue float64 `json:"revenue"`
 
-	// cost is the provider's expected cost.
+	// cost is the provider's expected cost, with that of its starts and stops.
 	// +required
 	Cost float64 `json:"cost"`
 
@@ -259,6 +273,11 @@ type Dispatch struct {
 	// actualProfit is actualRevenue less actualCost. Only in a receding horizon.
 	// +optional
 	ActualProfit *float64 `json:"actualProfit,omitempty"`
+
+	// makeWholePayment covers the plant's loss: that of profit, or of actualProfit in a receding horizon.
+	// It is not in revenue. Only for a plant with commitment.
+	// +optional
+	MakeWholePayment *float64 `json:"makeWholePayment,omitempty"`
 
 	// trialProfit describes actualProfit over the trials that cleared. Only in a study.
 	// +optional

@@ -320,12 +320,20 @@ type Clearing struct {
 	// +kubebuilder:validation:Maximum=1e9
 	ToleranceMW float64 `json:"toleranceMW,omitempty"`
 
-	// maxRounds is the most price updates in a window. A run that needs more is NotConverged.
+	// maxRounds is the most price updates in a window, or in each of its clearings where plants have commitment.
+	// A run that needs more is NotConverged.
 	// Absent: 500 for Newton, 5,000 for Subgradient.
 	// +optional
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=10000000
 	MaxRounds int32 `json:"maxRounds,omitempty"`
+
+	// commitmentGap is the share of the cost at which the search for the plants' schedules may stop. Default: 0.001.
+	// +optional
+	// +kubebuilder:default=0.001
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1
+	CommitmentGap *float64 `json:"commitmentGap,omitempty" laterDefault:"0.001"`
 
 	// stepSize is Subgradient's first change of price per MW of imbalance. Default: 0.05.
 	// +optional

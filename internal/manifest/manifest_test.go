@@ -78,7 +78,7 @@ func TestDefaults(t *testing.T) {
 	wantRun := v1alpha1.MarketRunSpec{
 		NetLoad:         v1alpha1.NetLoad{MeanMW: []float64{1, 2}, Distribution: v1alpha1.Distribution{Type: "Gaussian"}},
 		RiskLimiting:    new(true),
-		Clearing:        v1alpha1.Clearing{Method: "Newton", StepSize: 0.05, StepDecay: 0.995},
+		Clearing:        v1alpha1.Clearing{Method: "Newton", StepSize: 0.05, StepDecay: 0.995, CommitmentGap: new(0.001)},
 		RecedingHorizon: &v1alpha1.RecedingHorizon{WindowSteps: 24, Seed: new(int64(1))},
 		MonteCarlo:      &v1alpha1.MonteCarlo{Trials: 1000, Seed: new(int64(1))},
 	}

@@ -38,6 +38,16 @@ func generator(p *resource.Provider, spec *v1alpha1.GeneratorSpec) provider.Gene
 	for _, point := range cost.Points {
 		g.Points = append(g.Points, provider.Point(point))
 	}
+	if c := spec.Commitment; c != nil {
+		g.Commitment = &provider.Commitment{
+			ShutdownCost: c.ShutdownCost, MinUpHours: c.MinUpHours, MinDownHours: c.MinDownHours,
+			StartupMW: c.StartupMW, ShutdownMW: c.ShutdownMW,
+			InitiallyOn: p.InitiallyOn, InitialHours: c.InitialHours, MustRun: c.MustRun,
+		}
+		for _, tier := range c.StartupCosts {
+			g.Commitment.StartupCosts = append(g.Commitment.StartupCosts, provider.StartupCost(tier))
+		}
+	}
 	return g
 }
 

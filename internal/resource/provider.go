@@ -23,16 +23,19 @@ type Provider struct {
 	SizeMW float64
 	// JoinsSteps is true where its supply in one step may answer the prices of another.
 	JoinsSteps bool
+	// Commits is true for a plant with commitment, and InitiallyOn where that runs before the first step.
+	Commits, InitiallyOn bool
 }
 
 func viewGenerator(object Object) Provider {
 	g := object.(*v1alpha1.Generator)
-	bounds := g.Spec.RiskBounds
+	bounds, c := g.Spec.RiskBounds, g.Spec.Commitment
 	return Provider{
 		ProviderSpec: g.Spec.Provider, Status: &g.Status, Bus: g.Spec.Bus,
 		RiskBounds: risk.Bounds{Shortage: bounds.Shortage, Surplus: bounds.Surplus, Ramp: bounds.Ramp},
 		SizeMW:     max(ptr.Deref(g.Spec.CapacityMW, 0), -g.Spec.MinOutputMW),
-		JoinsSteps: g.Spec.Ramp != v1alpha1.Ramp{} || g.Spec.Provider.Service != nil,
+		JoinsSteps: g.Spec.Ramp != v1alpha1.Ramp{} || g.Spec.Provider.Service != nil || c != nil,
+		Commits:    c != nil, InitiallyOn: c != nil && ptr.Deref(c.InitiallyOn, ptr.Deref(g.Spec.InitialOutputMW, 0) > 0),
 	}
 }
 

@@ -106,7 +106,9 @@ type Window struct {
 	Redispatch bool `protobuf:"varint,8,opt,name=redispatch,proto3" json:"redispatch,omitempty"`
 	// Sent to a pod whose providers are at several buses of a grid. Prices, offers and vectors then hold the numbers of
 	// one bus after another. A user's bidder is never sent it.
-	Buses         *Buses `protobuf:"bytes,9,opt,name=buses,proto3" json:"buses,omitempty"`
+	Buses *Buses `protobuf:"bytes,9,opt,name=buses,proto3" json:"buses,omitempty"`
+	// Sent to a pod that has plants with commitment. A user's bidder is never sent it.
+	Schedules     *Schedules `protobuf:"bytes,10,opt,name=schedules,proto3" json:"schedules,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -204,6 +206,60 @@ func (x *Window) GetBuses() *Buses {
 	return nil
 }
 
+func (x *Window) GetSchedules() *Schedules {
+	if x != nil {
+		return x.Schedules
+	}
+	return nil
+}
+
+// Schedules are those that plants with commitment keep to or mix. A schedule has a letter for each step: 1 is on and
+// 0 is off. Where a request proposes, ? leaves a step open.
+type Schedules struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For each provider, its schedules, joined by commas. It is empty for one without commitment.
+	ByProvider    []string `protobuf:"bytes,1,rep,name=by_provider,json=byProvider,proto3" json:"by_provider,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Schedules) Reset() {
+	*x = Schedules{}
+	mi := &file_v1_provider_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Schedules) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Schedules) ProtoMessage() {}
+
+func (x *Schedules) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_provider_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Schedules.ProtoReflect.Descriptor instead.
+func (*Schedules) Descriptor() ([]byte, []int) {
+	return file_v1_provider_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Schedules) GetByProvider() []string {
+	if x != nil {
+		return x.ByProvider
+	}
+	return nil
+}
+
 type Buses struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The bus of each provider, numbered from 0 with no gap.
@@ -214,7 +270,7 @@ type Buses struct {
 
 func (x *Buses) Reset() {
 	*x = Buses{}
-	mi := &file_v1_provider_proto_msgTypes[2]
+	mi := &file_v1_provider_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -226,7 +282,7 @@ func (x *Buses) String() string {
 func (*Buses) ProtoMessage() {}
 
 func (x *Buses) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[2]
+	mi := &file_v1_provider_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -239,7 +295,7 @@ func (x *Buses) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Buses.ProtoReflect.Descriptor instead.
 func (*Buses) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{2}
+	return file_v1_provider_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Buses) GetByProvider() []uint32 {
@@ -267,7 +323,7 @@ type Distribution struct {
 
 func (x *Distribution) Reset() {
 	*x = Distribution{}
-	mi := &file_v1_provider_proto_msgTypes[3]
+	mi := &file_v1_provider_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -279,7 +335,7 @@ func (x *Distribution) String() string {
 func (*Distribution) ProtoMessage() {}
 
 func (x *Distribution) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[3]
+	mi := &file_v1_provider_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -292,7 +348,7 @@ func (x *Distribution) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distribution.ProtoReflect.Descriptor instead.
 func (*Distribution) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{3}
+	return file_v1_provider_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Distribution) GetType() string {
@@ -349,7 +405,7 @@ type Margins struct {
 
 func (x *Margins) Reset() {
 	*x = Margins{}
-	mi := &file_v1_provider_proto_msgTypes[4]
+	mi := &file_v1_provider_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -361,7 +417,7 @@ func (x *Margins) String() string {
 func (*Margins) ProtoMessage() {}
 
 func (x *Margins) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[4]
+	mi := &file_v1_provider_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -374,7 +430,7 @@ func (x *Margins) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Margins.ProtoReflect.Descriptor instead.
 func (*Margins) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{4}
+	return file_v1_provider_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Margins) GetShortage() float64 {
@@ -425,7 +481,7 @@ type Prices struct {
 
 func (x *Prices) Reset() {
 	*x = Prices{}
-	mi := &file_v1_provider_proto_msgTypes[5]
+	mi := &file_v1_provider_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -437,7 +493,7 @@ func (x *Prices) String() string {
 func (*Prices) ProtoMessage() {}
 
 func (x *Prices) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[5]
+	mi := &file_v1_provider_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -450,7 +506,7 @@ func (x *Prices) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Prices.ProtoReflect.Descriptor instead.
 func (*Prices) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{5}
+	return file_v1_provider_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Prices) GetEnergy() []float64 {
@@ -478,15 +534,18 @@ type Dispatch struct {
 	// The expected cost.
 	CostPerHour []float64 `protobuf:"fixed64,5,rep,packed,name=cost_per_hour,json=costPerHour,proto3" json:"cost_per_hour,omitempty"`
 	// A battery's charging, and its stored energy at the end of each step.
-	ChargeMw      []float64 `protobuf:"fixed64,6,rep,packed,name=charge_mw,json=chargeMW,proto3" json:"charge_mw,omitempty"`
-	EnergyMwh     []float64 `protobuf:"fixed64,7,rep,packed,name=energy_mwh,json=energyMWh,proto3" json:"energy_mwh,omitempty"`
+	ChargeMw  []float64 `protobuf:"fixed64,6,rep,packed,name=charge_mw,json=chargeMW,proto3" json:"charge_mw,omitempty"`
+	EnergyMwh []float64 `protobuf:"fixed64,7,rep,packed,name=energy_mwh,json=energyMWh,proto3" json:"energy_mwh,omitempty"`
+	// A plant with commitment has the schedule that it keeps to, or else its share of each one that it mixes.
+	Schedule      *string `protobuf:"bytes,8,opt,name=schedule,proto3,oneof" json:"schedule,omitempty"`
+	Shares        *Vector `protobuf:"bytes,9,opt,name=shares,proto3" json:"shares,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Dispatch) Reset() {
 	*x = Dispatch{}
-	mi := &file_v1_provider_proto_msgTypes[6]
+	mi := &file_v1_provider_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -498,7 +557,7 @@ func (x *Dispatch) String() string {
 func (*Dispatch) ProtoMessage() {}
 
 func (x *Dispatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[6]
+	mi := &file_v1_provider_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -511,7 +570,7 @@ func (x *Dispatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dispatch.ProtoReflect.Descriptor instead.
 func (*Dispatch) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{6}
+	return file_v1_provider_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Dispatch) GetKind() string {
@@ -563,6 +622,20 @@ func (x *Dispatch) GetEnergyMwh() []float64 {
 	return nil
 }
 
+func (x *Dispatch) GetSchedule() string {
+	if x != nil && x.Schedule != nil {
+		return *x.Schedule
+	}
+	return ""
+}
+
+func (x *Dispatch) GetShares() *Vector {
+	if x != nil {
+		return x.Shares
+	}
+	return nil
+}
+
 type RespondRequest struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Providers []*Provider            `protobuf:"bytes,1,rep,name=providers,proto3" json:"providers,omitempty"`
@@ -572,14 +645,18 @@ type RespondRequest struct {
 	// Each entry is a question of its own.
 	Prices []*Prices `protobuf:"bytes,4,rep,name=prices,proto3" json:"prices,omitempty"`
 	// Asks for each provider's dispatch too.
-	Itemize       bool `protobuf:"varint,5,opt,name=itemize,proto3" json:"itemize,omitempty"`
+	Itemize bool `protobuf:"varint,5,opt,name=itemize,proto3" json:"itemize,omitempty"`
+	// Asks each plant with commitment for its most profitable schedule, among those that its own in the window allow, or
+	// else among all. It then supplies nothing, and that profit is taken off the cost.
+	// A user's bidder is never sent it.
+	Propose       *bool `protobuf:"varint,6,opt,name=propose,proto3,oneof" json:"propose,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RespondRequest) Reset() {
 	*x = RespondRequest{}
-	mi := &file_v1_provider_proto_msgTypes[7]
+	mi := &file_v1_provider_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -591,7 +668,7 @@ func (x *RespondRequest) String() string {
 func (*RespondRequest) ProtoMessage() {}
 
 func (x *RespondRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[7]
+	mi := &file_v1_provider_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -604,7 +681,7 @@ func (x *RespondRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RespondRequest.ProtoReflect.Descriptor instead.
 func (*RespondRequest) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{7}
+	return file_v1_provider_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *RespondRequest) GetProviders() []*Provider {
@@ -642,6 +719,13 @@ func (x *RespondRequest) GetItemize() bool {
 	return false
 }
 
+func (x *RespondRequest) GetPropose() bool {
+	if x != nil && x.Propose != nil {
+		return *x.Propose
+	}
+	return false
+}
+
 type RespondResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One for each entry of prices, in order.
@@ -652,7 +736,7 @@ type RespondResponse struct {
 
 func (x *RespondResponse) Reset() {
 	*x = RespondResponse{}
-	mi := &file_v1_provider_proto_msgTypes[8]
+	mi := &file_v1_provider_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -664,7 +748,7 @@ func (x *RespondResponse) String() string {
 func (*RespondResponse) ProtoMessage() {}
 
 func (x *RespondResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[8]
+	mi := &file_v1_provider_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -677,7 +761,7 @@ func (x *RespondResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RespondResponse.ProtoReflect.Descriptor instead.
 func (*RespondResponse) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{8}
+	return file_v1_provider_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *RespondResponse) GetOffers() []*Offer {
@@ -697,14 +781,16 @@ type Offer struct {
 	// At most this much profit is missed, summed over the steps. 0 for an exact answer.
 	Shortfall float64 `protobuf:"fixed64,4,opt,name=shortfall,proto3" json:"shortfall,omitempty"`
 	// Where itemize is set, one for each provider, in order. A lone provider may leave it out.
-	Dispatch      []*Dispatch `protobuf:"bytes,5,rep,name=dispatch,proto3" json:"dispatch,omitempty"`
+	Dispatch []*Dispatch `protobuf:"bytes,5,rep,name=dispatch,proto3" json:"dispatch,omitempty"`
+	// Where propose is set, one for each provider. It is empty for one without commitment.
+	Schedules     []string `protobuf:"bytes,6,rep,name=schedules,proto3" json:"schedules,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Offer) Reset() {
 	*x = Offer{}
-	mi := &file_v1_provider_proto_msgTypes[9]
+	mi := &file_v1_provider_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -716,7 +802,7 @@ func (x *Offer) String() string {
 func (*Offer) ProtoMessage() {}
 
 func (x *Offer) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[9]
+	mi := &file_v1_provider_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -729,7 +815,7 @@ func (x *Offer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Offer.ProtoReflect.Descriptor instead.
 func (*Offer) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{9}
+	return file_v1_provider_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Offer) GetMeanMw() []float64 {
@@ -767,6 +853,13 @@ func (x *Offer) GetDispatch() []*Dispatch {
 	return nil
 }
 
+func (x *Offer) GetSchedules() []string {
+	if x != nil {
+		return x.Schedules
+	}
+	return nil
+}
+
 type SettleRequest struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Providers []*Provider            `protobuf:"bytes,1,rep,name=providers,proto3" json:"providers,omitempty"`
@@ -782,7 +875,7 @@ type SettleRequest struct {
 
 func (x *SettleRequest) Reset() {
 	*x = SettleRequest{}
-	mi := &file_v1_provider_proto_msgTypes[10]
+	mi := &file_v1_provider_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -794,7 +887,7 @@ func (x *SettleRequest) String() string {
 func (*SettleRequest) ProtoMessage() {}
 
 func (x *SettleRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[10]
+	mi := &file_v1_provider_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -807,7 +900,7 @@ func (x *SettleRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleRequest.ProtoReflect.Descriptor instead.
 func (*SettleRequest) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{10}
+	return file_v1_provider_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SettleRequest) GetProviders() []*Provider {
@@ -855,7 +948,7 @@ type SettleResponse struct {
 
 func (x *SettleResponse) Reset() {
 	*x = SettleResponse{}
-	mi := &file_v1_provider_proto_msgTypes[11]
+	mi := &file_v1_provider_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -867,7 +960,7 @@ func (x *SettleResponse) String() string {
 func (*SettleResponse) ProtoMessage() {}
 
 func (x *SettleResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[11]
+	mi := &file_v1_provider_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -880,7 +973,7 @@ func (x *SettleResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleResponse.ProtoReflect.Descriptor instead.
 func (*SettleResponse) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{11}
+	return file_v1_provider_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *SettleResponse) GetSettlements() []*Settlement {
@@ -903,7 +996,7 @@ type Settlement struct {
 
 func (x *Settlement) Reset() {
 	*x = Settlement{}
-	mi := &file_v1_provider_proto_msgTypes[12]
+	mi := &file_v1_provider_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -915,7 +1008,7 @@ func (x *Settlement) String() string {
 func (*Settlement) ProtoMessage() {}
 
 func (x *Settlement) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[12]
+	mi := &file_v1_provider_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -928,7 +1021,7 @@ func (x *Settlement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Settlement.ProtoReflect.Descriptor instead.
 func (*Settlement) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{12}
+	return file_v1_provider_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Settlement) GetDeliveries() []*Delivery {
@@ -962,7 +1055,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_v1_provider_proto_msgTypes[13]
+	mi := &file_v1_provider_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -974,7 +1067,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[13]
+	mi := &file_v1_provider_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -987,7 +1080,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{13}
+	return file_v1_provider_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Delivery) GetOutputMw() []float64 {
@@ -1032,7 +1125,7 @@ type BidRequest struct {
 
 func (x *BidRequest) Reset() {
 	*x = BidRequest{}
-	mi := &file_v1_provider_proto_msgTypes[14]
+	mi := &file_v1_provider_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1044,7 +1137,7 @@ func (x *BidRequest) String() string {
 func (*BidRequest) ProtoMessage() {}
 
 func (x *BidRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[14]
+	mi := &file_v1_provider_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1057,7 +1150,7 @@ func (x *BidRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BidRequest.ProtoReflect.Descriptor instead.
 func (*BidRequest) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{14}
+	return file_v1_provider_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *BidRequest) GetProviders() []*Provider {
@@ -1091,7 +1184,7 @@ type BidResponse struct {
 
 func (x *BidResponse) Reset() {
 	*x = BidResponse{}
-	mi := &file_v1_provider_proto_msgTypes[15]
+	mi := &file_v1_provider_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1103,7 +1196,7 @@ func (x *BidResponse) String() string {
 func (*BidResponse) ProtoMessage() {}
 
 func (x *BidResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[15]
+	mi := &file_v1_provider_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1116,7 +1209,7 @@ func (x *BidResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BidResponse.ProtoReflect.Descriptor instead.
 func (*BidResponse) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{15}
+	return file_v1_provider_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *BidResponse) GetReplies() []*Reply {
@@ -1155,7 +1248,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_v1_provider_proto_msgTypes[16]
+	mi := &file_v1_provider_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1167,7 +1260,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[16]
+	mi := &file_v1_provider_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1180,7 +1273,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{16}
+	return file_v1_provider_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Call) GetDistribution() *Distribution {
@@ -1370,7 +1463,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_v1_provider_proto_msgTypes[17]
+	mi := &file_v1_provider_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1382,7 +1475,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[17]
+	mi := &file_v1_provider_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1395,7 +1488,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{17}
+	return file_v1_provider_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Reply) GetResponse() isReply_Response {
@@ -1560,7 +1653,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_v1_provider_proto_msgTypes[18]
+	mi := &file_v1_provider_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1572,7 +1665,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[18]
+	mi := &file_v1_provider_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1585,7 +1678,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{18}
+	return file_v1_provider_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Failure) GetCode() string {
@@ -1625,7 +1718,7 @@ type Vector struct {
 
 func (x *Vector) Reset() {
 	*x = Vector{}
-	mi := &file_v1_provider_proto_msgTypes[19]
+	mi := &file_v1_provider_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1637,7 +1730,7 @@ func (x *Vector) String() string {
 func (*Vector) ProtoMessage() {}
 
 func (x *Vector) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[19]
+	mi := &file_v1_provider_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1650,7 +1743,7 @@ func (x *Vector) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Vector.ProtoReflect.Descriptor instead.
 func (*Vector) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{19}
+	return file_v1_provider_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Vector) GetValues() []float64 {
@@ -1671,7 +1764,7 @@ type Open struct {
 
 func (x *Open) Reset() {
 	*x = Open{}
-	mi := &file_v1_provider_proto_msgTypes[20]
+	mi := &file_v1_provider_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1683,7 +1776,7 @@ func (x *Open) String() string {
 func (*Open) ProtoMessage() {}
 
 func (x *Open) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[20]
+	mi := &file_v1_provider_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1696,7 +1789,7 @@ func (x *Open) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Open.ProtoReflect.Descriptor instead.
 func (*Open) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{20}
+	return file_v1_provider_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Open) GetWindow() *Window {
@@ -1729,14 +1822,16 @@ type Opening struct {
 	// True where start takes a tie.
 	BreaksTies bool `protobuf:"varint,8,opt,name=breaks_ties,json=breaksTies,proto3" json:"breaks_ties,omitempty"`
 	// True where a battery's costs may leave its charge and discharge open.
-	Cycles        bool `protobuf:"varint,9,opt,name=cycles,proto3" json:"cycles,omitempty"`
+	Cycles bool `protobuf:"varint,9,opt,name=cycles,proto3" json:"cycles,omitempty"`
+	// True where a plant has commitment, and no schedule in the window. The session is then of no use.
+	Commits       bool `protobuf:"varint,10,opt,name=commits,proto3" json:"commits,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Opening) Reset() {
 	*x = Opening{}
-	mi := &file_v1_provider_proto_msgTypes[21]
+	mi := &file_v1_provider_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1748,7 +1843,7 @@ func (x *Opening) String() string {
 func (*Opening) ProtoMessage() {}
 
 func (x *Opening) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[21]
+	mi := &file_v1_provider_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1761,7 +1856,7 @@ func (x *Opening) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Opening.ProtoReflect.Descriptor instead.
 func (*Opening) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{21}
+	return file_v1_provider_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Opening) GetProviders() uint32 {
@@ -1827,6 +1922,13 @@ func (x *Opening) GetCycles() bool {
 	return false
 }
 
+func (x *Opening) GetCommits() bool {
+	if x != nil {
+		return x.Commits
+	}
+	return false
+}
+
 // Start is where the bidding begins.
 type Start struct {
 	state      protoimpl.MessageState `protogen:"open.v1"`
@@ -1842,7 +1944,7 @@ type Start struct {
 
 func (x *Start) Reset() {
 	*x = Start{}
-	mi := &file_v1_provider_proto_msgTypes[22]
+	mi := &file_v1_provider_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1854,7 +1956,7 @@ func (x *Start) String() string {
 func (*Start) ProtoMessage() {}
 
 func (x *Start) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[22]
+	mi := &file_v1_provider_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1867,7 +1969,7 @@ func (x *Start) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Start.ProtoReflect.Descriptor instead.
 func (*Start) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{22}
+	return file_v1_provider_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Start) GetPrices() []float64 {
@@ -1919,7 +2021,7 @@ type Tie struct {
 
 func (x *Tie) Reset() {
 	*x = Tie{}
-	mi := &file_v1_provider_proto_msgTypes[23]
+	mi := &file_v1_provider_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1931,7 +2033,7 @@ func (x *Tie) String() string {
 func (*Tie) ProtoMessage() {}
 
 func (x *Tie) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[23]
+	mi := &file_v1_provider_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1944,7 +2046,7 @@ func (x *Tie) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tie.ProtoReflect.Descriptor instead.
 func (*Tie) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{23}
+	return file_v1_provider_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Tie) GetAim() uint32 {
@@ -1984,7 +2086,7 @@ type Bid struct {
 
 func (x *Bid) Reset() {
 	*x = Bid{}
-	mi := &file_v1_provider_proto_msgTypes[24]
+	mi := &file_v1_provider_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1996,7 +2098,7 @@ func (x *Bid) String() string {
 func (*Bid) ProtoMessage() {}
 
 func (x *Bid) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[24]
+	mi := &file_v1_provider_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2009,7 +2111,7 @@ func (x *Bid) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bid.ProtoReflect.Descriptor instead.
 func (*Bid) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{24}
+	return file_v1_provider_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Bid) GetSupplyMw() []float64 {
@@ -2074,7 +2176,7 @@ type Slope struct {
 
 func (x *Slope) Reset() {
 	*x = Slope{}
-	mi := &file_v1_provider_proto_msgTypes[25]
+	mi := &file_v1_provider_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2086,7 +2188,7 @@ func (x *Slope) String() string {
 func (*Slope) ProtoMessage() {}
 
 func (x *Slope) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[25]
+	mi := &file_v1_provider_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2099,7 +2201,7 @@ func (x *Slope) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Slope.ProtoReflect.Descriptor instead.
 func (*Slope) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{25}
+	return file_v1_provider_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Slope) GetZeros() []uint32 {
@@ -2127,7 +2229,7 @@ type Lengths struct {
 
 func (x *Lengths) Reset() {
 	*x = Lengths{}
-	mi := &file_v1_provider_proto_msgTypes[26]
+	mi := &file_v1_provider_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2139,7 +2241,7 @@ func (x *Lengths) String() string {
 func (*Lengths) ProtoMessage() {}
 
 func (x *Lengths) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[26]
+	mi := &file_v1_provider_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2152,7 +2254,7 @@ func (x *Lengths) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lengths.ProtoReflect.Descriptor instead.
 func (*Lengths) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{26}
+	return file_v1_provider_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Lengths) GetPrimal() float64 {
@@ -2186,7 +2288,7 @@ type Prediction struct {
 
 func (x *Prediction) Reset() {
 	*x = Prediction{}
-	mi := &file_v1_provider_proto_msgTypes[27]
+	mi := &file_v1_provider_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2198,7 +2300,7 @@ func (x *Prediction) String() string {
 func (*Prediction) ProtoMessage() {}
 
 func (x *Prediction) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[27]
+	mi := &file_v1_provider_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2211,7 +2313,7 @@ func (x *Prediction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Prediction.ProtoReflect.Descriptor instead.
 func (*Prediction) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{27}
+	return file_v1_provider_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Prediction) GetLongest() *Lengths {
@@ -2267,7 +2369,7 @@ type Correction struct {
 
 func (x *Correction) Reset() {
 	*x = Correction{}
-	mi := &file_v1_provider_proto_msgTypes[28]
+	mi := &file_v1_provider_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2279,7 +2381,7 @@ func (x *Correction) String() string {
 func (*Correction) ProtoMessage() {}
 
 func (x *Correction) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[28]
+	mi := &file_v1_provider_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2292,7 +2394,7 @@ func (x *Correction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Correction.ProtoReflect.Descriptor instead.
 func (*Correction) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{28}
+	return file_v1_provider_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Correction) GetPriceStep() []float64 {
@@ -2319,7 +2421,7 @@ type Reach struct {
 
 func (x *Reach) Reset() {
 	*x = Reach{}
-	mi := &file_v1_provider_proto_msgTypes[29]
+	mi := &file_v1_provider_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2331,7 +2433,7 @@ func (x *Reach) String() string {
 func (*Reach) ProtoMessage() {}
 
 func (x *Reach) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[29]
+	mi := &file_v1_provider_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2344,7 +2446,7 @@ func (x *Reach) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reach.ProtoReflect.Descriptor instead.
 func (*Reach) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{29}
+	return file_v1_provider_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Reach) GetLengths() []*Lengths {
@@ -2365,7 +2467,7 @@ type Move struct {
 
 func (x *Move) Reset() {
 	*x = Move{}
-	mi := &file_v1_provider_proto_msgTypes[30]
+	mi := &file_v1_provider_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2377,7 +2479,7 @@ func (x *Move) String() string {
 func (*Move) ProtoMessage() {}
 
 func (x *Move) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[30]
+	mi := &file_v1_provider_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2390,7 +2492,7 @@ func (x *Move) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Move.ProtoReflect.Descriptor instead.
 func (*Move) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{30}
+	return file_v1_provider_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Move) GetShare() float64 {
@@ -2416,7 +2518,7 @@ type Finish struct {
 
 func (x *Finish) Reset() {
 	*x = Finish{}
-	mi := &file_v1_provider_proto_msgTypes[31]
+	mi := &file_v1_provider_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2428,7 +2530,7 @@ func (x *Finish) String() string {
 func (*Finish) ProtoMessage() {}
 
 func (x *Finish) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[31]
+	mi := &file_v1_provider_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2441,7 +2543,7 @@ func (x *Finish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Finish.ProtoReflect.Descriptor instead.
 func (*Finish) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{31}
+	return file_v1_provider_proto_rawDescGZIP(), []int{32}
 }
 
 // Schedule has one dispatch for each provider, in order.
@@ -2454,7 +2556,7 @@ type Schedule struct {
 
 func (x *Schedule) Reset() {
 	*x = Schedule{}
-	mi := &file_v1_provider_proto_msgTypes[32]
+	mi := &file_v1_provider_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2466,7 +2568,7 @@ func (x *Schedule) String() string {
 func (*Schedule) ProtoMessage() {}
 
 func (x *Schedule) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_provider_proto_msgTypes[32]
+	mi := &file_v1_provider_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2479,7 +2581,7 @@ func (x *Schedule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Schedule.ProtoReflect.Descriptor instead.
 func (*Schedule) Descriptor() ([]byte, []int) {
-	return file_v1_provider_proto_rawDescGZIP(), []int{32}
+	return file_v1_provider_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Schedule) GetDispatch() []*Dispatch {
@@ -2497,7 +2599,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\bProvider\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +
-	"\x06digest\x18\x03 \x01(\tR\x06digest\"\xeb\x02\n" +
+	"\x06digest\x18\x03 \x01(\tR\x06digest\"\xa8\x03\n" +
 	"\x06Window\x12\x14\n" +
 	"\x05start\x18\x01 \x01(\rR\x05start\x12\x1d\n" +
 	"\n" +
@@ -2511,7 +2613,12 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\n" +
 	"redispatch\x18\b \x01(\bR\n" +
 	"redispatch\x12/\n" +
-	"\x05buses\x18\t \x01(\v2\x19.walras.provider.v1.BusesR\x05buses\"(\n" +
+	"\x05buses\x18\t \x01(\v2\x19.walras.provider.v1.BusesR\x05buses\x12;\n" +
+	"\tschedules\x18\n" +
+	" \x01(\v2\x1d.walras.provider.v1.SchedulesR\tschedules\",\n" +
+	"\tSchedules\x12\x1f\n" +
+	"\vby_provider\x18\x01 \x03(\tR\n" +
+	"byProvider\"(\n" +
 	"\x05Buses\x12\x1f\n" +
 	"\vby_provider\x18\x01 \x03(\rR\n" +
 	"byProvider\"\xdf\x01\n" +
@@ -2531,7 +2638,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\tramp_down\x18\x05 \x01(\x01R\brampDown\"9\n" +
 	"\x06Prices\x12\x16\n" +
 	"\x06energy\x18\x01 \x03(\x01R\x06energy\x12\x17\n" +
-	"\astd_dev\x18\x02 \x03(\x01R\x06stdDev\"\xc9\x01\n" +
+	"\astd_dev\x18\x02 \x03(\x01R\x06stdDev\"\xab\x02\n" +
 	"\bDispatch\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x17\n" +
@@ -2541,22 +2648,29 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\rcost_per_hour\x18\x05 \x03(\x01R\vcostPerHour\x12\x1b\n" +
 	"\tcharge_mw\x18\x06 \x03(\x01R\bchargeMW\x12\x1d\n" +
 	"\n" +
-	"energy_mwh\x18\a \x03(\x01R\tenergyMWh\"\xe4\x01\n" +
+	"energy_mwh\x18\a \x03(\x01R\tenergyMWh\x12\x1f\n" +
+	"\bschedule\x18\b \x01(\tH\x00R\bschedule\x88\x01\x01\x122\n" +
+	"\x06shares\x18\t \x01(\v2\x1a.walras.provider.v1.VectorR\x06sharesB\v\n" +
+	"\t_schedule\"\x8f\x02\n" +
 	"\x0eRespondRequest\x12:\n" +
 	"\tproviders\x18\x01 \x03(\v2\x1c.walras.provider.v1.ProviderR\tproviders\x122\n" +
 	"\x06window\x18\x02 \x01(\v2\x1a.walras.provider.v1.WindowR\x06window\x12\x14\n" +
 	"\x05state\x18\x03 \x01(\fR\x05state\x122\n" +
 	"\x06prices\x18\x04 \x03(\v2\x1a.walras.provider.v1.PricesR\x06prices\x12\x18\n" +
-	"\aitemize\x18\x05 \x01(\bR\aitemize\"D\n" +
+	"\aitemize\x18\x05 \x01(\bR\aitemize\x12\x1d\n" +
+	"\apropose\x18\x06 \x01(\bH\x00R\apropose\x88\x01\x01B\n" +
+	"\n" +
+	"\b_propose\"D\n" +
 	"\x0fRespondResponse\x121\n" +
-	"\x06offers\x18\x01 \x03(\v2\x19.walras.provider.v1.OfferR\x06offers\"\xba\x01\n" +
+	"\x06offers\x18\x01 \x03(\v2\x19.walras.provider.v1.OfferR\x06offers\"\xd8\x01\n" +
 	"\x05Offer\x12\x17\n" +
 	"\amean_mw\x18\x01 \x03(\x01R\x06meanMW\x12\x1c\n" +
 	"\n" +
 	"std_dev_mw\x18\x02 \x03(\x01R\bstdDevMW\x12\"\n" +
 	"\rcost_per_hour\x18\x03 \x03(\x01R\vcostPerHour\x12\x1c\n" +
 	"\tshortfall\x18\x04 \x01(\x01R\tshortfall\x128\n" +
-	"\bdispatch\x18\x05 \x03(\v2\x1c.walras.provider.v1.DispatchR\bdispatch\"\xe9\x01\n" +
+	"\bdispatch\x18\x05 \x03(\v2\x1c.walras.provider.v1.DispatchR\bdispatch\x12\x1c\n" +
+	"\tschedules\x18\x06 \x03(\tR\tschedules\"\xe9\x01\n" +
 	"\rSettleRequest\x12:\n" +
 	"\tproviders\x18\x01 \x03(\v2\x1c.walras.provider.v1.ProviderR\tproviders\x122\n" +
 	"\x06window\x18\x02 \x01(\v2\x1a.walras.provider.v1.WindowR\x06window\x12\x14\n" +
@@ -2625,7 +2739,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\"P\n" +
 	"\x04Open\x122\n" +
 	"\x06window\x18\x01 \x01(\v2\x1a.walras.provider.v1.WindowR\x06window\x12\x14\n" +
-	"\x05state\x18\x02 \x01(\fR\x05state\"\x8a\x02\n" +
+	"\x05state\x18\x02 \x01(\fR\x05state\"\xa4\x02\n" +
 	"\aOpening\x12\x1c\n" +
 	"\tproviders\x18\x01 \x01(\rR\tproviders\x12\x17\n" +
 	"\asize_mw\x18\x02 \x01(\x01R\x06sizeMW\x12\x1b\n" +
@@ -2637,7 +2751,9 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\x06curved\x18\a \x01(\bR\x06curved\x12\x1f\n" +
 	"\vbreaks_ties\x18\b \x01(\bR\n" +
 	"breaksTies\x12\x16\n" +
-	"\x06cycles\x18\t \x01(\bR\x06cycles\"\x9e\x01\n" +
+	"\x06cycles\x18\t \x01(\bR\x06cycles\x12\x18\n" +
+	"\acommits\x18\n" +
+	" \x01(\bR\acommits\"\x9e\x01\n" +
 	"\x05Start\x12\x16\n" +
 	"\x06prices\x18\x01 \x03(\x01R\x06prices\x12\x18\n" +
 	"\abarrier\x18\x02 \x01(\x01R\abarrier\x12\x1f\n" +
@@ -2703,97 +2819,100 @@ func file_v1_provider_proto_rawDescGZIP() []byte {
 	return file_v1_provider_proto_rawDescData
 }
 
-var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
+var file_v1_provider_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
 var file_v1_provider_proto_goTypes = []any{
 	(*Provider)(nil),        // 0: walras.provider.v1.Provider
 	(*Window)(nil),          // 1: walras.provider.v1.Window
-	(*Buses)(nil),           // 2: walras.provider.v1.Buses
-	(*Distribution)(nil),    // 3: walras.provider.v1.Distribution
-	(*Margins)(nil),         // 4: walras.provider.v1.Margins
-	(*Prices)(nil),          // 5: walras.provider.v1.Prices
-	(*Dispatch)(nil),        // 6: walras.provider.v1.Dispatch
-	(*RespondRequest)(nil),  // 7: walras.provider.v1.RespondRequest
-	(*RespondResponse)(nil), // 8: walras.provider.v1.RespondResponse
-	(*Offer)(nil),           // 9: walras.provider.v1.Offer
-	(*SettleRequest)(nil),   // 10: walras.provider.v1.SettleRequest
-	(*SettleResponse)(nil),  // 11: walras.provider.v1.SettleResponse
-	(*Settlement)(nil),      // 12: walras.provider.v1.Settlement
-	(*Delivery)(nil),        // 13: walras.provider.v1.Delivery
-	(*BidRequest)(nil),      // 14: walras.provider.v1.BidRequest
-	(*BidResponse)(nil),     // 15: walras.provider.v1.BidResponse
-	(*Call)(nil),            // 16: walras.provider.v1.Call
-	(*Reply)(nil),           // 17: walras.provider.v1.Reply
-	(*Failure)(nil),         // 18: walras.provider.v1.Failure
-	(*Vector)(nil),          // 19: walras.provider.v1.Vector
-	(*Open)(nil),            // 20: walras.provider.v1.Open
-	(*Opening)(nil),         // 21: walras.provider.v1.Opening
-	(*Start)(nil),           // 22: walras.provider.v1.Start
-	(*Tie)(nil),             // 23: walras.provider.v1.Tie
-	(*Bid)(nil),             // 24: walras.provider.v1.Bid
-	(*Slope)(nil),           // 25: walras.provider.v1.Slope
-	(*Lengths)(nil),         // 26: walras.provider.v1.Lengths
-	(*Prediction)(nil),      // 27: walras.provider.v1.Prediction
-	(*Correction)(nil),      // 28: walras.provider.v1.Correction
-	(*Reach)(nil),           // 29: walras.provider.v1.Reach
-	(*Move)(nil),            // 30: walras.provider.v1.Move
-	(*Finish)(nil),          // 31: walras.provider.v1.Finish
-	(*Schedule)(nil),        // 32: walras.provider.v1.Schedule
+	(*Schedules)(nil),       // 2: walras.provider.v1.Schedules
+	(*Buses)(nil),           // 3: walras.provider.v1.Buses
+	(*Distribution)(nil),    // 4: walras.provider.v1.Distribution
+	(*Margins)(nil),         // 5: walras.provider.v1.Margins
+	(*Prices)(nil),          // 6: walras.provider.v1.Prices
+	(*Dispatch)(nil),        // 7: walras.provider.v1.Dispatch
+	(*RespondRequest)(nil),  // 8: walras.provider.v1.RespondRequest
+	(*RespondResponse)(nil), // 9: walras.provider.v1.RespondResponse
+	(*Offer)(nil),           // 10: walras.provider.v1.Offer
+	(*SettleRequest)(nil),   // 11: walras.provider.v1.SettleRequest
+	(*SettleResponse)(nil),  // 12: walras.provider.v1.SettleResponse
+	(*Settlement)(nil),      // 13: walras.provider.v1.Settlement
+	(*Delivery)(nil),        // 14: walras.provider.v1.Delivery
+	(*BidRequest)(nil),      // 15: walras.provider.v1.BidRequest
+	(*BidResponse)(nil),     // 16: walras.provider.v1.BidResponse
+	(*Call)(nil),            // 17: walras.provider.v1.Call
+	(*Reply)(nil),           // 18: walras.provider.v1.Reply
+	(*Failure)(nil),         // 19: walras.provider.v1.Failure
+	(*Vector)(nil),          // 20: walras.provider.v1.Vector
+	(*Open)(nil),            // 21: walras.provider.v1.Open
+	(*Opening)(nil),         // 22: walras.provider.v1.Opening
+	(*Start)(nil),           // 23: walras.provider.v1.Start
+	(*Tie)(nil),             // 24: walras.provider.v1.Tie
+	(*Bid)(nil),             // 25: walras.provider.v1.Bid
+	(*Slope)(nil),           // 26: walras.provider.v1.Slope
+	(*Lengths)(nil),         // 27: walras.provider.v1.Lengths
+	(*Prediction)(nil),      // 28: walras.provider.v1.Prediction
+	(*Correction)(nil),      // 29: walras.provider.v1.Correction
+	(*Reach)(nil),           // 30: walras.provider.v1.Reach
+	(*Move)(nil),            // 31: walras.provider.v1.Move
+	(*Finish)(nil),          // 32: walras.provider.v1.Finish
+	(*Schedule)(nil),        // 33: walras.provider.v1.Schedule
 }
 var file_v1_provider_proto_depIdxs = []int32{
-	3,  // 0: walras.provider.v1.Window.distribution:type_name -> walras.provider.v1.Distribution
-	4,  // 1: walras.provider.v1.Window.margins:type_name -> walras.provider.v1.Margins
-	2,  // 2: walras.provider.v1.Window.buses:type_name -> walras.provider.v1.Buses
-	0,  // 3: walras.provider.v1.RespondRequest.providers:type_name -> walras.provider.v1.Provider
-	1,  // 4: walras.provider.v1.RespondRequest.window:type_name -> walras.provider.v1.Window
-	5,  // 5: walras.provider.v1.RespondRequest.prices:type_name -> walras.provider.v1.Prices
-	9,  // 6: walras.provider.v1.RespondResponse.offers:type_name -> walras.provider.v1.Offer
-	6,  // 7: walras.provider.v1.Offer.dispatch:type_name -> walras.provider.v1.Dispatch
-	0,  // 8: walras.provider.v1.SettleRequest.providers:type_name -> walras.provider.v1.Provider
-	1,  // 9: walras.provider.v1.SettleRequest.window:type_name -> walras.provider.v1.Window
-	6,  // 10: walras.provider.v1.SettleRequest.commitment:type_name -> walras.provider.v1.Dispatch
-	12, // 11: walras.provider.v1.SettleResponse.settlements:type_name -> walras.provider.v1.Settlement
-	13, // 12: walras.provider.v1.Settlement.deliveries:type_name -> walras.provider.v1.Delivery
-	0,  // 13: walras.provider.v1.BidRequest.providers:type_name -> walras.provider.v1.Provider
-	16, // 14: walras.provider.v1.BidRequest.calls:type_name -> walras.provider.v1.Call
-	17, // 15: walras.provider.v1.BidResponse.replies:type_name -> walras.provider.v1.Reply
-	3,  // 16: walras.provider.v1.Call.distribution:type_name -> walras.provider.v1.Distribution
-	7,  // 17: walras.provider.v1.Call.respond:type_name -> walras.provider.v1.RespondRequest
-	10, // 18: walras.provider.v1.Call.settle:type_name -> walras.provider.v1.SettleRequest
-	20, // 19: walras.provider.v1.Call.open:type_name -> walras.provider.v1.Open
-	22, // 20: walras.provider.v1.Call.start:type_name -> walras.provider.v1.Start
-	19, // 21: walras.provider.v1.Call.predict:type_name -> walras.provider.v1.Vector
-	28, // 22: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
-	30, // 23: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
-	30, // 24: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
-	31, // 25: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
-	18, // 26: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
-	8,  // 27: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
-	11, // 28: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
-	21, // 29: walras.provider.v1.Reply.opening:type_name -> walras.provider.v1.Opening
-	24, // 30: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
-	27, // 31: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
-	29, // 32: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
-	19, // 33: walras.provider.v1.Reply.supply:type_name -> walras.provider.v1.Vector
-	32, // 34: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
-	0,  // 35: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
-	1,  // 36: walras.provider.v1.Open.window:type_name -> walras.provider.v1.Window
-	23, // 37: walras.provider.v1.Start.tie:type_name -> walras.provider.v1.Tie
-	25, // 38: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
-	26, // 39: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
-	26, // 40: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
-	26, // 41: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
-	6,  // 42: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
-	7,  // 43: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
-	10, // 44: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
-	14, // 45: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
-	8,  // 46: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
-	11, // 47: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
-	15, // 48: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
-	46, // [46:49] is the sub-list for method output_type
-	43, // [43:46] is the sub-list for method input_type
-	43, // [43:43] is the sub-list for extension type_name
-	43, // [43:43] is the sub-list for extension extendee
-	0,  // [0:43] is the sub-list for field type_name
+	4,  // 0: walras.provider.v1.Window.distribution:type_name -> walras.provider.v1.Distribution
+	5,  // 1: walras.provider.v1.Window.margins:type_name -> walras.provider.v1.Margins
+	3,  // 2: walras.provider.v1.Window.buses:type_name -> walras.provider.v1.Buses
+	2,  // 3: walras.provider.v1.Window.schedules:type_name -> walras.provider.v1.Schedules
+	20, // 4: walras.provider.v1.Dispatch.shares:type_name -> walras.provider.v1.Vector
+	0,  // 5: walras.provider.v1.RespondRequest.providers:type_name -> walras.provider.v1.Provider
+	1,  // 6: walras.provider.v1.RespondRequest.window:type_name -> walras.provider.v1.Window
+	6,  // 7: walras.provider.v1.RespondRequest.prices:type_name -> walras.provider.v1.Prices
+	10, // 8: walras.provider.v1.RespondResponse.offers:type_name -> walras.provider.v1.Offer
+	7,  // 9: walras.provider.v1.Offer.dispatch:type_name -> walras.provider.v1.Dispatch
+	0,  // 10: walras.provider.v1.SettleRequest.providers:type_name -> walras.provider.v1.Provider
+	1,  // 11: walras.provider.v1.SettleRequest.window:type_name -> walras.provider.v1.Window
+	7,  // 12: walras.provider.v1.SettleRequest.commitment:type_name -> walras.provider.v1.Dispatch
+	13, // 13: walras.provider.v1.SettleResponse.settlements:type_name -> walras.provider.v1.Settlement
+	14, // 14: walras.provider.v1.Settlement.deliveries:type_name -> walras.provider.v1.Delivery
+	0,  // 15: walras.provider.v1.BidRequest.providers:type_name -> walras.provider.v1.Provider
+	17, // 16: walras.provider.v1.BidRequest.calls:type_name -> walras.provider.v1.Call
+	18, // 17: walras.provider.v1.BidResponse.replies:type_name -> walras.provider.v1.Reply
+	4,  // 18: walras.provider.v1.Call.distribution:type_name -> walras.provider.v1.Distribution
+	8,  // 19: walras.provider.v1.Call.respond:type_name -> walras.provider.v1.RespondRequest
+	11, // 20: walras.provider.v1.Call.settle:type_name -> walras.provider.v1.SettleRequest
+	21, // 21: walras.provider.v1.Call.open:type_name -> walras.provider.v1.Open
+	23, // 22: walras.provider.v1.Call.start:type_name -> walras.provider.v1.Start
+	20, // 23: walras.provider.v1.Call.predict:type_name -> walras.provider.v1.Vector
+	29, // 24: walras.provider.v1.Call.correct:type_name -> walras.provider.v1.Correction
+	31, // 25: walras.provider.v1.Call.recenter:type_name -> walras.provider.v1.Move
+	31, // 26: walras.provider.v1.Call.step:type_name -> walras.provider.v1.Move
+	32, // 27: walras.provider.v1.Call.dispatch:type_name -> walras.provider.v1.Finish
+	19, // 28: walras.provider.v1.Reply.failure:type_name -> walras.provider.v1.Failure
+	9,  // 29: walras.provider.v1.Reply.respond:type_name -> walras.provider.v1.RespondResponse
+	12, // 30: walras.provider.v1.Reply.settle:type_name -> walras.provider.v1.SettleResponse
+	22, // 31: walras.provider.v1.Reply.opening:type_name -> walras.provider.v1.Opening
+	25, // 32: walras.provider.v1.Reply.bid:type_name -> walras.provider.v1.Bid
+	28, // 33: walras.provider.v1.Reply.prediction:type_name -> walras.provider.v1.Prediction
+	30, // 34: walras.provider.v1.Reply.reach:type_name -> walras.provider.v1.Reach
+	20, // 35: walras.provider.v1.Reply.supply:type_name -> walras.provider.v1.Vector
+	33, // 36: walras.provider.v1.Reply.schedule:type_name -> walras.provider.v1.Schedule
+	0,  // 37: walras.provider.v1.Failure.refused_by:type_name -> walras.provider.v1.Provider
+	1,  // 38: walras.provider.v1.Open.window:type_name -> walras.provider.v1.Window
+	24, // 39: walras.provider.v1.Start.tie:type_name -> walras.provider.v1.Tie
+	26, // 40: walras.provider.v1.Bid.slope:type_name -> walras.provider.v1.Slope
+	27, // 41: walras.provider.v1.Prediction.longest:type_name -> walras.provider.v1.Lengths
+	27, // 42: walras.provider.v1.Reach.lengths:type_name -> walras.provider.v1.Lengths
+	27, // 43: walras.provider.v1.Move.lengths:type_name -> walras.provider.v1.Lengths
+	7,  // 44: walras.provider.v1.Schedule.dispatch:type_name -> walras.provider.v1.Dispatch
+	8,  // 45: walras.provider.v1.ProviderService.Respond:input_type -> walras.provider.v1.RespondRequest
+	11, // 46: walras.provider.v1.ProviderService.Settle:input_type -> walras.provider.v1.SettleRequest
+	15, // 47: walras.provider.v1.ProviderService.Bid:input_type -> walras.provider.v1.BidRequest
+	9,  // 48: walras.provider.v1.ProviderService.Respond:output_type -> walras.provider.v1.RespondResponse
+	12, // 49: walras.provider.v1.ProviderService.Settle:output_type -> walras.provider.v1.SettleResponse
+	16, // 50: walras.provider.v1.ProviderService.Bid:output_type -> walras.provider.v1.BidResponse
+	48, // [48:51] is the sub-list for method output_type
+	45, // [45:48] is the sub-list for method input_type
+	45, // [45:45] is the sub-list for extension type_name
+	45, // [45:45] is the sub-list for extension extendee
+	0,  // [0:45] is the sub-list for field type_name
 }
 
 func init() { file_v1_provider_proto_init() }
@@ -2801,8 +2920,10 @@ func file_v1_provider_proto_init() {
 	if File_v1_provider_proto != nil {
 		return
 	}
-	file_v1_provider_proto_msgTypes[3].OneofWrappers = []any{}
-	file_v1_provider_proto_msgTypes[16].OneofWrappers = []any{
+	file_v1_provider_proto_msgTypes[4].OneofWrappers = []any{}
+	file_v1_provider_proto_msgTypes[7].OneofWrappers = []any{}
+	file_v1_provider_proto_msgTypes[8].OneofWrappers = []any{}
+	file_v1_provider_proto_msgTypes[17].OneofWrappers = []any{
 		(*Call_Respond)(nil),
 		(*Call_Settle)(nil),
 		(*Call_Open)(nil),
@@ -2813,7 +2934,7 @@ func file_v1_provider_proto_init() {
 		(*Call_Step)(nil),
 		(*Call_Dispatch)(nil),
 	}
-	file_v1_provider_proto_msgTypes[17].OneofWrappers = []any{
+	file_v1_provider_proto_msgTypes[18].OneofWrappers = []any{
 		(*Reply_Failure)(nil),
 		(*Reply_Respond)(nil),
 		(*Reply_Settle)(nil),
@@ -2830,7 +2951,7 @@ func file_v1_provider_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_provider_proto_rawDesc), len(file_v1_provider_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   33,
+			NumMessages:   34,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

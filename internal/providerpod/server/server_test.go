@@ -31,10 +31,12 @@ func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
 		"island days": load(samples+"island", `{"recedingHorizon": {"windowSteps": 8, "steps": 4}, "monteCarlo": {"trials": 4}}`),
 		"redispatch":  load(samples+"island", `{"recedingHorizon": {"windowSteps": 8, "steps": 8, "redispatch": true}, "riskLimiting": false}`),
 		"grid":        load(triangle, `{}`),
+		"starts":      load(samples+"commitment", `{}`),
+		"start daily": load(samples+"commitment", `{"recedingHorizon": {"windowSteps": 6, "steps": 8, "redispatch": true}}`),
 		"grid days":   load(triangle, `{"recedingHorizon": {"windowSteps": 2, "redispatch": true}}`),
 	}
 	// Package cases holds these to their answers in one process.
-	for _, folder := range []string{"ties", "settlement", "providers"} {
+	for _, folder := range []string{"ties", "settlement", "providers", "commitment"} {
 		folder = "../../../test/cases/testdata/" + folder
 		for _, file := range must(os.ReadDir(folder)) {
 			runs[file.Name()] = load(filepath.Join(folder, file.Name()), `{}`)

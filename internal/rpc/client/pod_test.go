@@ -33,10 +33,12 @@ func answering(responses []auction.Response, err error) server.Pool {
 
 func TestRespondCrossesBitForBit(t *testing.T) {
 	window := auction.Window{Start: 7, StepHours: 1.0 / 12, StdDevMW: []float64{0, math.Pi, 5e-324}, Deterministic: true, Receding: true}
-	query := auction.Query{Prices: [][]float64{filled[[]float64](6)}, Itemize: true}
+	window.Schedules = [][]auction.Schedule{nil, {"1?0", "011"}}
+	query := auction.Query{Prices: [][]float64{filled[[]float64](6)}, Itemize: true, Propose: true}
 	want := filled[auction.Response](6)
+	want.Schedules = []auction.Schedule{"", "110"}
 	want.Dispatch = []auction.Dispatch{dispatchOf(store, 3), dispatchOf(plant, 3)}
-	want.Dispatch[1].ChargeMW, want.Dispatch[1].EnergyMWh = nil, nil
+	want.Dispatch[1].ChargeMW, want.Dispatch[1].EnergyMWh, want.Dispatch[1].Schedule = nil, nil, "010"
 	asked := make(chan []any, 1)
 	client := connectTo(t, fakePool{respond: func(_ context.Context, w auction.Window, s auction.State, q auction.Query) ([]auction.Response, error) {
 		asked <- []any{w, s, q}
@@ -88,7 +90,8 @@ func TestBadRepliesAreInvalid(t *testing.T) {
 		"offers has 0 entries, not 1":                   {},
 		"dispatch has 1 entries, not 2":                 {{SupplyMW: good, Dispatch: []auction.Dispatch{dispatchOf(plant, 1)}}},
 		"Battery store in the place of Generator plant": {{SupplyMW: good, Dispatch: []auction.Dispatch{dispatchOf(store, 1), dispatchOf(plant, 1)}}},
-		"exceeds": {{SupplyMW: make([]float64, wire.PodBytes(2)/8+2)}},
+		"a schedule needs 0 or 1":                       {{SupplyMW: good, Schedules: []auction.Schedule{"?", ""}}},
+		"exceeds":                                       {{SupplyMW: make([]float64, wire.PodBytes(2)/8+2)}},
 	} {
 		t.Run(want, func(t *testing.T) {
 			p := newPod(t, answering(responses, nil), plant, store).start(t)

@@ -28,7 +28,7 @@ func (r *remote) Respond(
 	ctx context.Context, window auction.Window, state auction.State, query auction.Query,
 ) ([]auction.Response, error) {
 	offerBytes := 3 * 8 * window.Steps() * window.BusCount()
-	if query.Itemize {
+	if query.Itemize || query.Propose {
 		offerBytes += len(r.members) * (5*8*window.Steps() + 300)
 	}
 	responses := make([]auction.Response, 0, len(query.Prices))
@@ -37,6 +37,9 @@ func (r *remote) Respond(
 			Window: wire.EncodeWindow(window), State: state, Prices: wire.EncodePrices(prices, window.Steps()),
 			Itemize: query.Itemize,
 		}}}
+		if query.Propose {
+			call.GetRespond().Propose = new(true)
+		}
 		if err := r.ask(ctx, "respond", window, call, func(d *wire.Decoder, reply *pb.Reply) {
 			offers := reply.GetRespond().GetOffers()
 			d.Count("offers", len(offers), len(prices))

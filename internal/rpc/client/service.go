@@ -75,7 +75,7 @@ func (s *Service) send(ctx context.Context, distribution risk.Distribution, call
 		return nil, err
 	}
 	if request := call.GetRespond(); request != nil {
-		request.Providers = providers
+		request.Providers, request.Propose = providers, nil
 		return s.respond(ctx, request)
 	}
 	call.GetSettle().Providers = providers
@@ -103,6 +103,10 @@ func coherent(offer *pb.Offer) error {
 	}
 	if offer.GetShortfall() < 0 {
 		return errors.New("shortfall cannot be negative")
+	}
+	hasSchedule := func(d *pb.Dispatch) bool { return d.GetSchedule() != "" }
+	if len(offer.GetSchedules()) > 0 || slices.ContainsFunc(offer.GetDispatch(), hasSchedule) {
+		return errors.New("it sent a schedule, and a bidder of your own cannot have commitment")
 	}
 	for _, d := range offer.GetDispatch() {
 		if !slices.Equal(d.GetMeanMw(), offer.GetMeanMw()) || !slices.Equal(d.GetStdDevMw(), offer.GetStdDevMw()) {

@@ -52,6 +52,7 @@ func (s selection) respond(ctx context.Context, request *pb.RespondRequest) (*pb
 	d := &wire.Decoder{Members: s.members}
 	window := d.Window(request.GetWindow(), s.distribution)
 	query := auction.Query{Prices: lists.Map(request.GetPrices(), d.Prices), Itemize: request.GetItemize()}
+	query.Propose = request.GetPropose()
 	if err := s.admit(d); err != nil {
 		return nil, err
 	}

@@ -50,7 +50,7 @@ func EncodeOffers(responses []auction.Response, steps int) []*pb.Offer {
 		mean, stdDev := split(r.SupplyMW, steps)
 		return &pb.Offer{
 			MeanMw: mean, StdDevMw: stdDev, CostPerHour: []float64{r.Cost}, Shortfall: r.Shortfall,
-			Dispatch: lists.Map(r.Dispatch, EncodeDispatch),
+			Dispatch: lists.Map(r.Dispatch, EncodeDispatch), Schedules: lists.Map(r.Schedules, letters),
 		}
 	})
 }
@@ -68,6 +68,9 @@ func (d *Decoder) Offer(offer *pb.Offer, itemize bool) auction.Response {
 		SupplyMW: supplyMW, Cost: floats.Sum(costs),
 		Shortfall: d.number("shortfall", offer.GetShortfall()),
 	}
+	if proposed := offer.GetSchedules(); len(proposed) > 0 && d.Count("schedules", len(proposed), len(d.Members)) {
+		response.Schedules = lists.Map(proposed, d.wholeSchedule)
+	}
 	switch {
 	case !itemize:
 	case len(d.Members) == 1 && len(offer.GetDispatch()) == 0:
@@ -82,10 +85,17 @@ func (d *Decoder) Offer(offer *pb.Offer, itemize bool) auction.Response {
 }
 
 func EncodeDispatch(d auction.Dispatch) *pb.Dispatch {
-	return &pb.Dispatch{
+	m := &pb.Dispatch{
 		Kind: d.Kind, Name: d.Name, MeanMw: d.MeanMW, StdDevMw: d.StdDevMW,
 		CostPerHour: d.CostPerHour, ChargeMw: d.ChargeMW, EnergyMwh: d.EnergyMWh,
 	}
+	if d.Schedule != "" {
+		m.Schedule = new(letters(d.Schedule))
+	}
+	if d.Shares != nil {
+		m.Shares = &pb.Vector{Values: d.Shares}
+	}
+	return m
 }
 
 func (d *Decoder) Schedule(s *pb.Schedule) []auction.Dispatch {
@@ -109,6 +119,8 @@ func (d *Decoder) dispatch(field string, list []*pb.Dispatch) []auction.Dispatch
 			CostPerHour: d.series("costPerHour", m.GetCostPerHour()),
 			ChargeMW:    optional(d.series, "chargeMW", m.GetChargeMw()),
 			EnergyMWh:   optional(d.series, "energyMWh", m.GetEnergyMwh()),
+			Schedule:    d.wholeSchedule(m.GetSchedule()),
+			Shares:      d.Numbers("shares", m.GetShares().GetValues(), len(m.GetShares().GetValues())),
 		}
 	}
 	return dispatch

@@ -13,7 +13,7 @@ import (
 func EncodeOpening(o auction.Opening) *pb.Opening {
 	return &pb.Opening{
 		Providers: uint32(o.Providers), SizeMw: o.SizeMW, Margin: o.Margin, Curved: o.Curved, BreaksTies: o.BreaksTies,
-		Cycles: o.Cycles, LowOffer: o.LowOffer, TypicalOffer: o.TypicalOffer, HighOffer: o.HighOffer,
+		Cycles: o.Cycles, Commits: o.Commits, LowOffer: o.LowOffer, TypicalOffer: o.TypicalOffer, HighOffer: o.HighOffer,
 	}
 }
 
@@ -31,6 +31,7 @@ func (d *Decoder) Opening(o *pb.Opening) auction.Opening {
 		Curved:       o.GetCurved(),
 		BreaksTies:   o.GetBreaksTies(),
 		Cycles:       o.GetCycles(),
+		Commits:      o.GetCommits(),
 	}
 }
 

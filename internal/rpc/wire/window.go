@@ -17,6 +17,7 @@ func EncodeWindow(w auction.Window) *pb.Window {
 	if len(w.Buses) > 0 { // Even an empty list would show in the JSON that a user's bidder gets.
 		window.Buses = &pb.Buses{ByProvider: lists.Map(w.Buses, func(bus int) uint32 { return uint32(bus) })}
 	}
+	window.Schedules = encodeSchedules(w.Schedules)
 	return window
 }
 
@@ -41,6 +42,7 @@ func (d *Decoder) Window(w *pb.Window, distribution risk.Distribution) auction.W
 		StdDevMW:     d.series("window.stdDevMW", w.GetStdDevMw()),
 		Distribution: distribution, Deterministic: w.GetDeterministic(),
 		Receding: w.GetReceding(), Redispatch: w.GetRedispatch(), Buses: buses,
+		Schedules: d.schedules(w.GetSchedules()),
 	}
 }
 

@@ -71,6 +71,9 @@ func (in Inputs) advise(err error) error {
 	switch subgradient := in.Spec.Clearing.Method == v1alpha1.MethodSubgradient; {
 	case !ok:
 		return err
+	case e.NoSchedule:
+		return fmt.Errorf("%w: set energyCap, energyFloor and stdDevCap in spec.priceLimits, "+
+			"so that any schedules clear and the result shows what they miss", err)
 	case own >= 0 && !subgradient:
 		return fmt.Errorf("%w: the supply of %s, a bidder of your own, must be continuous in both prices: "+
 			"give its cost a quadratic term in the mean and in the standard deviation, "+

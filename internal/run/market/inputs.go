@@ -35,7 +35,7 @@ func Select(run *v1alpha1.MarketRun, all []resource.Object) (Inputs, error) {
 	}
 	return in, cmp.Or(providers.Err, grids.Err, loads.Err,
 		providers.check(len(in.Providers)), grids.check(len(in.Grids)), loads.check(len(in.Loads)),
-		in.checkLoads(), in.checkSeries())
+		in.checkLoads(), in.checkSeries(), in.checkMethod())
 }
 
 func selected[T resource.Object](s Selection, all []resource.Object) (found []T) {
@@ -57,6 +57,16 @@ func (in Inputs) checkSeries() error {
 				return status.Invalid("%s: spec.%s has %s, and %s has %d: give one for each step",
 					p.ID, field, status.Count(n, "value"), setBy, steps)
 			}
+		}
+	}
+	return nil
+}
+
+func (in Inputs) checkMethod() error {
+	for _, p := range in.Providers {
+		if p.Commits && in.Spec.Clearing.Method == v1alpha1.MethodSubgradient {
+			return status.Invalid("%s has spec.commitment, which Subgradient cannot clear: "+
+				"set spec.clearing.method to Newton", p.ID)
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -127,6 +128,9 @@ func (in Inputs) checkSize(plan horizon.Plan) error {
 func tuned(settings auction.Settings, clearing v1alpha1.Clearing) auction.Settings {
 	settings.ToleranceMW, settings.MaxRounds = clearing.ToleranceMW, int(clearing.MaxRounds)
 	settings.StepSize, settings.StepDecay = clearing.StepSize, clearing.StepDecay
+	if gap := clearing.CommitmentGap; gap != nil {
+		settings.CommitmentGap = max(*gap, math.SmallestNonzeroFloat64) // The solver takes 0 for its default.
+	}
 	if clearing.Method == v1alpha1.MethodSubgradient {
 		settings.Method = auction.Subgradient
 	}

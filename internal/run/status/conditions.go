@@ -71,6 +71,9 @@ func Clip(message string, bytes int) string {
 
 // Progress puts the progress of a run into words.
 func Progress(p horizon.Progress) string {
+	if p.Gap != nil {
+		return fmt.Sprintf("%s %d, gap %s%%", p.Unit, p.Done, figure(Significant(100**p.Gap, 3)))
+	}
 	if p.Total == 0 {
 		return fmt.Sprintf("%s %d", p.Unit, p.Done)
 	}

@@ -49,6 +49,10 @@ func Explain(err error) (reason, message string) {
 		if e.Steps > 1 {
 			message += fmt.Sprintf(" (%d steps do not balance)", e.Steps)
 		}
+		if e.Schedules {
+			message += ". No choice of plants to run balances. A minimum time in spec.commitment can hold a plant " +
+				"on or off: check the initial states, or in a receding horizon raise windowSteps"
+		}
 		return v1alpha1.ReasonInfeasible, message
 	}
 	if e, ok := errors.AsType[*auction.ProviderError](err); ok {

@@ -70,6 +70,7 @@ func (p plant) easings(stepHours float64) (first easing, steps int) {
 	last := ptr.Deref(p.spec.InitialOutputMW, math.NaN()) // NaN is within reach of everything.
 	for k, mw := range outputMW {
 		switch low, high := p.rangeMW(k); {
+		case p.Online != nil && (p.Online[k] == 0 || last < low): // Starts and stops have their own limits.
 		case low-last > up+p.residueMW:
 			first, steps = cmp.Or(first, easing{p.ID, k + 1, last, low, up}), steps+1
 		case last-high > down+p.residueMW:

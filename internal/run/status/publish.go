@@ -66,11 +66,13 @@ func Publish(plan horizon.Plan, selected []*resource.Provider, raw horizon.Resul
 		if g != nil {
 			d.Bus = g.Buses[account.Bus]
 		}
+		addCommitment(&d, account, providers[account.ID].InitiallyOn)
 		result.Dispatch = append(result.Dispatch, d)
 		payment += d.Revenue
 		raw.Accounts[i] = horizon.Account{}
 	}
 	result.TotalPayment = new(market.money.round(payment))
+	result.TotalMakeWholePayment = totalMakeWhole(result.Dispatch, market.money)
 	return result
 }
 

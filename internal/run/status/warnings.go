@@ -29,6 +29,7 @@ func warnings(plan horizon.Plan, providers providersByID, raw horizon.Result) []
 	caveats, plants := raw.Caveats, plantsOf(providers, raw.Accounts)
 	return withMessages([]v1alpha1.Warning{
 		{Reason: v1alpha1.WarningReducedAccuracy, Message: reducedAccuracy(plan, caveats)},
+		{Reason: v1alpha1.WarningGapAboveTarget, Message: gapAboveTarget(plan, caveats)},
 		{Reason: v1alpha1.WarningRampEased, Message: rampEased(plan, plants)},
 		{Reason: v1alpha1.WarningNoRoomBelow, Message: noRoomBelow(plan, plants, raw.StdDevMW)},
 		{Reason: v1alpha1.WarningShedBeyondLoad, Message: shedBeyondLoad(plan, caveats)},

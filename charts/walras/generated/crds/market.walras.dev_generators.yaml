@@ -86,6 +86,92 @@ spec:
                 maximum: 1000000000
                 minimum: 0
                 type: number
+              commitment:
+                description: 'commitment lets the plant start and stop. While it is
+                  off, it gives and costs nothing. Absent: it always runs.'
+                properties:
+                  initialHours:
+                    description: 'initialHours is how long the plant has been on,
+                      or off, before step 1. Absent: longer than any minimum time.'
+                    maximum: 1000000000
+                    minimum: 0
+                    type: number
+                  initiallyOn:
+                    description: 'initiallyOn says whether the plant runs just before
+                      step 1. Absent: true if initialOutputMW is above 0.'
+                    type: boolean
+                  minDownHours:
+                    description: 'minDownHours is how long the plant stays off after
+                      a stop, rounded up to whole steps. Absent: one step.'
+                    maximum: 1000000
+                    minimum: 0
+                    type: number
+                  minUpHours:
+                    description: 'minUpHours is how long the plant stays on after
+                      a start, rounded up to whole steps. Absent: one step.'
+                    maximum: 1000000
+                    minimum: 0
+                    type: number
+                  mustRun:
+                    description: 'mustRun keeps the plant on, except where an outage
+                      or minDownHours keeps it off. Absent: false.'
+                    type: boolean
+                  shutdownCost:
+                    description: 'shutdownCost is the cost of a stop. Absent: 0.'
+                    maximum: 1000000000000000
+                    minimum: 0
+                    type: number
+                  shutdownMW:
+                    description: |-
+                      shutdownMW is the most output in the last step on, margin included. Less than minOutputMW counts as that.
+                      Absent: capacityMW.
+                    maximum: 1000000000
+                    minimum: 0
+                    type: number
+                  startupCosts:
+                    description: |-
+                      startupCosts lists what a start costs, by how long the plant has been off. The first also holds for a shorter stop.
+                      Absent: a start is free.
+                    items:
+                      description: StartupCost is the cost of a start after some time
+                        off.
+                      properties:
+                        afterHours:
+                          default: 0
+                          description: 'afterHours is the time off from which this
+                            cost holds. Default: 0.'
+                          maximum: 1000000
+                          minimum: 0
+                          type: number
+                        cost:
+                          description: cost is that of one start, in the market's
+                            currency.
+                          maximum: 1000000000000000
+                          minimum: 0
+                          type: number
+                      required:
+                      - cost
+                      type: object
+                    maxItems: 20
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                    x-kubernetes-validations:
+                    - message: 'afterHours must rise from each entry to the next:
+                        sort the entries, and give each afterHours once'
+                      rule: self.all(i, c, i == 0 || self[i-1].afterHours < c.afterHours)
+                    - message: 'cost must not fall as afterHours rises: a colder start
+                        costs at least as much'
+                      rule: self.all(i, c, i == 0 || self[i-1].afterHours >= c.afterHours
+                        || self[i-1].cost <= c.cost)
+                  startupMW:
+                    description: |-
+                      startupMW is the most output in the first step on, margin included. Less than minOutputMW counts as that.
+                      Absent: capacityMW.
+                    maximum: 1000000000
+                    minimum: 0
+                    type: number
+                type: object
               cost:
                 description: |-
                   cost is the cost of running for an hour, in the market's currency.
@@ -188,7 +274,8 @@ spec:
               minOutputMW:
                 default: 0
                 description: |-
-                  minOutputMW is the least output: the plant is never switched off. A lower availableMW overrides it.
+                  minOutputMW is the least output while the plant runs. Without commitment it always runs, and a lower availableMW
+                  overrides this.
                   Below 0, the plant can buy power, as a smelter or an export does. Default: 0.
                 maximum: 1000000000
                 minimum: -1000000000
@@ -350,6 +437,22 @@ spec:
               message: 'must not be above capacityMW: lower it, or raise capacityMW'
               rule: '!has(self.capacityMW) || self.capacityMW < 0.0 || self.minOutputMW
                 <= self.capacityMW'
+            - fieldPath: .minOutputMW
+              message: 'must not be below 0 with commitment: raise it, or remove commitment'
+              rule: '!has(self.commitment) || self.minOutputMW >= 0.0'
+            - fieldPath: .requiredMW
+              message: 'cannot go with commitment: remove one, or use commitment.mustRun'
+              rule: '!has(self.commitment) || !has(self.requiredMW)'
+            - fieldPath: .commitment
+              message: 'a bidder of your own cannot have it: remove commitment or
+                provider.service'
+              rule: '!has(self.commitment) || !has(self.provider) || !has(self.provider.service)'
+            - fieldPath: .initialOutputMW
+              message: 'must be 0 where commitment.initiallyOn is false: remove one
+                of them'
+              rule: '!has(self.commitment) || !has(self.commitment.initiallyOn) ||
+                self.commitment.initiallyOn || !has(self.initialOutputMW) || self.initialOutputMW
+                == 0.0'
           status:
             default: {}
             description: status tells whether the plant is ready to bid.

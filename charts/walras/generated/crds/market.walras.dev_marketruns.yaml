@@ -70,9 +70,17 @@ spec:
                 default: {}
                 description: clearing tunes the auction that finds the prices.
                 properties:
+                  commitmentGap:
+                    default: 0.001
+                    description: 'commitmentGap is the share of the cost at which
+                      the search for the plants'' schedules may stop. Default: 0.001.'
+                    maximum: 1
+                    minimum: 0
+                    type: number
                   maxRounds:
                     description: |-
-                      maxRounds is the most price updates in a window. A run that needs more is NotConverged.
+                      maxRounds is the most price updates in a window, or in each of its clearings where plants have commitment.
+                      A run that needs more is NotConverged.
                       Absent: 500 for Newton, 5,000 for Subgradient.
                     format: int32
                     maximum: 10000000
@@ -941,7 +949,8 @@ spec:
                       type: array
                       x-kubernetes-list-type: atomic
                     cost:
-                      description: cost is the provider's expected cost.
+                      description: cost is the provider's expected cost, with that
+                        of its starts and stops.
                       type: number
                     energyMWh:
                       description: energyMWh is a battery's state of charge at the
@@ -953,6 +962,11 @@ spec:
                     kind:
                       description: kind is Generator or Battery.
                       type: string
+                    makeWholePayment:
+                      description: |-
+                        makeWholePayment covers the plant's loss: that of profit, or of actualProfit in a receding horizon.
+                        It is not in revenue. Only for a plant with commitment.
+                      type: number
                     meanMW:
                       description: meanMW is the mean output sold in each step. It
                         is negative while a battery charges or a plant buys.
@@ -963,6 +977,13 @@ spec:
                     name:
                       description: name is the provider's name.
                       type: string
+                    online:
+                      description: online says whether the plant runs in each step.
+                        Only for a plant with commitment.
+                      items:
+                        type: boolean
+                      type: array
+                      x-kubernetes-list-type: atomic
                     profit:
                       description: profit is revenue less cost.
                       type: number
@@ -970,6 +991,11 @@ spec:
                       description: revenue is what the provider is paid for its mean
                         output and its standard deviation.
                       type: number
+                    starts:
+                      description: starts counts the plant's starts, one in step 1
+                        included. Only for a plant with commitment.
+                      format: int32
+                      type: integer
                     stdDevMW:
                       description: stdDevMW is the standard deviation sold in each
                         step.
@@ -1175,6 +1201,11 @@ spec:
                 description: |-
                   totalCost is the providers' expected cost, plus anything unserved, surplus, uncovered or overloaded, at its price
                   limit.
+                type: number
+              totalMakeWholePayment:
+                description: |-
+                  totalMakeWholePayment is the sum of the plants' make-whole payments. It is not in totalPayment.
+                  Only where a plant has commitment.
                 type: number
               totalPayment:
                 description: totalPayment is the sum of the providers' revenues.
