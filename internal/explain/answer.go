@@ -108,6 +108,10 @@ const (
 	Unexplained Reason = "Unexplained"
 	// Marginal is a Holding's alone: the provider would sell more at this price, and the load needs no more.
 	Marginal Reason = "Marginal"
+	// Unprofitable is that of a plant that is off by choice, and would lose money by running.
+	Unprofitable Reason = "Unprofitable"
+	// NotNeeded is that of one that would gain at these prices, and still would not lower the market's cost.
+	NotNeeded Reason = "NotNeeded"
 )
 
 // A Part is one term of a Price.

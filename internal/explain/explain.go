@@ -66,6 +66,9 @@ func Explain(ctx context.Context, run *export.Run, q Question, progress func(hor
 	if len(steps) > 1 {
 		answer.Summary = summarize(answer.Steps)
 	}
+	if about.provider >= 0 {
+		e.noteMakeWhole(about.provider)
+	}
 	answer.Notes = e.notes
 	return answer, nil
 }
@@ -109,7 +112,9 @@ func newExplainer(run *export.Run, progress func(horizon.Progress)) (*explainer,
 func checkWhole(run *export.Run) error {
 	series := [][]float64{run.Prices.StdDev, run.NetLoad.MeanMW, run.NetLoad.StdDevMW}
 	for _, a := range run.Accounts {
-		series = append(series, a.MeanMW, a.StdDevMW, a.Prices.Energy)
+		if series = append(series, a.MeanMW, a.StdDevMW, a.Prices.Energy); a.Online != nil && len(a.Online) != run.Steps {
+			return errNotWhole
+		}
 	}
 	for _, bus := range run.Buses {
 		series = append(series, bus.Prices.Energy, bus.Prices.StdDev)

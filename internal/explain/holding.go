@@ -19,6 +19,10 @@ var holdingWords = map[Reason]string{
 	provider.StoredEnergy: "its stored energy",
 	provider.Offer:        "an offer above the price",
 	Marginal:              "nothing: it is marginal",
+	provider.Outage:       "off: an outage",
+	provider.MinDownTime:  "off: its minimum down time",
+	Unprofitable:          "off: running would lose money",
+	NotNeeded:             "off: the market does not need it",
 	Unknown:               "not known",
 }
 
@@ -28,10 +32,17 @@ func (m moment) holding(i int) Holding {
 	a, k := m.Accounts[i], m.inRun()
 	h := Holding{Party: m.party(i), MeanMW: a.MeanMW[k], StdDevMW: a.StdDevMW[k], Reason: Unknown}
 	why := "The result does not say why."
-	if m.views[i] != nil {
+	switch choice, commits := m.choice(i); {
+	case commits && !choice.On:
+		h.Reason, why = m.whyOff(i, choice)
+	case m.views[i] != nil:
 		standing := m.views[i].Step(m.k)
 		h.Reason = m.holds(i, standing)
-		why = m.holdingText(i, standing, h.Reason)
+		if why = m.holdingText(i, standing, h.Reason); commits {
+			why += m.whyAtALoss(i, choice)
+		}
+	case a.Online != nil && !a.Online[k]:
+		why = "It is off. " + why
 	}
 	trades := "sells " + number(h.MeanMW)
 	if h.MeanMW < 0 {
@@ -112,6 +123,8 @@ func (m moment) capacityWords(i int, s provider.Standing) string {
 	switch g, isPlant := m.specs[i].Object.(*v1alpha1.Generator); {
 	case !isPlant:
 		return "its fastest discharge"
+	case s.IsSwitching:
+		return "the most that it can give in a step in which it starts, or after which it stops"
 	case s.HighMW < *g.Spec.CapacityMW:
 		return "all that is available of its " + number(*g.Spec.CapacityMW) + " MW"
 	}
@@ -120,7 +133,7 @@ func (m moment) capacityWords(i int, s provider.Standing) string {
 
 // unsold says what became of the power that providers did not sell, although load is shed.
 func (m moment) unsold() string {
-	const unavailable = "unavailable"
+	const unavailable, off = "unavailable", "off"
 	unsoldMW, soldMW := map[Reason]float64{}, 0.0
 	for i, view := range m.views {
 		if soldMW += m.sold[i].MeanMW[m.k]; view == nil {
@@ -131,7 +144,9 @@ func (m moment) unsold() string {
 		if reason := m.holds(i, s); reason != provider.Capacity && reason != provider.Headroom {
 			unsoldMW[reason] += s.HighMW - s.HeadroomMW - m.sold[i].MeanMW[m.k]
 		}
-		if g, isPlant := m.specs[i].Object.(*v1alpha1.Generator); isPlant {
+		if g, isPlant := m.specs[i].Object.(*v1alpha1.Generator); isPlant && (s.IsOff || s.IsSwitching) {
+			unsoldMW[off] += *g.Spec.CapacityMW - s.HighMW
+		} else if isPlant {
 			unsoldMW[unavailable] += *g.Spec.CapacityMW - s.HighMW
 		}
 	}
@@ -142,6 +157,7 @@ func (m moment) unsold() string {
 		words  string
 	}{
 		{unavailable, "are not available"}, {provider.Headroom, "are kept free for the error"},
+		{off, "are in plants that are off, starting or stopping"},
 		{provider.Ramp, "are beyond the reach of ramps"}, {provider.StoredEnergy, "lack stored energy"},
 		{provider.Offer, "cost more than the price" + export.When(m.OnGrid(), " at their own bus")},
 	} {

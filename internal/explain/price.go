@@ -47,7 +47,7 @@ func (m moment) price(product Product, bus int) Price {
 // priceFor splits a price as one provider sees it. It is nothing for a product that the provider cannot sell.
 func (m moment) priceFor(i int, product Product) []Price {
 	p := m.price(product, m.busOf[i])
-	if m.views[i] == nil {
+	if online := m.Accounts[i].Online; m.views[i] == nil || online != nil && !online[m.inRun()] && product != StdDev {
 		return []Price{p}
 	}
 	parts := m.providerParts(i, product)

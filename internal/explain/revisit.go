@@ -101,7 +101,9 @@ func (r *revisitor) position(step int) (p horizon.Position, err error) {
 	last := func(series []float64) []float64 { return series[min(step-1, len(series)):min(step, len(series))] }
 	for i, members := range r.members {
 		state, err := r.pool(i).StateAfter(lists.Map(members, func(i int) auction.Delivery {
-			return auction.Delivery{OutputMW: last(r.Accounts[i].ActualMW), EnergyMWh: last(r.Accounts[i].EnergyMWh)}
+			a := r.Accounts[i]
+			schedule := auction.ScheduleOf(a.Online[:min(step, len(a.Online))])
+			return auction.Delivery{OutputMW: last(a.ActualMW), EnergyMWh: last(a.EnergyMWh), Schedule: schedule}
 		}), r.StepHours)
 		if err != nil {
 			return p, err

@@ -59,8 +59,10 @@ func (e *explainer) published(ctx context.Context) (*window, error) {
 		views: make([]provider.Explanation, len(e.Accounts)),
 	}
 	for _, a := range e.Accounts {
-		w.sold = append(w.sold,
-			auction.Dispatch{MeanMW: a.MeanMW, StdDevMW: a.StdDevMW, ChargeMW: a.ChargeMW, EnergyMWh: a.EnergyMWh})
+		w.sold = append(w.sold, auction.Dispatch{
+			MeanMW: a.MeanMW, StdDevMW: a.StdDevMW, ChargeMW: a.ChargeMW, EnergyMWh: a.EnergyMWh,
+			Schedule: auction.ScheduleOf(a.Online),
+		})
 	}
 	known := lists.Indexes(len(e.specs), func(i int) bool { return e.specs[i] != nil })
 	if known == nil {

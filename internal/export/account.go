@@ -75,6 +75,7 @@ func Sum(name string, accounts []Account) (sum Account) {
 		sum.RiskShare += a.RiskShare
 		sum.RiskRevenue += a.RiskRevenue
 		sum.Trials.Mean += a.Trials.Mean
+		sum.addCommitment(a)
 	}
 	return sum
 }

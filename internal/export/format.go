@@ -114,3 +114,6 @@ func FirstFew(names []string) string {
 	more := len(names) - shown
 	return strings.Join(names[:min(len(names), shown)], ", ") + When(more > 0, " and "+Whole(more)+" more")
 }
+
+// Count writes a whole number, or nothing for NaN.
+func Count(n float64) string { return When(!math.IsNaN(n), Fixed(n, 0)) }

@@ -105,6 +105,9 @@ var measures = []measure{
 	{"loadPayment", "Load's payment", false, run.LoadPayment},
 	{"riskPayment", "Paid for risk", true, func(r run) float64 { return export.Sum("", r.Accounts).RiskRevenue }},
 	{"congestionRent", "Congestion rent", true, func(r run) float64 { return *cmp.Or(r.CongestionRent, new(0.0)) }},
+	{"makeWholePayment", "Make-whole payments", true, func(r run) float64 {
+		return *cmp.Or(r.TotalMakeWholePayment, new(0.0))
+	}},
 	{"profit", "Providers' profit", false, func(r run) float64 { return export.Sum("", r.Accounts).Profit }},
 	{"meanEnergyPrice", "Mean energy price", false, func(r run) float64 { return r.Mean(r.Prices.Energy) }},
 	{"highestEnergyPrice", "Highest energy price", false, func(r run) float64 { return export.Highest(r.Prices.Energy) }},
@@ -164,6 +167,13 @@ func providers(base, other run) (field string, all []Provider) {
 	return field, all
 }
 
+// couldBeCheaper reports whether a run costs more than another by less than its search for schedules left open.
+func couldBeCheaper(r, other run) bool {
+	const rounding = 1e-6
+	more := export.OrNaN(r.TotalCost) - export.OrNaN(other.TotalCost)
+	return r.GapShare() > rounding && more > 0 && more < *r.DualityGap
+}
+
 // cautions says what makes a difference less than it seems.
 func cautions(base, other run) (notes []string) {
 	add := func(holds bool, format string, args ...any) {
@@ -177,6 +187,8 @@ func cautions(base, other run) (notes []string) {
 	add((base.MonteCarlo == nil) != (other.MonteCarlo == nil), "Only one run is a study, so no trials are compared.")
 	add((base.ActualCost == nil) != (other.ActualCost == nil),
 		"Only one run has a receding horizon. Its unserved energy is actual, and the other's is planned.")
+	add(couldBeCheaper(base, other) || couldBeCheaper(other, base), "The change in total cost is within a duality gap, "+
+		"so better schedules could undo it. Lower spec.clearing.commitmentGap.")
 	for _, r := range []run{base, other} {
 		add(r.MonteCarlo != nil && r.ActualCost != nil, "The plain figures of %s are those of its first trial.", r.Name)
 		isShort := r.ActualCost != nil && r.UnservedMW != nil || r.MonteCarlo != nil && r.MonteCarlo.MeanUnservedMWh > 0

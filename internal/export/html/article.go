@@ -81,7 +81,9 @@ func (v view) article() article {
 		return a
 	}
 	a.Warnings, a.Figures = v.Warnings, v.figures()
-	a.Sections = []section{v.dispatch(), v.prices(), v.whyThisPrice(), v.gridMap(), v.rents(), v.bottlenecks(), v.risk()}
+	a.Sections = []section{
+		v.dispatch(), v.commitment(), v.prices(), v.whyThisPrice(), v.gridMap(), v.rents(), v.bottlenecks(), v.risk(),
+	}
 	if v.MonteCarlo == nil {
 		a.Sections = append(a.Sections, v.boundChecks(), v.limits())
 	} else { // the limits are what a study is for
@@ -162,6 +164,8 @@ func (v view) figures() []figure {
 		{"Actual payment", number(v.Actual.Revenue), "for a profit of " + number(v.Actual.Profit)},
 		{"Total cost", number(*v.TotalCost), "expected" + export.When(v.OverloadMWh() > 0, ", with overloads at the cap")},
 		{"Paid to providers", number(export.OrNaN(v.TotalPayment)), v.paymentNote()},
+		{"Make-whole payments", number(export.OrNaN(v.TotalMakeWholePayment)), "beside that, to plants at a loss"},
+		{"Starts", export.Count(export.Sum("", v.Accounts).StartCount()), "of plants with commitment"},
 		rent,
 		v.priceFigure("Mean energy price", export.EnergyPrices),
 		v.priceFigure("Mean actual price", export.ActualPrices),
@@ -181,7 +185,8 @@ func (v view) figures() []figure {
 		}
 	}
 	if v.DualityGap != nil {
-		figures = append(figures, figure{"Duality gap", number(*v.DualityGap), "after " + count(v.Rounds, "round")})
+		share := export.When(isFinite(v.GapShare()), percent(v.GapShare())+" of the cost, ")
+		figures = append(figures, figure{"Duality gap", number(*v.DualityGap), share + "after " + count(v.Rounds, "round")})
 	}
 	return slices.DeleteFunc(figures, func(f figure) bool { return f.Value == "" })
 }

@@ -260,6 +260,12 @@ func TestInABrowser(t *testing.T) {
 		b.shows(t, "#part-2", "calibrated with a lag of 1 step", "Calibrated forecast", "Correction", "net load UpperTail Within its bound")
 	})
 
+	t.Run("commitment", func(t *testing.T) {
+		b.open(t, sample(t, "commitment", nil))
+		b.shows(t, "main", "Starts and stops", "1 ran throughout, 2 started or stopped, and 1 stayed off", "Who is on",
+			"Make-whole payment", "combined-cycle 12 2")
+	})
+
 	t.Run("buyer", func(t *testing.T) {
 		b.open(t, withBuyer(t))
 		b.hover(t, 0, 0.5/3, "Step 1", "smelter-40")

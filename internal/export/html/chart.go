@@ -17,6 +17,8 @@ type chart struct {
 	Across     *scale   `json:"across,omitempty"`
 	Map        *gridMap `json:"map,omitempty"`
 	Categories []string `json:"categories,omitempty"`
+	// Lanes, one for each category, go with Time. The one series then only gives their look and the steps.
+	Lanes []lane `json:"lanes,omitempty"`
 	// Remarks, one for each category, stand at the right in place of the bars' own labels.
 	Remarks []string `json:"remarks,omitempty"`
 	Series  []series `json:"series,omitempty"`

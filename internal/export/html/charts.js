@@ -158,7 +158,7 @@ function detail(chart, steps) {
     return tip(chart, `${which}, from ${time.words(first * stepHours)}`, (series) => meanAround(series.values, stepOf(series), steps));
   };
   return {
-    yAxis: {name: chart.unit + (steps > 1 ? `, means of ${steps} steps: zoom in for each` : "")},
+    yAxis: {name: chart.unit + (steps > 1 ? `, means of ${steps} steps: zoom in for each` : ""), minInterval: chart.unit === "Plants" ? 1 : 0},
     tooltip: {formatter: hovered},
     series: chart.series.map((series) => ({data: points(series, steps, time.place)})),
   };
@@ -197,15 +197,21 @@ function timeOption(chart) {
   };
 }
 
-// drawOverTime also makes the charts of one article zoom together.
+// zoomTogether makes the charts of one article show the same time. zoomed hears of the share that is in view.
+function zoomTogether(plot, article, zoomed) {
+  plot.on("datazoom", ({start, end}) => article.dispatchEvent(new CustomEvent("zoom", {detail: {start, end, source: plot}})));
+  article.addEventListener("zoom", ({detail: {start, end, source}}) => {
+    if (source !== plot) plot.dispatchAction({type: "dataZoom", start, end}, {silent: true});
+    zoomed((end - start) / 100);
+  });
+}
+
 function drawOverTime(chart, plot, article) {
   let steps = stride(chart, 1);
   plot.setOption(timeOption(chart));
   plot.setOption(detail(chart, steps));
-  plot.on("datazoom", ({start, end}) => article.dispatchEvent(new CustomEvent("zoom", {detail: {start, end, source: plot}})));
-  article.addEventListener("zoom", ({detail: {start, end, source}}) => {
-    if (source !== plot) plot.dispatchAction({type: "dataZoom", start, end}, {silent: true});
-    const wanted = stride(chart, (end - start) / 100);
+  zoomTogether(plot, article, (visibleShare) => {
+    const wanted = stride(chart, visibleShare);
     if (wanted !== steps) plot.setOption(detail(chart, steps = wanted));
   });
 }

@@ -102,6 +102,7 @@ func outcomes(views []view) table {
 		figure("Actual profit", "", func(v view) float64 { return v.Actual.Profit }),
 		figure("Total cost", "", totalCost),
 		figure("Paid to providers", "", func(v view) float64 { return export.OrNaN(v.TotalPayment) }),
+		figure("Make-whole payments", "", func(v view) float64 { return export.OrNaN(v.TotalMakeWholePayment) }),
 		figure("Congestion rent", "", func(v view) float64 { return export.OrNaN(v.CongestionRent) }),
 		figure("Mean energy price", energyUnit, func(v view) float64 { return v.Mean(v.Prices.Energy) }),
 		figure("Mean std. dev. price", stdDevUnit, func(v view) float64 { return v.Mean(v.Prices.StdDev) }),

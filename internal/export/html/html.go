@@ -29,6 +29,8 @@ var (
 	chartScript string
 	//go:embed curves.js
 	curveScript string
+	//go:embed lanes.js
+	laneScript string
 	//go:embed map.js
 	mapScript string
 	//go:embed page.js
@@ -80,7 +82,8 @@ type Run struct {
 
 // Write writes the page for one or more runs, with whatever their statuses hold. version is that of the program.
 func Write(w io.Writer, runs []Run, version string) error {
-	names, script := lists.Map(runs, func(r Run) string { return r.Name }), chartScript+curveScript+mapScript+pageScript
+	names := lists.Map(runs, func(r Run) string { return r.Name })
+	script := chartScript + curveScript + laneScript + mapScript + pageScript
 	return template.Must(template.New("page").Parse(layout)).Execute(w, map[string]any{
 		"Title": export.FirstFew(names), "Version": version, "Articles": articles(runs...),
 		"Licences": []string{libraryNotice, libraryLicence, libraryPartLicence},

@@ -10,12 +10,14 @@ function draw(figure) {
     animation: false, useUTC: true, legend: {show: false}, tooltip: {trigger: "axis", confine: true, transitionDuration: 0},
     textStyle: {fontFamily: getComputedStyle(area).fontFamily},
   });
-  if (chart.time) drawOverTime(chart, plot, figure.closest("article"));
-  else if (chart.across) plot.setOption(curveOption(chart));
-  else drawBars(chart, plot, area);
-  if (chart.series.some(({name}) => name !== chart.title)) key.append(legend(chart, plot));
+  const drawRows = chart.lanes ? drawLanes : drawBars;
+  if (chart.categories) drawRows(chart, plot, area);
+  else if (chart.time) drawOverTime(chart, plot, figure.closest("article"));
+  else plot.setOption(curveOption(chart));
+  if (chart.lanes) zoomTogether(plot, figure.closest("article"), () => {});
+  else if (chart.series.some(({name}) => name !== chart.title)) key.append(legend(chart, plot));
   if (chart.range) key.append(hideSpikes(chart, plot));
-  onResize(area, () => chart.categories ? drawBars(chart, plot, area) : plot.resize());
+  onResize(area, () => chart.categories ? drawRows(chart, plot, area) : plot.resize());
 }
 
 // onResize passes over a change of height alone, which a phone makes as it scrolls.

@@ -49,6 +49,10 @@ func (b *builder) addGenerator(owner string, bus balance, g provider.Generator, 
 	var c [3]float64
 	copy(c[:], g.Polynomial)
 	deviation := *cmp.Or(g.Deviation, &provider.Deviation{Quadratic: c[2]}) // E[(m + sX)²] = m² + s²
+	if g.Commitment != nil {
+		b.addUnit(owner, bus, g, z, deviation)
+		return nil
+	}
 	means, stdDevs := make([]*column, b.Steps()), make([]*column, b.Steps())
 	for k := range b.Steps() {
 		high := min(g.CapacityMW, lists.At(g.AvailableMW, k, unbounded))

@@ -33,6 +33,7 @@ type column struct {
 	name         string
 	low, high    float64
 	cost, square float64
+	isInteger    bool
 	entries      []entry
 }
 
@@ -70,12 +71,7 @@ func (p *problem) write(w io.Writer) error {
 	}
 	fmt.Fprintln(out, "COLUMNS")
 	for _, c := range p.columns {
-		if c.cost != 0 || len(c.entries) == 0 {
-			fmt.Fprintf(out, " %s cost %v\n", c.name, c.cost)
-		}
-		for _, e := range c.entries {
-			fmt.Fprintf(out, " %s %s %v\n", c.name, e.row.name, e.factor)
-		}
+		c.writeEntries(out)
 	}
 	fmt.Fprintln(out, "RHS")
 	for _, r := range p.rows {
@@ -96,6 +92,19 @@ func (p *problem) write(w io.Writer) error {
 	}
 	fmt.Fprintln(out, "ENDATA")
 	return out.Flush()
+}
+
+func (c *column) writeEntries(out io.Writer) {
+	if c.isInteger {
+		fmt.Fprintln(out, " marker 'MARKER' 'INTORG'")
+		defer fmt.Fprintln(out, " marker 'MARKER' 'INTEND'")
+	}
+	if c.cost != 0 || len(c.entries) == 0 {
+		fmt.Fprintf(out, " %s cost %v\n", c.name, c.cost)
+	}
+	for _, e := range c.entries {
+		fmt.Fprintf(out, " %s %s %v\n", c.name, e.row.name, e.factor)
+	}
 }
 
 // writeBounds writes those that differ from the format's 0 and infinity.

@@ -109,6 +109,12 @@ func (s summary) writeSteps() {
 	if s.IsCertain() {
 		stdDev = stdDev[:1] // risk has no price, and so no range
 	}
+	plantsOn := series("PLANTS ON", "", s.PlantsOn())
+	for i, cell := range plantsOn.Cells {
+		if whole, fraction, _ := strings.Cut(cell, "."); strings.Trim(fraction, "0") == "" {
+			plantsOn.Cells[i] = whole
+		}
+	}
 	writeColumns(s.out, slices.Concat(
 		[]column{
 			{Heading: "STEP", Cells: labels}, {Heading: "TIME", Cells: times, IsText: true},
@@ -118,7 +124,7 @@ func (s summary) writeSteps() {
 		price("ENERGY PRICE", "per MWh", export.EnergyPrices), price("ACTUAL PRICE", "per MWh", export.ActualPrices), stdDev,
 		[]column{
 			series("UNSERVED", "MW", s.UnservedMW), series("SURPLUS", "MW", s.SurplusMW),
-			series("UNCOVERED", "MW", s.UncoveredStdDevMW),
+			series("UNCOVERED", "MW", s.UncoveredStdDevMW), plantsOn,
 		})...)
 	s.noteLeftOut(s.Steps-shown, "steps")
 	s.note(export.Join("\n", export.When(s.OnGrid(), export.MeanPricesNote),
@@ -152,7 +158,8 @@ func (s summary) writeProviders() {
 		numberColumn("REVENUE", basis, rows, func(a account) float64 { return a.Settled.Revenue }),
 		numberColumn("COST", basis, rows, func(a account) float64 { return a.Settled.Cost }),
 		numberColumn("PROFIT", basis, rows, func(a account) float64 { return a.Settled.Profit }),
-		expected)
+		expected, export.RightColumn("STARTS", rows, func(a account) string { return export.Count(a.StartCount()) }),
+		numberColumn("MAKE-WHOLE", "payment", rows, account.MakeWhole))
 	s.noteLeftOut(leftOut, "providers, which are paid or pay less,")
 	s.note(s.MoneyNote())
 }
@@ -169,6 +176,7 @@ func (s summary) writeTotals() {
 	add("Actual payment", s.Actual.Revenue)
 	add("Total cost"+basis, *s.TotalCost)
 	add("Total payment"+basis, export.OrNaN(s.TotalPayment))
+	add("Make-whole payments", export.OrNaN(s.TotalMakeWholePayment))
 	add("Congestion rent"+basis, export.OrNaN(s.CongestionRent))
 	if s.UnservedMW != nil {
 		add("Unserved, MWh", s.MWh(s.UnservedMW))
@@ -178,6 +186,7 @@ func (s summary) writeTotals() {
 	}
 	add("Overload"+export.When(s.ActualCost != nil, " planned")+", MWh", s.OverloadMWh())
 	add("Duality gap", export.OrNaN(s.DualityGap))
+	add("Duality gap, % of cost", 100*s.GapShare())
 	writeColumns(s.out, column{Cells: labels, IsText: true}, column{Cells: values})
 }
 
@@ -240,6 +249,7 @@ func writeComparison(out io.Writer, runs []*export.Run) {
 		figure("ACTUAL PAYMENT", "", hasResult, func(r run) float64 { return r.Actual.Revenue }),
 		figure("TOTAL COST", "", hasResult, func(r run) float64 { return *r.TotalCost }),
 		figure("TOTAL PAYMENT", "", hasResult, func(r run) float64 { return export.OrNaN(r.TotalPayment) }),
+		figure("MAKE-WHOLE", "", hasResult, func(r run) float64 { return export.OrNaN(r.TotalMakeWholePayment) }),
 		figure("CONGESTION RENT", "", hasResult, func(r run) float64 { return export.OrNaN(r.CongestionRent) }),
 		figure("MEAN PRICE", "per MWh", isSwept, func(r run) float64 { return r.Mean(r.Prices.Energy) }),
 		figure("UNSERVED", "MWh", showsUnserved, func(r run) float64 { return r.MWh(r.UnservedMW) }),

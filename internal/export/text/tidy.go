@@ -30,8 +30,10 @@ func (r row) text(column, text string) row {
 	return append(r, cell{column: column, text: text, isText: true})
 }
 
-func (r row) count(column string, n int) row {
-	return append(r, cell{column: column, amount: float64(n), isCount: true})
+func (r row) count(column string, n int) row { return r.countOrNone(column, float64(n)) }
+
+func (r row) countOrNone(column string, n float64) row {
+	return append(r, cell{column: column, amount: n, isCount: true})
 }
 
 func (r row) amount(column string, amount float64) row {

@@ -135,7 +135,8 @@ func dispatchTable(r *export.Run) (int, func(row, int) row) {
 		}
 		paid := r.RevenueIn(a, k)
 		figures = figures.amount("energyRevenue", paid.Energy).amount("stdDevRevenue", paid.StdDev).
-			amount("revenue", paid.Energy+paid.StdDev).amount("actualRevenue", paid.Energy+paid.StdDev+paid.Imbalance)
+			amount("revenue", paid.Energy+paid.StdDev).amount("actualRevenue", paid.Energy+paid.StdDev+paid.Imbalance).
+			countOrNone("online", a.PlantsOn(k))
 		return withNames(r, a, to, figures)
 	})
 }
@@ -156,7 +157,8 @@ func providersTable(r *export.Run) (int, func(row, int) row) {
 			amount("revenue", a.Revenue).amount("cost", a.Cost).amount("profit", a.Profit).
 			amount("actualRevenue", actual.Revenue).amount("actualCost", actual.Cost).amount("actualProfit", actual.Profit).
 			amount("trialProfitMean", a.Trials.Mean).amount("trialProfitP05", a.Trials.P05).
-			amount("trialProfitP95", a.Trials.P95))
+			amount("trialProfitP95", a.Trials.P95).countOrNone("starts", a.StartCount()).
+			amount("makeWholePayment", a.MakeWhole()))
 	}
 }
 
