@@ -68,10 +68,13 @@ func newImportPglibCommand() *cobra.Command {
 		Short: "Import a pglib-uc case as generators and a run of its hours",
 		Long: `Each thermal unit becomes a Generator with its ramps, and demand less the
 renewables' maximum a MarketRun. Start-up costs, minimum times and reserves are
-left out.`,
+left out. With --commitment, the whole case is kept.`,
 		Example: `  # Clear a case whose net load is uncertain by 3%
   walras import pglib-uc 2020-08-12.json --name rts --std-dev 3% --surplus-bound 0.01 |
-    walras run -f -`,
+    walras run -f -
+
+  # Solve the benchmark itself
+  walras import pglib-uc 2020-08-12.json --name rts --commitment | walras run -f -`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
 	}, pglibuc.Read, &o)
 	cmd.Flags().Var(&o.StdDev, "std-dev", "standard deviation of the net load, in MW or as a percentage of it")
@@ -95,10 +98,14 @@ func withFleetFlags(cmd *cobra.Command, read reader[importer.FleetOptions], o *i
 func addFleetFlags(cmd *cobra.Command, o *importer.FleetOptions) {
 	flags := cmd.Flags()
 	flags.BoolVar(&o.ProvidersOnly, "providers-only", false, "leave out the run and its load, for use under another load")
+	flags.BoolVar(&o.Commitment, "commitment", false, commitmentUsage)
 	flags.Var(&o.SurplusBound, "surplus-bound", surplusBoundUsage+", such as 0.01 (default: no bound)")
 }
 
-const surplusBoundUsage = "bound each generator's chance of being asked for less than its minimum"
+const (
+	surplusBoundUsage = "bound each generator's chance of being asked for less than its minimum"
+	commitmentUsage   = "let plants start and stop, with the costs and times that the file gives"
+)
 
 // addLayoutFlags adds --name and --pools. It returns what they make of a fleet from a file.
 func addLayoutFlags(cmd *cobra.Command, nameUsage string) func(path string) importer.Layout {

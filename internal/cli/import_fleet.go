@@ -33,7 +33,7 @@ The flags about times apply to the tables of --available and --price. A run take
 the first value of a series for its own first step, so give import load the same
 --from and --step.
 
-The fields of --map and --unit are:
+The fields of --map and --unit follow. Those from min-up on need --commitment.
 ` + fieldList(),
 		Example: `  # Plants with their own headings for two fields
   walras import fleet plants.xlsx --sheet 2025 --map capacity="Summer rating" --map cost=SRMC
@@ -52,6 +52,7 @@ The fields of --map and --unit are:
 		"read a field, or available or price, as `FIELD=UNIT`, such as ramp=MW/min; may be repeated")
 	flags.StringArrayVar(&o.Where, "where", nil, "keep the plants with `COLUMN=VALUE`; may be repeated")
 	flags.Var(&o.SurplusBound, "surplus-bound", surplusBoundUsage+", or 1 for no bound (default 0.01)")
+	flags.BoolVar(&o.Commitment, "commitment", false, commitmentUsage)
 	flags.Float64Var(&o.StorageHours, "storage-hours", 0, "`HOURS` at full power of each store whose row gives no energy")
 	addFormatFlags(cmd, &o.Format)
 	available.addTo(cmd, "available output, in MW or per unit")
@@ -76,7 +77,7 @@ The fields of --map and --unit are:
 }
 
 func fieldList() string {
-	const perLine = 6
+	const perLine = 5
 	lines := lists.Map(slices.Collect(slices.Chunk(fleet.FieldNames(), perLine)), func(names []string) string {
 		return "  " + strings.Join(names, ", ")
 	})

@@ -74,7 +74,32 @@ func checkGenerator(g v1alpha1.GeneratorSpec) error {
 	case len(points) > v1alpha1.MaxCostPoints:
 		return fmt.Errorf("its cost has %d points, above the limit of %d: use fewer", len(points), v1alpha1.MaxCostPoints)
 	}
-	return checkSpec(g, g.Bus)
+	return cmp.Or(checkSpec(g, g.Bus), checkCommitment(g))
+}
+
+func checkCommitment(g v1alpha1.GeneratorSpec) error {
+	const mostHours, mostTiers = 1e6, 20
+	c := g.Commitment
+	if c == nil {
+		return nil
+	}
+	hours := []float64{c.MinUpHours, c.MinDownHours, ptr.Deref(c.InitialHours, 0)}
+	others := []float64{g.MinOutputMW, c.ShutdownCost, ptr.Deref(c.StartupMW, 0), ptr.Deref(c.ShutdownMW, 0)}
+	for i, tier := range c.StartupCosts {
+		hours, others = append(hours, tier.AfterHours), append(others, tier.Cost)
+		before := c.StartupCosts[max(0, i-1)]
+		if i >= mostTiers || i > 0 && (rounded(tier.AfterHours) <= rounded(before.AfterHours) || tier.Cost < before.Cost) {
+			return fmt.Errorf("its start-up cost after %g hours is out of order: "+
+				"give up to %d, with hours that rise and costs that do not fall", tier.AfterHours, mostTiers)
+		}
+	}
+	if least := min(slices.Min(hours), slices.Min(others)); least < 0 {
+		return fmt.Errorf("its minimum output, or a time, cost or limit of its starts and stops, is %g: "+
+			"none may be negative", least)
+	} else if most := slices.Max(hours); most > mostHours {
+		return fmt.Errorf("a time of its starts and stops is %g hours: give at most %g", most, mostHours)
+	}
+	return nil
 }
 
 func checkLoads(loads []v1alpha1.Load) error {

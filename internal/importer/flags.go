@@ -15,6 +15,7 @@ import (
 type FleetOptions struct {
 	ProvidersOnly bool
 	Network       bool
+	Commitment    bool
 	SurplusBound  Chance
 	StdDev        Amount
 }

@@ -40,10 +40,10 @@ func parse(t *testing.T, manifests string) *manifest.Set {
 	return set
 }
 
-func clearMarket(t *testing.T, manifests string) v1alpha1.MarketRunStatus {
+func clearMarket(t *testing.T, manifests string, flags ...string) v1alpha1.MarketRunStatus {
 	t.Helper()
 	var run v1alpha1.MarketRun
-	if err := json.Unmarshal([]byte(walras(t, manifests, "run", "-f", "-", "-o", "json")), &run); err != nil {
+	if err := json.Unmarshal([]byte(walras(t, manifests, append([]string{"run", "-f", "-", "-o", "json"}, flags...)...)), &run); err != nil {
 		t.Fatal(err)
 	}
 	return run.Status

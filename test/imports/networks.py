@@ -4,6 +4,7 @@ usage: networks.py FOLDER COUNT
 
 FOLDER/SEED is a network's export, and FOLDER/SEED.json is its cost and the prices at its buses.
 Every bus has a load of no round size, so its price is unique.
+FOLDER/committed-SEED is a small network whose plants start and stop. PyPSA gives it no prices.
 """
 import json
 import logging
@@ -84,11 +85,40 @@ def add_plants(n: Any, curved: bool) -> None:
     add("StorageUnit", "plain", p_nom=u(5, 20))
 
 
-def solve(folder: Path, seed: int) -> None:
+def new_network(seed: int) -> Any:
     random.seed(seed)
     n, hours = pypsa.Network(), HOURS[seed % len(HOURS)]
     n.set_snapshots(pandas.date_range("2030-01-01", periods=STEPS, freq=pandas.Timedelta(hours=hours)))
     n.snapshot_weightings.loc[:, :] = hours
+    return n
+
+
+def solve_committed(folder: Path, seed: int) -> None:
+    n, u, whole = new_network(seed), random.uniform, random.randint
+    n.add("Bus", ["a", "b"])
+    n.add("Line", "tie", bus0="a", bus1="b", x=1, s_nom=u(40, 90))
+    for bus in n.buses.index:
+        n.add("Load", bus, bus=bus, p_set=series(10, 200))
+        n.add("Generator", bus + " dear", bus=bus, p_nom=400, marginal_cost=u(100, 200))
+        n.add("Generator", bus + " buyer", bus=bus, p_nom=600, sign=-1, marginal_cost=u(50, 100))
+    for i in range(6):
+        size, low, up = u(40, 150), u(0.2, 0.5), whole(0, 3)
+        ramps = {} if i % 2 else {
+            "ramp_limit_up": u(0.2, 0.4), "ramp_limit_down": u(0.2, 0.4), "p_init": size * u(low, 1) * bool(up),
+            "ramp_limit_start_up": low + u(0, 0.2), "ramp_limit_shut_down": low + u(0, 0.2)}
+        n.add("Generator", f"unit {i}", bus=random.choice("ab"), committable=True, p_nom=size, p_min_pu=low,
+              p_max_pu=series(0.9, 1) if i == 1 else 1, marginal_cost=u(10, 90), stand_by_cost=u(0, 500),
+              start_up_cost=u(0, 900), shut_down_cost=u(0, 200), min_up_time=whole(0, 4), min_down_time=whole(0, 3),
+              up_time_before=up, down_time_before=0 if up else whole(1, 3), **ramps)
+    n.export_to_csv_folder(folder / f"committed-{seed}")
+    status = n.optimize(solver_options={"output_flag": False, "mip_rel_gap": 0})
+    if status != ("ok", "optimal"):
+        sys.exit(f"committed seed {seed}: {status}")
+    (folder / f"committed-{seed}.json").write_text(json.dumps({"cost": n.objective}))
+
+
+def solve(folder: Path, seed: int) -> None:
+    n = new_network(seed)
     add_grid(n)
     add_plants(n, curved=seed % 4 == 3)
     solved_first = seed % 2  # The export then has results too, and what the types imply.
@@ -109,3 +139,4 @@ if __name__ == "__main__":
     pypsa.options.general.allow_network_requests = False
     for seed in range(int(sys.argv[2])):
         solve(Path(sys.argv[1]), seed)
+        solve_committed(Path(sys.argv[1]), seed)

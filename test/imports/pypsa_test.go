@@ -40,21 +40,33 @@ func TestDrawnNetworksClearAsInPyPSA(t *testing.T) {
 	}
 	for seed := range networks {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { compareWithPyPSA(t, filepath.Join(folder, strconv.Itoa(seed))) })
+		t.Run(fmt.Sprint("committed seed ", seed), func(t *testing.T) {
+			manifests, want := importWithAnswer(t, filepath.Join(folder, fmt.Sprint("committed-", seed)), "--commitment")
+			status := clearMarket(t, manifests, "--set", "MarketRun/*.clearing.commitmentGap=0")
+			near(t, "totalCost", *status.TotalCost, want.Cost, 1e-6*want.Cost)
+		})
 	}
 }
 
-func compareWithPyPSA(t *testing.T, network string) {
-	var want struct {
-		Cost   float64
-		Prices map[string][]float64
-	}
+type pypsaAnswer struct {
+	Cost   float64
+	Prices map[string][]float64
+}
+
+func importWithAnswer(t *testing.T, network string, flags ...string) (manifests string, want pypsaAnswer) {
+	t.Helper()
 	if answer, err := os.ReadFile(network + ".json"); err != nil || json.Unmarshal(answer, &want) != nil {
 		t.Fatalf("PyPSA's answer is %q: %v", answer, err)
 	}
-	manifests, messages, _ := try(t, "", "import", "pypsa", network)
+	manifests, messages, _ := try(t, "", append([]string{"import", "pypsa", network}, flags...)...)
 	if manifests == "" || strings.Contains(messages, "left out columns") || strings.Contains(messages, "left out files") {
 		t.Fatalf("the import does not know all that PyPSA writes: %s", messages)
 	}
+	return manifests, want
+}
+
+func compareWithPyPSA(t *testing.T, network string) {
+	manifests, want := importWithAnswer(t, network)
 	status := clearMarket(t, manifests)
 	near(t, "totalCost", *status.TotalCost, want.Cost, 1e-6*want.Cost)
 	if len(status.Buses) != len(want.Prices) {

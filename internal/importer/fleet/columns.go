@@ -48,7 +48,8 @@ func findTable(sheet *table.Sheet, o *settings) (*table.Table, error) {
 					return true
 				}
 			}
-			return cell != "" && !table.IsNumber(cell) && (!isUnit(cell) || len(cells) < 3) && fieldOf(cell) != nil
+			return cell != "" && !table.IsNumber(cell) && (!isUnit(cell) || len(cells) < 3) &&
+				fieldOf(cell, o.fields()) != nil
 		})
 		texts := lists.Count(cells, func(cell string) bool { return cell != "" && !table.IsNumber(cell) })
 		if texts < 2 || 2*lists.Count(cells, table.IsNumber) > texts {
@@ -93,7 +94,7 @@ func newSource(whole *table.Table, o *settings) (*source, error) {
 // all returns the columns that are read, in the file's order.
 func (s *source) all() []*column {
 	var all []*column
-	for _, f := range fields {
+	for _, f := range allFields {
 		if c := s.columns[f]; c != nil {
 			all = append(all, c)
 		}
@@ -106,9 +107,11 @@ func (s *source) all() []*column {
 }
 
 func (s *source) assignColumns(o *settings) error {
-	claimed := lists.Map(s.Columns, func(c table.Column) *field { return cmp.Or(fieldOf(c.Heading()), textFieldOf(c)) })
+	claimed := lists.Map(s.Columns, func(c table.Column) *field {
+		return cmp.Or(fieldOf(headingOf(c), o.fields()), textFieldOf(c, o.fields()))
+	})
 	chosen := map[*field]int{}
-	for _, f := range fields {
+	for _, f := range o.fields() {
 		if name := o.mapped[f]; name != "" {
 			found, err := s.LookUp("--map "+f.name, name)
 			if err != nil {
@@ -117,7 +120,7 @@ func (s *source) assignColumns(o *settings) error {
 			chosen[f], claimed[found[0]] = found[0], nil
 		}
 	}
-	for _, f := range fields {
+	for _, f := range o.fields() {
 		c, isChosen := chosen[f]
 		if _, isMapped := o.mapped[f]; !isMapped {
 			var err error
@@ -140,9 +143,17 @@ func (s *source) assignColumns(o *settings) error {
 	return nil
 }
 
+// headingOf puts the "min" of a row of units in brackets, where it can only mean minutes.
+func headingOf(c table.Column) string {
+	if last := len(c.Labels) - 1; last > 0 && c.Labels[last] == "min" {
+		return strings.Join(c.Labels[:last], " ") + " (min)"
+	}
+	return c.Heading()
+}
+
 // textFieldOf passes over a dash or a remark in a row of units.
-func textFieldOf(c table.Column) *field {
-	if f := fieldOf(c.Name); f != nil && f.units == nil {
+func textFieldOf(c table.Column, among []*field) *field {
+	if f := fieldOf(c.Name, among); f != nil && f.units == nil {
 		return f
 	}
 	return nil
@@ -153,7 +164,7 @@ func textFieldOf(c table.Column) *field {
 func (s *source) chooseColumn(f *field, claimed []*field) (c int, ok bool, err error) {
 	found := lists.Indexes(len(claimed), func(c int) bool { return claimed[c] == f && len(s.Sample(c)) > 0 })
 	isClear := func(c int) bool {
-		_, u := f.rank(s.Columns[c].Heading())
+		_, u := f.rank(headingOf(s.Columns[c]))
 		return u.name != "" || f == fieldName && s.tellsApart(c)
 	}
 	if clearer := lists.Filter(found, isClear); clearer != nil {
@@ -163,7 +174,7 @@ func (s *source) chooseColumn(f *field, claimed []*field) (c int, ok bool, err e
 		return 0, false, nil
 	}
 	rank := func(c int) int {
-		byHeading, _ := f.rank(s.Columns[c].Heading())
+		byHeading, _ := f.rank(headingOf(s.Columns[c]))
 		byName, _ := f.rank(s.Columns[c].Name)
 		return max(byHeading, byName)
 	}
@@ -195,7 +206,7 @@ func (s *source) add(f *field, index int, o *settings) error {
 	if f.units == nil {
 		return nil
 	}
-	rank, stated := f.rank(c.Heading())
+	rank, stated := f.rank(headingOf(c.Column))
 	if c.unit = cmp.Or(o.units[f.name], stated); c.unit.name != "" {
 		return nil
 	}

@@ -29,6 +29,8 @@ var fields = []*field{
 	fieldFuel, fieldTechnology, fieldOwner, fieldArea, fieldBus,
 }
 
+var allFields = slices.Concat(fields, commitmentFields)
+
 func newField(name string, units dimension, usual unit, headings string) *field {
 	return &field{name, units, usual, strings.Fields(headings)}
 }
@@ -108,6 +110,9 @@ func (f *field) rank(heading string) (int, unit) {
 		return -1, unit{}
 	}
 	u, rest, hasUnit := f.units.cut(plain(heading))
+	if again, shorter, _ := f.units.cut(rest); again == u { // A row of units may repeat it.
+		rest = shorter
+	}
 	if f.units == nil {
 		rest = brackets.ReplaceAllString(rest, "")
 	}
@@ -132,9 +137,9 @@ func (f *field) rank(heading string) (int, unit) {
 
 const longestHeading = 200
 
-// fieldOf returns the field that a heading names, or nil.
-func fieldOf(heading string) *field {
-	for _, f := range fields {
+// fieldOf returns the one of some fields that a heading names, or nil.
+func fieldOf(heading string, among []*field) *field {
+	for _, f := range among {
 		if rank, _ := f.rank(heading); rank >= 0 {
 			return f
 		}
@@ -143,12 +148,12 @@ func fieldOf(heading string) *field {
 }
 
 // FieldNames lists the fields of --map.
-func FieldNames() []string { return lists.Map(fields, func(f *field) string { return f.name }) }
+func FieldNames() []string { return lists.Map(allFields, func(f *field) string { return f.name }) }
 
 // fieldNamed also takes any heading of a field for its name, such as marginalCost.
 func fieldNamed(name string) *field {
 	if i := slices.Index(FieldNames(), strings.Join(importer.Words(importer.Unjoin(name)), "-")); i >= 0 {
-		return fields[i]
+		return allFields[i]
 	}
-	return fieldOf(name)
+	return fieldOf(name, allFields)
 }

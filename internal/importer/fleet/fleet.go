@@ -44,7 +44,10 @@ func readFleet(market *importer.Market, sheet *table.Sheet, o *settings) error {
 		return err
 	}
 	for _, p := range plants {
-		if p.settleCost(); p.err != nil {
+		if p.settleCost(); o.Commitment {
+			p.commit()
+		}
+		if p.err != nil {
 			return p.err
 		}
 		p.Spec.RiskBounds.Surplus = cmp.Or(float64(o.SurplusBound), usualSurplusBound)
@@ -106,9 +109,14 @@ func summarize(plants []*plant, stores []v1alpha1.Battery, log *importer.Log) {
 		log.Warn("wind, sun and water with no column in --available can run flat out day and night: %.8g MW in %s, first %s",
 			sum(some, capacity), importer.Count(len(some), "plant"), some[0].title())
 	}
+	if n := lists.Count(plants, func(p *plant) bool { return p.Spec.Commitment != nil }); n > 0 {
+		log.Note("%s can start and stop", importer.Count(n, "generator"))
+	}
 	if some := lists.Filter(plants, func(p *plant) bool { return p.Spec.MinOutputMW > 0 }); some != nil {
-		log.Warn("a plant never stops, so the minimum of %s is %.8g MW that always runs; --map minimum= leaves it out",
-			importer.Count(len(some), "plant"), sum(some, func(p *plant) float64 { return p.Spec.MinOutputMW }))
+		if some[0].Spec.Commitment == nil {
+			log.Warn("a plant never stops, so the minimum of %s is %.8g MW that always runs; --map minimum= leaves it out",
+				importer.Count(len(some), "plant"), sum(some, func(p *plant) float64 { return p.Spec.MinOutputMW }))
+		}
 		if lists.All(some, func(p *plant) bool { return p.Spec.MinOutputMW <= 1 && capacity(p) >= 10 }) {
 			log.Warn("no minimum is above 1 MW; if they are shares of capacity, give --unit minimum=pu")
 		}

@@ -3,6 +3,7 @@ package fleet
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/walras-dev/walras/internal/importer"
@@ -16,6 +17,7 @@ type Options struct {
 	Map, Units, Where []string
 	SurplusBound      importer.Chance
 	StorageHours      float64
+	Commitment        bool
 
 	Available, Prices []File
 	// Times says how the times of those tables are read.
@@ -56,6 +58,9 @@ func (o Options) parse(log *importer.Log) (*settings, error) {
 		if !ok || f == nil {
 			return nil, fmt.Errorf("--map is %q: give FIELD=COLUMN, with one of %s", pair, strings.Join(FieldNames(), ", "))
 		}
+		if !o.Commitment && slices.Contains(commitmentFields, f) {
+			return nil, fmt.Errorf("--map names %s, which is read only with --commitment: give that too", f.name)
+		}
 		if _, twice := s.mapped[f]; twice {
 			return nil, fmt.Errorf("--map names %s twice: give it once", f.name)
 		}
@@ -67,6 +72,14 @@ func (o Options) parse(log *importer.Log) (*settings, error) {
 		}
 	}
 	return s, nil
+}
+
+// fields returns those that are read.
+func (o Options) fields() []*field {
+	if o.Commitment {
+		return allFields
+	}
+	return fields
 }
 
 func (s *settings) parseUnit(pair string) error {

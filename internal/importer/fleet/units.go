@@ -120,7 +120,7 @@ var (
 	}
 	// Units of time are left out of plainUnits, since Min and HR are headings too.
 	plainUnits = slices.Concat(ramping, heatRate, anyPrice, energy, powerOrShare)
-	everyUnit  = slices.Concat(plainUnits, duration)
+	everyUnit  = slices.Concat(plainUnits, duration, longDuration, startPrice, hourlyPrice, fuelAmount)
 )
 
 var (

@@ -21,9 +21,6 @@ func (r *reader) readCost(i int, shiftMW float64) (cost v1alpha1.GeneratorCost, 
 		return cost, err
 	}
 	row, model, n, count := costs.rows[i], head[0], head[3], head[3]
-	if head[1] != 0 || head[2] != 0 {
-		r.startUps++
-	}
 	if model == piecewiseLinear {
 		count *= 2
 	} else if model != polynomial {

@@ -31,7 +31,8 @@ type reader struct {
 	tables   map[string]matrix
 	isolated map[float64]bool
 	// buses finds a bus of the Grid by its number. It is nil without a grid.
-	buses map[float64]int
+	buses   map[float64]int
+	commits bool
 
 	// shuntMW is what the shunts draw at a voltage of 1. firmMW is what dispatchable loads must take in any case.
 	shuntMW, firmMW float64
@@ -44,7 +45,7 @@ func Read(data []byte, o importer.FleetOptions) (*importer.Market, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{tables: script.tables, isolated: map[float64]bool{}}
+	r := &reader{tables: script.tables, isolated: map[float64]bool{}, commits: o.Commitment}
 	loadMW, err := r.readLoad()
 	if err != nil {
 		return nil, err
@@ -91,7 +92,9 @@ func (r *reader) addRun(loadMW float64) {
 	r.Run = importer.NewRun(time.Hour, v1alpha1.NetLoad{MeanMW: []float64{loadMW}})
 	var lowMW, highMW float64
 	for _, g := range r.Generators {
-		lowMW, highMW = lowMW+g.Spec.MinOutputMW, highMW+*g.Spec.CapacityMW
+		if highMW += *g.Spec.CapacityMW; g.Spec.Commitment == nil {
+			lowMW += g.Spec.MinOutputMW
+		}
 	}
 	if loadMW < lowMW || loadMW > highMW {
 		r.Warn("the units give %.6g to %.6g MW, which does not cover the load: "+
@@ -189,8 +192,27 @@ func (r *reader) readUnit(i int) error {
 	if !isConvex(g.Spec.Cost, g.Spec.MinOutputMW, maxMW) {
 		r.notConvex++
 	}
+	r.commit(i, &g.Spec, limits[0] >= 0)
 	r.Generators = append(r.Generators, g)
 	return nil
+}
+
+// commit keeps the costs of starting and stopping, or counts them as left out. A unit in service is on before the run.
+func (r *reader) commit(i int, g *v1alpha1.GeneratorSpec, onlySells bool) {
+	costs, _ := r.tables["gencost"].numbers(i, costStartUp, costStop) // readCost has read them.
+	if !r.commits || !onlySells {
+		if costs[0] != 0 || costs[1] != 0 {
+			r.startUps++
+		}
+		return
+	}
+	r.Note("each unit in service that cannot buy is on before step 1, and may stop")
+	if g.Commitment = (&v1alpha1.Commitment{ShutdownCost: costs[1], InitiallyOn: new(true)}); costs[0] != 0 {
+		g.Commitment.StartupCosts = []v1alpha1.StartupCost{{Cost: costs[0]}}
+	}
+	if len(g.Cost.Polynomial) > 3 && g.Cost.Deviation == nil {
+		g.Cost.Deviation = &v1alpha1.DeviationCost{Quadratic: g.Cost.Polynomial[2]}
+	}
 }
 
 // unitName returns the case's name for a unit, or else the number of its row.
@@ -212,7 +234,11 @@ func (r *reader) warnOfOmissions() {
 	}
 	r.WarnOf(r.outOfService, "unit", "left out %s out of service")
 	r.WarnOf(len(r.isolated), "isolated node", "left out the load and units of %s (bus type 4)")
-	r.WarnOf(r.startUps, "unit", "left out the start-up and shut-down costs of %s: every unit in service runs")
+	if r.commits {
+		r.WarnOf(r.startUps, "unit", "left out the start-up and shut-down costs of %s that can buy power")
+	} else {
+		r.WarnOf(r.startUps, "unit", "left out the start-up and shut-down costs of %s: every unit in service runs")
+	}
 	r.WarnOf(r.ramps, "unit", "left out the ramp rates of %s")
 	r.WarnOf(rows("gencost")-rows("gen"), "row", "left out %s of reactive power costs")
 	if r.Grid == nil {

@@ -36,12 +36,18 @@ type thermal struct {
 	RampDownMW       *float64      `json:"ramp_down_limit"`
 	MinimumUpHours   float64       `json:"time_up_minimum"`
 	MinimumDownHours float64       `json:"time_down_minimum"`
+	StartUpMW        *float64      `json:"ramp_startup_limit"`
+	ShutDownMW       *float64      `json:"ramp_shutdown_limit"`
+	InitiallyOn      *initialFlag  `json:"unit_on_t0"`
+	InitialUpHours   *float64      `json:"time_up_t0"`
+	InitialDownHours *float64      `json:"time_down_t0"`
 	StartUp          list[startUp] `json:"startup"`
 	Production       list[point]   `json:"piecewise_production"`
 }
 
 type startUp struct {
-	Cost float64 `json:"cost"`
+	LagHours float64 `json:"lag"`
+	Cost     float64 `json:"cost"`
 }
 
 type point struct {
@@ -50,6 +56,7 @@ type point struct {
 }
 
 type renewable struct {
+	MinimumMW series `json:"power_output_minimum"`
 	MaximumMW series `json:"power_output_maximum"`
 }
 
@@ -83,13 +90,19 @@ func (l *list[T]) UnmarshalJSON(data []byte) error {
 // flag is 0 or 1, or false or true.
 type flag bool
 
-func (f *flag) UnmarshalJSON(data []byte) error {
+func (f *flag) UnmarshalJSON(data []byte) error { return f.read("must_run", data) }
+
+func (f *flag) read(field string, data []byte) error {
 	*f = flag(slices.Contains([]string{"1", "1.0", "true"}, string(data)))
 	if !bool(*f) && !slices.Contains([]string{"0", "0.0", "false"}, string(data)) {
-		return fmt.Errorf("must_run is %s: write 0 or 1", importer.Quote(string(data)))
+		return fmt.Errorf("%s is %s: write 0 or 1", field, importer.Quote(string(data)))
 	}
 	return nil
 }
+
+type initialFlag flag
+
+func (f *initialFlag) UnmarshalJSON(data []byte) error { return (*flag)(f).read("unit_on_t0", data) }
 
 // members is a JSON object of units. Unlike a map, it loses none of two with one name.
 type members[T any] []member[T]

@@ -19,19 +19,40 @@ func Read(data []byte, o importer.FleetOptions) (*importer.Market, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Commitment {
+		return readWhole(c, o)
+	}
 	m := &importer.Market{Generators: lists.Map(c.Thermal, generator)}
 	warnOfOmissions(c, &m.Log)
 	if o.ProvidersOnly {
-		for i := range m.Generators {
-			m.Generators[i].Spec.InitialOutputMW = nil
-		}
-		m.Note("%s, without initial outputs: those belong to the case's own day", importer.Count(len(c.Thermal), "generator"))
-		m.WarnOf(len(c.Renewable), "unit", "left out the renewables (%s): give this fleet a load that is net of wind and sun")
+		keepFleetAlone(m, c)
 	} else {
 		addRun(m, c, o.StdDev)
 	}
 	m.BoundSurplus(o.SurplusBound)
 	return m, nil
+}
+
+func keepFleetAlone(m *importer.Market, c *unitCommitment) {
+	for i := range m.Generators {
+		m.Generators[i].Spec.InitialOutputMW = nil
+	}
+	m.Note("%s, without initial outputs: those belong to the case's own day", importer.Count(len(c.Thermal), "generator"))
+	m.WarnOf(len(c.Renewable), "unit", "left out the renewables (%s): give this fleet a load that is net of wind and sun")
+}
+
+// netLoadMW is the demand less all that the renewables can give.
+func netLoadMW(c *unitCommitment) []float64 {
+	meanMW := values(c.Demand)
+	for _, unit := range c.Renewable {
+		floats.Sub(meanMW, values(unit.value.MaximumMW))
+	}
+	// The difference of large sums keeps their noise.
+	return lists.Map(meanMW, func(mw float64) float64 { return importer.Round(mw, 10) })
+}
+
+func hasReserves(c *unitCommitment) bool {
+	return slices.ContainsFunc(c.Reserves, func(mw number) bool { return mw != 0 && !mw.isNull() })
 }
 
 func addRun(m *importer.Market, c *unitCommitment, stdDev importer.Amount) {
@@ -43,12 +64,7 @@ func addRun(m *importer.Market, c *unitCommitment, stdDev importer.Amount) {
 		}
 	}
 	m.WarnOf(moved, "unit", "moved power_output_t0 of %s into the range in which the unit runs")
-	meanMW := values(c.Demand)
-	for _, unit := range c.Renewable {
-		floats.Sub(meanMW, values(unit.value.MaximumMW))
-	}
-	// The difference of large sums keeps their noise.
-	meanMW = lists.Map(meanMW, func(mw float64) float64 { return importer.Round(mw, 10) })
+	meanMW := netLoadMW(c)
 	m.Run = importer.NewRun(time.Hour, v1alpha1.NetLoad{MeanMW: meanMW, StdDevMW: stdDev.Series(meanMW)})
 	m.Note("%s and %s", importer.Count(len(m.Generators), "generator"), importer.Count(len(meanMW), "hourly step"))
 	m.WarnOf(len(c.Renewable), "unit",
@@ -65,21 +81,29 @@ func warnOfOmissions(c *unitCommitment, log *importer.Log) {
 		"each bids the convex hull of being off and its points")
 	log.WarnOf(startUps, "unit", "left out the start-up costs of %s")
 	log.WarnOf(minimumTimes, "unit", "left out the minimum up and down times of %s")
-	if slices.ContainsFunc(c.Reserves, func(mw number) bool { return mw != 0 && !mw.isNull() }) {
+	if hasReserves(c) {
 		log.Warn("left out the reserves: here --std-dev is what holds capacity back")
 	}
 }
 
 type costPoint = v1alpha1.CostPoint
 
-func generator(unit member[thermal]) (g v1alpha1.Generator) {
+func (u thermal) points() []costPoint {
+	return lists.Map(u.Production, func(p point) costPoint { return costPoint{MW: *p.MW, CostPerHour: *p.Cost} })
+}
+
+func generator(unit member[thermal]) v1alpha1.Generator {
 	u := unit.value
-	points := lists.Map(u.Production, func(p point) costPoint { return costPoint{MW: *p.MW, CostPerHour: *p.Cost} })
-	if u.MustRun {
-		g.Spec.MinOutputMW, points = *u.MinimumMW, slices.Compact(points)
-	} else {
-		points = lowerHull(append(points, costPoint{}))
+	if !u.MustRun {
+		return withLimits(unit, lowerHull(append(u.points(), costPoint{})))
 	}
+	g := withLimits(unit, slices.Compact(u.points()))
+	g.Spec.MinOutputMW = *u.MinimumMW
+	return g
+}
+
+func withLimits(unit member[thermal], points []costPoint) (g v1alpha1.Generator) {
+	u := unit.value
 	g.Name, g.Spec.CapacityMW, g.Spec.InitialOutputMW = unit.name, u.MaximumMW, u.InitialMW
 	g.Spec.Ramp = v1alpha1.Ramp{UpMWPerHour: u.RampUpMW, DownMWPerHour: u.RampDownMW}
 	g.Spec.Cost = v1alpha1.GeneratorCost{Points: points, Deviation: &v1alpha1.DeviationCost{}}

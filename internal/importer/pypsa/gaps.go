@@ -35,6 +35,7 @@ var (
 
 	committable = gap{"the import leaves out starting and stopping", "set it to False",
 		"lets each run from 0 MW, with no costs or times of starting"}
+	needsFlag   = gap{committable.why, "give --commitment, or set it to False", committable.instead}
 	energyLimit = gap{"a Generator has no limit on its energy", "unset it, or use a storage unit", "drops it"}
 	mustTake    = gap{"a Generator's greatest output is never below 0 MW", "make what it must take a load", "allows 0 MW"}
 	concave     = gap{"a cost must be convex", "give 0 or more", "takes 0"}

@@ -31,8 +31,11 @@ func (r *reader) readGenerators() {
 			it.fail("sign is 0: give 1 for a plant, or -1 for a buyer")
 		}
 		g := v1alpha1.GeneratorSpec{Bus: b.name, Cost: it.cost(sign)}
+		commits := it.commits(sign)
 		it.setRange(&g, nominal, sign)
-		it.setRamps(&g, nominal, sign)
+		if it.setRamps(&g, nominal, sign); commits {
+			it.setCommitment(&g, nominal*sign)
+		}
 		for _, attribute := range []string{"e_sum_min", "e_sum_max"} {
 			if !math.IsInf(it.unbounded(attribute, math.Inf(1)), 0) {
 				it.gap(attribute, energyLimit)
@@ -62,7 +65,6 @@ func (it item) cost(sign float64) (cost v1alpha1.GeneratorCost) {
 func (it item) setRange(g *v1alpha1.GeneratorSpec, nominal, sign float64) {
 	low, high := it.series("p_min_pu", 0).times(nominal), it.series("p_max_pu", 1).times(nominal)
 	if it.isOn("committable") {
-		it.gap("committable", committable)
 		low = lists.Map(low, func(p float64) float64 { return min(p, 0) })
 	}
 	fixed := it.setPoints()

@@ -140,8 +140,8 @@ func (it item) within(attribute string, x, least, most float64) float64 {
 	return min(max(x, least), most)
 }
 
-// largestMW is what the resources take. solversNoise is how far the results of an earlier optimum may pass a limit.
-const largestMW, solversNoise = 1e9, 1e-6
+// The largest are what the resources take. solversNoise is how far the results of an earlier optimum may pass a limit.
+const largestMW, largestCost, solversNoise = 1e9, 1e15, 1e-6
 
 // nominal returns the attribute that holds an item's size: p_nom or s_nom, or the optimised one where it is extendable.
 func (it item) nominal(attribute string) string {

@@ -30,12 +30,13 @@ type reader struct {
 	gaps  gaps
 	buses map[string]*bus
 	// values counts those of all the series that are to be written.
-	values int
+	values          int
+	keepsCommitment bool
 }
 
 // Read returns the network in a folder. path is for messages.
 func Read(path string, files fs.FS, o Options) (*importer.Market, error) {
-	r := &reader{}
+	r := &reader{keepsCommitment: o.Commitment}
 	var err error
 	if r.folder, err = openFolder(path, files, o.Format, &r.Log); err != nil {
 		return nil, err
@@ -102,7 +103,7 @@ func (r *reader) addRun() {
 	if !r.start.IsZero() {
 		r.Run.StartTime = r.start.Format(time.RFC3339)
 	}
-	ramps := func(g v1alpha1.Generator) bool { return g.Spec.Ramp != v1alpha1.Ramp{} }
+	ramps := func(g v1alpha1.Generator) bool { return g.Spec.Ramp != v1alpha1.Ramp{} || g.Spec.Commitment != nil }
 	if r.Run.RecedingHorizon != nil && (r.Batteries != nil || slices.ContainsFunc(r.Generators, ramps)) {
 		r.gaps.add(snapshotsFile, "", "", tooLong)
 	}
