@@ -88,6 +88,7 @@ test-long: ## Run the property tests on SEEDS (10000) markets or GRIDS (2000) gr
 	go test -count 1 -timeout 0 -v ./solver/horizon -run BindingLines -trials 10000
 	go test -count 1 -timeout 0 ./test/cases -run Random -seeds $(SEEDS)
 	go test -count 1 -timeout 0 ./test/cases -run SeededPrices -seeds 400
+	go test -count 1 -timeout 0 -v ./test/cases -run SeededCommitments -seeds 1300
 
 .PHONY: fuzz
 fuzz: ## Run each fuzz test for FUZZTIME (2m).

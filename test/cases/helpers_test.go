@@ -230,7 +230,7 @@ func write(t testing.TB, path, text string) {
 }
 
 // walras runs the command, and returns its standard output. The error holds its messages.
-func walras(t *testing.T, args ...string) (string, error) {
+func walras(t testing.TB, args ...string) (string, error) {
 	t.Helper()
 	var out, messages strings.Builder
 	if cli.Main(t.Context(), append([]string{"walras"}, args...), nil, &out, &messages) != 0 {

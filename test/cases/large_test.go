@@ -35,7 +35,7 @@ func TestNotConvergedGivesTheRemedy(t *testing.T) {
 }
 
 func TestSamplesShareANamespace(t *testing.T) {
-	set := load(t, samples+"paper", samples+"island", samples+"study", samples+"replay", samples+"grid")
+	set := load(t, samples+"paper", samples+"island", samples+"study", samples+"replay", samples+"grid", samples+"commitment")
 	for _, sample := range set.Runs {
 		t.Run(sample.Name, func(t *testing.T) {
 			sample.Spec.RecedingHorizon, sample.Spec.MonteCarlo = nil, nil

@@ -111,6 +111,15 @@ func generatorOf(g provider.Generator) v1alpha1.GeneratorSpec {
 			Shortage: g.RiskBounds.Shortage, Surplus: g.RiskBounds.Surplus, Ramp: g.RiskBounds.Ramp,
 		},
 	}
+	if c := g.Commitment; c != nil {
+		spec.Commitment = &v1alpha1.Commitment{
+			ShutdownCost: c.ShutdownCost, MinUpHours: c.MinUpHours, MinDownHours: c.MinDownHours, MustRun: c.MustRun,
+			StartupMW: c.StartupMW, ShutdownMW: c.ShutdownMW, InitiallyOn: &c.InitiallyOn, InitialHours: c.InitialHours,
+		}
+		for _, tier := range c.StartupCosts {
+			spec.Commitment.StartupCosts = append(spec.Commitment.StartupCosts, v1alpha1.StartupCost(tier))
+		}
+	}
 	if g.NoStdDev {
 		spec.SellsStdDev = new(false)
 	}

@@ -13,7 +13,7 @@ import (
 
 // TestWorkedCases clears through pods the cases that package cases holds to their answers.
 func TestWorkedCases(t *testing.T) {
-	for _, folder := range []string{"ties", "settlement", "providers"} {
+	for _, folder := range []string{"ties", "settlement", "providers", "commitment"} {
 		folder = "test/cases/testdata/" + folder
 		files, err := os.ReadDir(folder)
 		must(t, err)

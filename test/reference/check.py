@@ -2,7 +2,7 @@
 
 It checks that supply balances load, that every provider keeps its limits, that the stated cost is the dispatch's cost,
 and that no provider would rather do something else at the published prices. Together these prove a result optimal,
-even where the optimum is not unique.
+even where the optimum is not unique. With commitment, they prove it so for its schedules.
 
 It prints a line for each result, which starts with right, wrong or undecided, and exits with 1 unless all are right.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from model import Fields, Market, Provider, Vector, central_program, read_market, slacks, variables
+from model import Fields, Market, Provider, Vector, central_program, keeping, read_market, slacks, variables
 from solvers import SOLVERS, NoSolution, polish
 
 COST_TOLERANCE = 2e-6
@@ -49,13 +49,14 @@ def audit(market: Market, status: Fields) -> dict[str, tuple[float, float]]:
         sheddable = sheddable + 2 * max(status["unservedMW"])
 
     dispatch = {(row["kind"], row["name"]): row for row in status["dispatch"]}
-    sold = [(p, variables(p, dispatch[p.kind, p.name], market.step_hours)) for p in market.providers]
+    providers = [keeping(p, dispatch[p.kind, p.name]) for p in market.providers]
+    sold = [(p, variables(p, dispatch[p.kind, p.name], market.step_hours)) for p in providers]
     sold += [(p, np.array(status.get(p.name) or np.zeros(steps), float)) for p in slacks(limits, sheddable)]
     supply = sum(p.Q @ x for p, x in sold)
     cost = sum(p.cost(x) for p, x in sold)
 
     # By weak duality, no dispatch that balances costs less than this.
-    bound = prices @ load - sum(best_profit(p, prices) for p in market.providers)
+    bound = prices @ load - sum(best_profit(p, prices) for p in providers)
     bound -= np.maximum(energy_prices - limits.get("energyCap", np.inf), 0) @ sheddable
     below_floor = limits.get("energyFloor", -np.inf) - energy_prices.min()
     above_cap = sigma_prices.max() - limits.get("stdDevCap", np.inf)

@@ -8,7 +8,7 @@ import functools
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ import numpy.typing as npt
 import scipy.sparse as sp
 import scipy.special
 import yaml
+
+from commitment import Rules
 
 Vector = npt.NDArray[np.float64]
 Matrix = Any  # sparse: SciPy declares no types
@@ -59,6 +61,9 @@ class Provider:
     program: Program
     Q: Matrix
     fixed_cost: float = 0
+    # A generator with commitment has rules, and so many of its first variables are integers.
+    rules: Rules | None = None
+    integers: int = 0
 
     def cost(self, x: Vector) -> float:
         return self.program.objective(x) + self.fixed_cost
@@ -173,8 +178,9 @@ def pieces(points: Sequence[Fields]) -> tuple[Vector, Vector, float]:
 
 def generator(name: str, spec: Fields, run: Fields, steps: int, hours: float) -> Provider:
     """Its variables are the mean g, the standard deviation s and, for a cost in pieces, that cost's epigraph."""
-    cost, one = spec["cost"], np.ones(steps)
-    g, s, *epigraph = blocks(3 if "points" in cost else 2, steps)
+    if "commitment" in spec:
+        return committed_generator(name, spec, run, steps, hours)
+    g, s, *epigraph = blocks(3 if "points" in spec["cost"] else 2, steps)
     above, below = margin(spec, run, "shortage", 1), margin(spec, run, "surplus", -1)
     high = np.minimum(spec["capacityMW"], series(spec, "availableMW", np.inf, steps))
     low = np.minimum(np.maximum(spec.get("minOutputMW", 0), series(spec, "requiredMW", -np.inf, steps)), high)
@@ -192,6 +198,17 @@ def generator(name: str, spec: Fields, run: Fields, steps: int, hours: float) ->
         if "initialOutputMW" in spec:
             rows.append((reach[:1], change[0] + side * spec["initialOutputMW"]))
 
+    P, c, fixed, above_lines = running_cost(name, spec["cost"], g, s, epigraph)
+    rows += [(left, -intercept) for left, intercept in above_lines]
+    return Provider("Generator", name, spec, program(P, c, rows, []), sp.vstack([g, s], format="csr"), fixed * steps)
+
+
+def running_cost(
+    name: str, cost: Fields, g: Matrix, s: Matrix, epigraph: list[Matrix],
+) -> tuple[Matrix, Vector, float, Rows]:
+    """Return P, c and the constant of a step. For a cost in pieces, each left side plus its intercept is at most 0."""
+    steps = g.shape[0]
+    one, lines = np.ones(steps), []
     polynomial = [0, cost["marginalCost"]] if "marginalCost" in cost else cost.get("polynomial", [])
     c0, c1, c2, *higher = polynomial + [0, 0, 0]
     if any(higher):
@@ -201,9 +218,57 @@ def generator(name: str, spec: Fields, run: Fields, steps: int, hours: float) ->
     c = g.T @ (c1 + series(cost, "adderPerMWh", 0, steps)) + deviation.get("linear", 0) * (s.T @ one)
     if epigraph:
         slopes, intercepts, unit = pieces(cost["points"])
-        rows += [(slope * g - epigraph[0], -intercept) for slope, intercept in zip(slopes, intercepts)]
+        lines = [(slope * g - epigraph[0], intercept) for slope, intercept in zip(slopes, intercepts)]
         c = c + unit * (epigraph[0].T @ one)
-    return Provider("Generator", name, spec, program(P, c, rows, []), sp.vstack([g, s], format="csr"), c0 * steps)
+    return P, c, c0, lines
+
+
+def committed_generator(name: str, spec: Fields, run: Fields, steps: int, hours: float) -> Provider:
+    """Its variables are whether it is on, starts and stops, the cost of a start, and then a generator's."""
+    on, start, stop, start_cost, g, s, *epigraph = blocks(7 if "points" in spec["cost"] else 6, steps)
+    high = np.minimum(spec["capacityMW"], series(spec, "availableMW", np.inf, steps))
+    rules, one, before = Rules(spec, high, hours), np.ones(steps), sp.eye(steps, k=-1, format="csr")
+    low, capacity = rules.low, rules.capacity
+    above, below = margin(spec, run, "shortage", 1), margin(spec, run, "surplus", -1)
+    top, chosen_stop = g + above * s, sp.diags(1.0 - rules.out) @ stop
+    rows = rules.switching_rows(on, start, stop, start_cost) + [
+        (-s, 0), (s - capacity * spec.get("sellsStdDev", True) * on, 0),
+        (top - sp.diags(high) @ on, 0), (low * on + below * s - g, 0),
+        (top + (capacity - rules.starting) * start, capacity),
+        (top + (capacity - rules.stopping) * before.T @ chosen_stop, capacity),
+    ]
+
+    # Ramps limit the output above the minimum.
+    excess, first = g - low * on, np.eye(steps)[0]
+    last = spec.get("initialOutputMW", np.nan) - low if rules.was_on else 0
+    shifted = {"ramp": spec.get("ramp", {})} | ({} if np.isnan(last) else {"initialOutputMW": last})
+    falls = eased_ramps(shifted, hours, np.zeros(steps), np.maximum(high - low, 0))[1]
+    change, known = excess - before @ excess, slice(int(np.isnan(last)), None)
+    if "upMWPerHour" in spec.get("ramp", {}):
+        rise = hours * spec["ramp"]["upMWPerHour"]
+        left = change + margin(spec, run, "ramp", 1) * s + (rise - min(rise, rules.starting - low)) * start
+        rows.append((left[known], (rise + np.nan_to_num(last) * first)[known]))
+    if "downMWPerHour" in spec.get("ramp", {}):
+        fall = hours * spec["ramp"]["downMWPerHour"]
+        at_stop = np.where(rules.out, capacity, min(fall, rules.stopping - low))
+        left = -change + (margin(spec, run, "ramp", -1) if below else 0) * s
+        left = left + sp.diags(falls) @ start + sp.diags(falls - at_stop) @ stop
+        rows.append((left[known], (falls - np.nan_to_num(last) * first)[known]))
+
+    P, c, no_load, above_lines = running_cost(name, spec["cost"], g, s, epigraph)
+    rows += [(left + intercept * on, 0) for left, intercept in above_lines]
+    c = c + (no_load * on + (rules.unit * start_cost + rules.given.get("shutdownCost", 0) * stop) / hours).T @ one
+    own = program(P, c, rows, [(on - before @ on - start + stop, rules.was_on * first)])
+    return Provider("Generator", name, spec, own, sp.vstack([g, s], format="csr"), rules=rules, integers=steps)
+
+
+def keeping(provider: Provider, dispatch: Fields) -> Provider:
+    """Return a provider that keeps to its published schedule, if it has commitment."""
+    if not provider.rules:
+        return provider
+    p, on = provider.program, sp.eye(provider.integers, len(provider.program.c))
+    fixed = replace(p, E=sp.vstack([p.E, on], format="csr"), f=np.concatenate([p.f, dispatch["online"]]))
+    return replace(provider, program=fixed)
 
 
 def battery(name: str, spec: Fields, run: Fields, steps: int, hours: float) -> Provider:
@@ -263,10 +328,14 @@ def variables(provider: Provider, dispatch: Fields, hours: float) -> Vector:
         charge = np.array(dispatch["chargeMW"], float)
         at_risk = np.cumsum(sigma) * hours / provider.spec.get("dischargeEfficiency", 1)
         return np.concatenate([charge, mean + charge, sigma, dispatch["energyMWh"], at_risk])
-    if "points" not in provider.spec["cost"]:
-        return np.concatenate([mean, sigma])
-    slopes, intercepts, _ = pieces(provider.spec["cost"]["points"])
-    return np.concatenate([mean, sigma, (np.outer(mean, slopes) + intercepts).max(axis=1)])
+    own, online = [mean, sigma], np.array(dispatch.get("online", np.ones(len(mean))), float)
+    if provider.rules:
+        starts, stops, costs = provider.rules.switches(online)
+        own = [online, starts, stops, costs / provider.rules.unit] + own
+    if "points" in provider.spec["cost"]:
+        slopes, intercepts, _ = pieces(provider.spec["cost"]["points"])
+        own.append((np.outer(mean, slopes) + np.outer(online, intercepts)).max(axis=1))
+    return np.concatenate(own)
 
 
 def central_program(market: Market) -> Program:

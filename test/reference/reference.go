@@ -14,6 +14,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -99,6 +100,22 @@ func Solve(t testing.TB, solver, manifests string) Solution {
 	return solution
 }
 
+// LeastCosts has HiGHS solve markets with commitment, each in manifests or an MPS file. An infeasible one costs +Inf.
+func LeastCosts(t testing.TB, markets ...string) (costs []float64) {
+	t.Helper()
+	solve := scriptIn(t, PythonThatRuns(t, "import highspy, scipy, yaml", "highspy"), "optimum.py", markets...)
+	printed, err := solve.Output()
+	for line := range strings.FieldsSeq(strings.ReplaceAll(string(printed), "infeasible", "Inf")) {
+		if cost, err := strconv.ParseFloat(line, 64); err == nil {
+			costs = append(costs, cost)
+		}
+	}
+	if err != nil || len(costs) != len(markets) {
+		t.Fatalf("HiGHS gave %d costs for %d markets: %v\n%s", len(costs), len(markets), err, solve.Stderr)
+	}
+	return costs
+}
+
 // NeedClp skips a test where Clp is not installed, and fails it there if CI is set.
 func NeedClp(t testing.TB) {
 	t.Helper()
@@ -150,13 +167,18 @@ func firstPython(program string) string {
 func script(t testing.TB, name string, args ...string) *exec.Cmd {
 	t.Helper()
 	NeedPython(t)
+	return scriptIn(t, python(), name, args...)
+}
+
+func scriptIn(t testing.TB, python, name string, args ...string) *exec.Cmd {
+	t.Helper()
 	_, source, _, _ := runtime.Caller(0)
 	folder := filepath.Dir(source)
 	// Listing the scripts makes go test drop a cached result when one of them changes.
 	if _, err := os.ReadDir(folder); err != nil {
 		t.Fatal(err)
 	}
-	command := exec.CommandContext(t.Context(), python(), append([]string{"-B", filepath.Join(folder, name)}, args...)...)
+	command := exec.CommandContext(t.Context(), python, append([]string{"-B", filepath.Join(folder, name)}, args...)...)
 	command.Stderr = new(strings.Builder)
 	return command
 }

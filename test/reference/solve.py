@@ -15,6 +15,8 @@ from solvers import SOLVERS, NoSolution
 
 
 def solve(market: Market, solver: str | None) -> Fields:
+    if any(p.rules for p in market.providers):
+        sys.exit("the market has commitment: use optimum.py")
     central = central_program(market)
     quadratic = central.P.count_nonzero()
     solver = solver or ("cvxopt" if quadratic else "highs-ipm")
