@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -85,7 +86,8 @@ func (r reader) follow(t *testing.T, page string) {
 		case "text":
 			excerpts[len(commands)-1] += text
 		case "yaml":
-			if !strings.Contains(read(t, samples+"/tutorial/plants.yaml"), text) {
+			sample := strings.TrimSuffix(path.Base(page), ".md")
+			if !strings.Contains(read(t, path.Join(samples, sample, "plants.yaml")), text) {
 				t.Errorf("plants.yaml does not have:\n%s", text)
 			}
 		default:
@@ -106,6 +108,8 @@ func TestTheExamplesOfTheReference(t *testing.T) {
 		t.Run(page, func(t *testing.T) { newReader(t).follow(t, "docs/reference/"+page+".md") })
 	}
 }
+
+func TestTheGuideToCommitment(t *testing.T) { newReader(t).follow(t, "docs/guides/commitment.md") }
 
 // Its imports warn of what they leave out, as the guide says.
 func TestTheGuideToReplays(t *testing.T) {
