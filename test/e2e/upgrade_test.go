@@ -12,6 +12,7 @@ import (
 	"k8s.io/utils/ptr"
 
 	"github.com/walras-dev/walras/api/v1alpha1"
+	"github.com/walras-dev/walras/internal/resource"
 	"github.com/walras-dev/walras/test/cases"
 )
 
@@ -97,7 +98,9 @@ func studyRun(t *testing.T) *v1alpha1.MarketRun {
 // suspendStudy starts a study, suspends it part of the way through, and returns the share that was done.
 func suspendStudy(n namespace) (share float64) {
 	pool := frozenPool(n)
-	n.apply(studyRun(n.t))
+	run := studyRun(n.t)
+	run.Spec = *resource.ComparableSpec(run).(*v1alpha1.MarketRunSpec) // The release does not know the later defaults.
+	n.apply(run)
 	pool.creepUntil(func() bool { share = shareDone(n.progress("paper")); return share >= 0.3 })
 	n.patch("marketrun/paper", `{"spec": {"suspend": true}}`)
 	n.await("paper", v1alpha1.ReasonSuspended)
