@@ -48,7 +48,9 @@ func (v view) commitment() section {
 	shown, title := plants, "Who is on"
 	if len(plants) > mostLanes {
 		shown = export.Largest(switching, mostLanes, func(a account) float64 { return floats.Norm(a.MeanMW, math.Inf(1)) })
-		title += fmt.Sprintf(": the largest %d of those that start or stop", len(shown))
+		if title += ", of those that start or stop"; len(shown) < len(switching) {
+			title += fmt.Sprintf(": the largest %d", len(shown))
+		}
 	}
 	shown = slices.Clone(shown)
 	slices.SortStableFunc(shown, func(a, b account) int { return cmp.Compare(stepsOn(b), stepsOn(a)) })
