@@ -1,9 +1,6 @@
 package export
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Commits reports whether any plant has commitment.
 func (r *Run) Commits() bool { return r.TotalMakeWholePayment != nil }
@@ -20,29 +17,34 @@ func (a Account) StartCount() float64 {
 func (a Account) MakeWhole() float64 { return OrNaN(a.MakeWholePayment) }
 
 // PlantsOn counts the plants of an account that are on in step k.
-func (a Account) PlantsOn(k int) (n float64) {
-	if !slices.ContainsFunc(a.Members, func(m Account) bool { return k < len(m.Online) }) && k >= len(a.Online) {
-		return math.NaN()
+func (a Account) PlantsOn(k int) float64 {
+	plants := a.Members
+	if plants == nil {
+		plants = []Account{a}
 	}
-	for _, m := range append(slices.Clip(a.Members), a) {
-		if k < len(m.Online) && m.Online[k] {
-			n++
-		}
+	if on, anyScheduled := countOn(plants, k); anyScheduled {
+		return on
 	}
-	return n
+	return math.NaN()
 }
 
 // PlantsOn counts those of the run in each step. It is nil without commitment.
 func (r *Run) PlantsOn() (counts []float64) {
 	for k := 0; r.Commits() && k < r.Steps; k++ {
-		counts = append(counts, 0)
-		for _, d := range r.Dispatch {
-			if k < len(d.Online) && d.Online[k] {
-				counts[k]++
-			}
-		}
+		on, _ := countOn(r.Accounts, k)
+		counts = append(counts, on)
 	}
 	return counts
+}
+
+func countOn(accounts []Account, k int) (on float64, anyScheduled bool) {
+	for i := range accounts {
+		online := accounts[i].Online
+		if anyScheduled = anyScheduled || k < len(online); k < len(online) && online[k] {
+			on++
+		}
+	}
+	return on, anyScheduled
 }
 
 // GapShare is the duality gap over the cost, for one window with commitment. It is otherwise NaN.
