@@ -1,0 +1,302 @@
+//go:build amd64 && !purego
+
+#include "lanes_amd64.h"
+
+TEXT ·linearizeLanes(SB), NOSPLIT, $0-176
+	MOVQ s_base+0(FP), SI
+	MOVQ s_len+8(FP), CX
+	MOVQ z_base+24(FP), DI
+	MOVQ excess_base+48(FP), R8
+	MOVQ inverse_base+72(FP), R9
+	MOVQ weights_base+96(FP), R10
+	MOVQ cs_base+120(FP), R11
+	MOVQ sums+160(FP), BX
+	MOVQ $0, breach+168(FP)
+	BEGIN
+	ZERO(Y5) // complementarity
+	ZERO(Y6) // unmet
+	ZERO(Y7) // breach
+	ZERO(Y8)
+	VBROADCASTSD floor+144(FP), Y9
+	VBROADCASTSD roundoff+152(FP), Y10
+	FILL(SIGN, X11, Y11)
+	FILL(ONE, X12, Y12)
+	FILL(MINUS_ONE, X13, Y13)
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMOVUPD AT(DI), Y1
+	VMOVUPD AT(R8), Y2
+	VMULPD  Y1, Y0, Y3
+	VADDPD  Y3, Y5, Y5
+	VADDPD  Y0, Y2, Y3
+	VANDNPD Y3, Y11, Y3 // |excess + s|
+	VSUBPD  Y9, Y3, Y3
+	VMULPD  Y0, Y10, Y4
+	VSUBPD  Y4, Y3, Y3
+	VMAXPD  Y8, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VADDPD  Y3, Y6, Y6
+	VMAXPD  Y7, Y2, Y7
+	VADDPD  Y9, Y0, Y0
+	VDIVPD  Y0, Y12, Y0 // inverse
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y0, AT(R9)
+	VMOVUPD Y1, AT(R10)
+	VMOVUPD Y13, AT(R11)
+	NEXT
+	VMOVUPD Y5, (BX)
+	VMOVUPD Y6, 32(BX)
+	ACROSS(VMAXPD, X7, Y7)
+	VMOVSD  X7, breach+168(FP)
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·weighLanes(SB), NOSPLIT, $0-96
+	MOVQ out_base+0(FP), DI
+	MOVQ out_len+8(FP), CX
+	MOVQ r_base+24(FP), SI
+	MOVQ z_base+48(FP), R8
+	MOVQ inverse_base+72(FP), R9
+	BEGIN
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMULPD  AT(R8), Y0, Y0
+	VMULPD  AT(R9), Y0, Y0
+	VMOVUPD Y0, AT(DI)
+	NEXT
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·weighBarrierLanes(SB), NOSPLIT, $0-88
+	MOVQ out_base+0(FP), DI
+	MOVQ out_len+8(FP), CX
+	MOVQ z_base+24(FP), R8
+	MOVQ inverse_base+48(FP), R9
+	BEGIN
+	VBROADCASTSD weight+72(FP), Y1
+	VBROADCASTSD easing+80(FP), Y2
+	FILL(ONE, X3, Y3)
+
+loop:
+	VMULPD  AT(R8), Y2, Y0
+	VSUBPD  Y0, Y3, Y0
+	VMULPD  Y0, Y1, Y0
+	VMULPD  AT(R9), Y0, Y0
+	VMOVUPD Y0, AT(DI)
+	NEXT
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·completeLanes(SB), NOSPLIT, $0-72
+	MOVQ cs_base+0(FP), SI
+	MOVQ cs_len+8(FP), CX
+	MOVQ cz_base+24(FP), DI
+	MOVQ inverse_base+48(FP), R8
+	BEGIN
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMOVUPD AT(DI), Y1
+	VMULPD  AT(R8), Y1, Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, AT(SI)
+	VMOVUPD Y1, AT(DI)
+	NEXT
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·predictLanes(SB), NOSPLIT, $0-168
+	MOVQ s_base+0(FP), SI
+	MOVQ s_len+8(FP), CX
+	MOVQ z_base+24(FP), DI
+	MOVQ ds_base+48(FP), R8
+	MOVQ dz_base+72(FP), R9
+	MOVQ cs_base+96(FP), R10
+	MOVQ cz_base+120(FP), R11
+	MOVQ sums+144(FP), BX
+	MOVQ $0, primal+152(FP)
+	MOVQ $0, dual+160(FP)
+	BEGIN
+	ZERO(Y6)  // by primal
+	ZERO(Y7)  // by dual
+	ZERO(Y8)  // by both
+	ZERO(Y9)  // primal
+	ZERO(Y10) // dual
+	FILL(SIGN, X11, Y11)
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMOVUPD AT(R8), Y1
+	VMOVUPD AT(R9), Y2
+	VMULPD  AT(DI), Y0, Y3 // product
+	VMULPD  Y2, Y1, Y4     // both
+	VMULPD  Y1, Y3, Y5
+	VADDPD  Y5, Y6, Y6
+	VMULPD  Y2, Y3, Y5
+	VADDPD  Y5, Y7, Y7
+	VMULPD  Y4, Y3, Y5
+	VADDPD  Y5, Y8, Y8
+	VMINPD  Y9, Y1, Y9
+	VMINPD  Y10, Y2, Y10
+	VXORPD  Y11, Y4, Y4
+	VMULPD  Y0, Y4, Y0
+	VMOVUPD Y4, AT(R10)
+	VMOVUPD Y0, AT(R11)
+	NEXT
+	VMOVUPD Y6, (BX)
+	VMOVUPD Y7, 32(BX)
+	VMOVUPD Y8, 64(BX)
+	ACROSS(VMINPD, X9, Y9)
+	ACROSS(VMINPD, X10, Y10)
+	VMOVSD  X9, primal+152(FP)
+	VMOVSD  X10, dual+160(FP)
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·aimLanes(SB), NOSPLIT, $0-112
+	MOVQ s_base+0(FP), SI
+	MOVQ s_len+8(FP), CX
+	MOVQ z_base+24(FP), DI
+	MOVQ cs_base+48(FP), R10
+	MOVQ cz_base+72(FP), R11
+	BEGIN
+	VBROADCASTSD barrier+96(FP), Y2
+	VBROADCASTSD eased+104(FP), Y3
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMULPD  AT(DI), Y0, Y1
+	VDIVPD  Y1, Y2, Y1 // ratio
+	VMULPD  Y0, Y1, Y0
+	VSUBPD  Y3, Y0, Y0
+	VADDPD  AT(R10), Y1, Y1
+	VADDPD  AT(R11), Y0, Y0
+	VMOVUPD Y1, AT(R10)
+	VMOVUPD Y0, AT(R11)
+	NEXT
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·lowestLanes(SB), NOSPLIT, $0-72
+	MOVQ base_base+0(FP), SI
+	MOVQ base_len+8(FP), CX
+	MOVQ change_base+24(FP), DI
+	MOVQ $0, whole+48(FP)
+	MOVQ $0, twoThirds+56(FP)
+	MOVQ $0, oneThird+64(FP)
+	BEGIN
+	ZERO(Y4)
+	ZERO(Y5)
+	ZERO(Y6)
+	FILL(ONE_THIRD, X7, Y7)
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMOVUPD AT(DI), Y1
+	VMULPD  Y7, Y1, Y3 // third
+	VADDPD  Y3, Y3, Y2
+	VADDPD  Y1, Y0, Y1
+	VADDPD  Y2, Y0, Y2
+	VADDPD  Y3, Y0, Y3
+	VMINPD  Y4, Y1, Y4
+	VMINPD  Y5, Y2, Y5
+	VMINPD  Y6, Y3, Y6
+	NEXT
+	ACROSS(VMINPD, X4, Y4)
+	ACROSS(VMINPD, X5, Y5)
+	ACROSS(VMINPD, X6, Y6)
+	VMOVSD  X4, whole+48(FP)
+	VMOVSD  X5, twoThirds+56(FP)
+	VMOVSD  X6, oneThird+64(FP)
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·recenterLanes(SB), NOSPLIT, $0-160
+	MOVQ s_base+0(FP), SI
+	MOVQ s_len+8(FP), CX
+	MOVQ z_base+24(FP), DI
+	MOVQ ds_base+48(FP), R8
+	MOVQ dz_base+72(FP), R9
+	MOVQ cs_base+96(FP), R10
+	MOVQ cz_base+120(FP), R11
+	MOVQ trial+152(FP), BX
+	BEGIN
+	VBROADCASTSD share+144(FP), Y5
+	VBROADCASTSD Trial_Primal(BX), Y6
+	VBROADCASTSD Trial_Dual(BX), Y7
+	VBROADCASTSD Trial_Low(BX), Y8
+	VBROADCASTSD Trial_High(BX), Y9
+	FILL(SIGN, X10, Y10)
+	VXORPD Y9, Y10, Y10 // −High
+	FILL(ONE, X11, Y11)
+	ZERO(Y12)
+
+loop:
+	VMOVUPD AT(SI), Y0
+	VMULPD  AT(DI), Y0, Y1 // product
+	VMULPD  AT(R10), Y5, Y2
+	VMULPD  AT(R11), Y5, Y3
+	VADDPD  AT(R8), Y2, Y2
+	VADDPD  AT(R9), Y3, Y3
+	VMOVUPD Y2, AT(R8)
+	VMOVUPD Y3, AT(R9)
+	VMULPD  Y2, Y6, Y2
+	VMULPD  Y3, Y7, Y3
+	VADDPD  Y2, Y11, Y2
+	VADDPD  Y3, Y11, Y3
+	VMULPD  Y2, Y1, Y2
+	VMULPD  Y3, Y2, Y2     // after
+	VSUBPD  Y2, Y8, Y3
+	VMAXPD  Y12, Y3, Y3
+	VSUBPD  Y2, Y9, Y4
+	VMINPD  Y12, Y4, Y4
+	VMAXPD  Y10, Y4, Y4
+	VADDPD  Y4, Y3, Y3
+	VDIVPD  Y1, Y3, Y3     // the pull
+	VMULPD  Y0, Y3, Y0
+	VMOVUPD Y3, AT(R10)
+	VMOVUPD Y0, AT(R11)
+	NEXT
+	VZEROUPPER
+
+none:
+	RET
+
+TEXT ·stepLanes(SB), NOSPLIT, $0-88
+	MOVQ v_base+0(FP), DI
+	MOVQ v_len+8(FP), CX
+	MOVQ base_base+24(FP), SI
+	MOVQ change_base+48(FP), R8
+	BEGIN
+	VBROADCASTSD length+72(FP), Y1
+	VBROADCASTSD share+80(FP), Y2
+	FILL(ONE, X3, Y3)
+
+loop:
+	VMULPD  AT(R8), Y2, Y0
+	VADDPD  AT(SI), Y0, Y0
+	VMULPD  Y0, Y1, Y0
+	VADDPD  Y0, Y3, Y0
+	VMULPD  AT(DI), Y0, Y0
+	VMOVUPD Y0, AT(DI)
+	NEXT
+	VZEROUPPER
+
+none:
+	RET
