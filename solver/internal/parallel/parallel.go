@@ -5,37 +5,52 @@ import (
 	"cmp"
 	"context"
 	"sync"
-
-	"golang.org/x/sync/errgroup"
+	"sync/atomic"
 )
 
 // Each calls work(0) to work(n−1) concurrently. Of several errors it returns that of the lowest index.
+//
+// The caller takes pieces too, so work that is short is over before another thread has woken for it. Work may still
+// wait for other work, as there is a goroutine for each piece.
 func Each(n int, work func(i int) error) error {
 	if n == 1 {
 		return work(0)
 	}
-	errs := make([]error, n)
-	var group sync.WaitGroup
-	for i := range n {
-		group.Go(func() { errs[i] = work(i) })
+	var pieces struct {
+		taken atomic.Int64
+		left  sync.WaitGroup
 	}
-	group.Wait()
+	errs := make([]error, n)
+	take := func() {
+		for i := int(pieces.taken.Add(1)) - 1; i < n; i = int(pieces.taken.Add(1)) - 1 {
+			errs[i] = work(i)
+			pieces.left.Done()
+		}
+	}
+	pieces.left.Add(n)
+	for range n { // One is spare: the scheduler keeps the last for this thread.
+		go take()
+	}
+	take()
+	pieces.left.Wait()
 	return cmp.Or(errs...)
 }
 
 // UntilFailure is like Each, but an error cancels the other calls and is returned, unless it waits for them.
 func UntilFailure(ctx context.Context, n int, work func(context.Context, int) error, waits func(error) bool) error {
-	group, running := errgroup.WithContext(ctx)
-	errs := make([]error, n)
-	for i := range n {
-		group.Go(func() error {
-			if errs[i] = work(running, i); waits(errs[i]) {
-				return nil
-			}
-			return errs[i]
-		})
-	}
-	return cmp.Or(group.Wait(), cmp.Or(errs...), ctx.Err())
+	running, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var once sync.Once
+	var failure error
+	err := Each(n, func(i int) error {
+		err := work(running, i)
+		if err != nil && !waits(err) {
+			once.Do(func() { failure = err })
+			cancel()
+		}
+		return err
+	})
+	return cmp.Or(failure, err, ctx.Err())
 }
 
 // InOrder does jobs 0 to n−1, up to workers at once, and uses their results in that order, on the caller's goroutine.

@@ -43,3 +43,21 @@ func TestOfErrorsThatWaitTheLowestIndexIsReturned(t *testing.T) {
 		}
 	})
 }
+
+// The market adds bids in order, so each piece may wait for any other.
+func TestEachDoesEveryPieceOnceThoughAllWaitForTheLast(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		done, last := make([]int, 50), make(chan struct{})
+		err := Each(len(done), func(i int) error {
+			if i == len(done)-1 {
+				close(last)
+			}
+			<-last
+			done[i]++
+			return nil
+		})
+		if err != nil || slices.Min(done) != 1 || slices.Max(done) != 1 {
+			t.Errorf("got %v, %v", done, err)
+		}
+	})
+}
