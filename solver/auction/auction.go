@@ -52,6 +52,9 @@ type Settings struct {
 	// BidsAtOnce limits the bids that are asked for and not yet summed, and so their memory. 0 is no limit.
 	// It has no effect on the result.
 	BidsAtOnce int
+	// RoundSlopes lets each SlopeRounder drop the digits that a round has no use for. A result keeps its tolerances,
+	// but may differ in its last digits.
+	RoundSlopes bool
 	// SystemBytes limits the memory of a grid's linear system. 0 is 1 GiB. It has no effect on a result that is found.
 	SystemBytes int64
 	// Progress is called after each round.

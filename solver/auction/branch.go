@@ -172,14 +172,14 @@ func (b *branch) linearize(prices []float64) {
 	b.scale()
 	b.k = ipm.Stage{D: b.damping}
 	for _, a := range b.held {
-		b.k.Add(b.stiffness, a, branchWidth)
+		b.k.Add(b.stiffness, a[0], a[1], a[2], a[3], 0)
 	}
 	gain := b.at(prices)
 	addScaled(&gain, -1, &b.cost)
 	gradient := gain
 	for i := range b.rows {
 		r := &b.rows[i]
-		b.k.Add(r.product, r.relative, branchWidth)
+		b.k.Add(r.product, r.relative[0], r.relative[1], r.relative[2], r.relative[3], 0)
 		r.correction = Lengths{r.excess, -r.barrier}
 		addScaled(&gain, r.product*r.excess, &r.relative)
 		addScaled(&gradient, -r.product*r.barrier, &r.relative)

@@ -64,11 +64,11 @@ func (s *search) publish(ctx context.Context, r *Result, limits priceRange, trie
 	a := s.market
 	for i, prices := range tries {
 		prices = a.publishable(prices, limits)
-		bounds, _, err := a.respond(ctx, Query{}, prices)
+		bound, err := s.participants.dualBound(ctx, prices)
 		if err != nil {
 			return 0, err
 		}
-		gap, proven := max(0, r.TotalCost-a.StepHours*bounds[0]+s.roundingRent(r, prices)), s.provenGap(prices)
+		gap, proven := max(0, r.TotalCost-a.StepHours*bound+s.roundingRent(r, prices)), s.provenGap(prices)
 		// A corner that is missed only by noise is a corner, so other prices must gain more than the noise is worth.
 		if i == 0 || gap < r.DualityGap-proven-a.StepHours*s.goal.scale.noiseMW*floats.Distance(prices, r.Prices, 1) {
 			r.Prices, r.DualityGap, taken = prices, gap, i

@@ -16,7 +16,7 @@ import (
 // A refusal waits for them: it depends on the inputs alone, so of several the same one must always be reported.
 func (a *auction) exchange(ctx context.Context, n int, ask func(ctx context.Context, i int) error) error {
 	a.exchanges++
-	if !a.quick && n > 1 {
+	if !a.inTurn(n) {
 		return parallel.UntilFailure(ctx, n, ask, is[*ProviderError])
 	}
 	for i := range n {
@@ -27,11 +27,21 @@ func (a *auction) exchange(ctx context.Context, n int, ask func(ctx context.Cont
 	return ctx.Err()
 }
 
+func (a *auction) inTurn(participants int) bool { return a.quick || participants <= 1 }
+
 // exchangeInOrder is exchange for replies that are too big to keep. Each is added as soon as those before it have been,
 // and none is asked for while BidsAtOnce are unanswered or wait.
 func (a *auction) exchangeInOrder(
-	ctx context.Context, n int, ask func(ctx context.Context, i int) (add func(), err error),
+	ctx context.Context, n int, ask func(ctx context.Context, i int) error, add func(i int),
 ) error {
+	if a.inTurn(n) {
+		return a.exchange(ctx, n, func(ctx context.Context, i int) (err error) {
+			if err = ask(ctx, i); err == nil {
+				add(i)
+			}
+			return err
+		})
+	}
 	added := make([]chan struct{}, n)
 	for i := range added {
 		added[i] = make(chan struct{})
@@ -49,7 +59,7 @@ func (a *auction) exchangeInOrder(
 		if err := await(ctx, i-cmp.Or(max(0, a.settings.BidsAtOnce), n)); err != nil {
 			return err
 		}
-		add, err := ask(ctx, i)
+		err := ask(ctx, i)
 		if err != nil && !is[*ProviderError](err) { // This ends ctx, and so every wait.
 			return err
 		}
@@ -57,7 +67,7 @@ func (a *auction) exchangeInOrder(
 			return err
 		}
 		if err == nil {
-			add()
+			add(i)
 		}
 		close(added[i])
 		return err
@@ -65,16 +75,45 @@ func (a *auction) exchangeInOrder(
 }
 
 // respond returns, for each price vector, the dual bound and each participant's response.
+func (a *auction) respond(ctx context.Context, asked Query, vectors ...[]float64) ([]float64, [][]Response, error) {
+	return a.gatherResponses(ctx, vectors, func(ctx context.Context, i int, prices [][]float64) ([]Response, error) {
+		query := asked
+		query.Prices = prices
+		return a.ask(ctx, i, query)
+	})
+}
+
+// dualBound is respond for the prices that end a search. It asks the sessions, where they can answer.
+func (p *participants) dualBound(ctx context.Context, prices []float64) (float64, error) {
+	a := p.market
+	bounds, _, err := a.gatherResponses(ctx, [][]float64{prices},
+		func(ctx context.Context, i int, prices [][]float64) ([]Response, error) {
+			session, can := p.sessions[i].Session.(SessionResponder)
+			if !can {
+				return a.ask(ctx, i, Query{Prices: prices})
+			}
+			response, err := session.Respond(ctx, prices[0])
+			return []Response{response}, cmp.Or(err, a.sites[i].check(1, response))
+		})
+	if err != nil {
+		return 0, err
+	}
+	return bounds[0], nil
+}
+
+// gatherResponses asks each participant with its own part of the vectors.
 // The bound is what the load pays, less the most that providers, the grid and the market's own offers can earn.
 // No dispatch that serves the load costs less.
-func (a *auction) respond(ctx context.Context, asked Query, vectors ...[]float64) ([]float64, [][]Response, error) {
+func (a *auction) gatherResponses(
+	ctx context.Context, vectors [][]float64, ask func(context.Context, int, [][]float64) ([]Response, error),
+) ([]float64, [][]Response, error) {
 	bounds, responses := make([]float64, len(vectors)), make([][]Response, len(a.participants))
 	if err := a.exchange(ctx, len(responses), func(ctx context.Context, i int) (err error) {
-		query := asked
+		var own [][]float64
 		for _, prices := range vectors {
-			query.Prices = append(query.Prices, a.sites[i].own(prices))
+			own = append(own, a.sites[i].own(prices))
 		}
-		responses[i], err = a.ask(ctx, i, query)
+		responses[i], err = ask(ctx, i, own)
 		return err
 	}); err != nil {
 		return nil, nil, err
@@ -99,11 +138,15 @@ func (a *auction) respond(ctx context.Context, asked Query, vectors ...[]float64
 func (a *auction) ask(ctx context.Context, i int, query Query) ([]Response, error) {
 	p, at := a.participants[i], &a.sites[i]
 	responses, err := p.Responder.Respond(ctx, at.window, p.State, query)
-	if err == nil && (len(responses) != len(query.Prices) || slices.ContainsFunc(responses, func(r Response) bool {
-		return len(r.SupplyMW) != at.length() || !ipm.Finite(r.SupplyMW...) || !ipm.Finite(r.Cost, r.Shortfall)
-	})) {
-		err = fmt.Errorf("a participant must answer each of %d price vectors with a finite cost and %d finite quantities",
-			len(query.Prices), at.length())
+	return responses, cmp.Or(err, at.check(len(query.Prices), responses...))
+}
+
+func (s *site) check(asked int, responses ...Response) error {
+	if len(responses) != asked || slices.ContainsFunc(responses, func(r Response) bool {
+		return len(r.SupplyMW) != s.length() || !ipm.Finite(r.SupplyMW...) || !ipm.Finite(r.Cost, r.Shortfall)
+	}) {
+		return fmt.Errorf("a participant must answer each of %d price vectors with a finite cost and %d finite quantities",
+			asked, s.length())
 	}
-	return responses, err
+	return nil
 }

@@ -27,6 +27,7 @@ type participants struct {
 	// heldSensitivity is, for each index, the least ∂price/∂supply of any session that takes no Tie.
 	heldSensitivity []float64
 	// One of each for every session.
+	bids        []Bid
 	predictions []Prediction
 	reaches     []Reach
 	offsets     [][]float64
@@ -36,7 +37,7 @@ type participants struct {
 func (a *auction) open(ctx context.Context) (*participants, error) {
 	n := len(a.participants)
 	p := &participants{
-		market: a, sessions: make([]sited, n),
+		market: a, sessions: make([]sited, n), bids: make([]Bid, n),
 		predictions: make([]Prediction, n), reaches: make([]Reach, n), offsets: make([][]float64, n),
 	}
 	if a.grid == nil {
@@ -124,9 +125,12 @@ func gatherBids[A any](ctx context.Context, p *participants, call call[A, Bid], 
 	for i := range p.heldSensitivity {
 		p.heldSensitivity[i] = math.Inf(1)
 	}
-	err := p.market.exchangeInOrder(ctx, len(p.sessions), func(ctx context.Context, i int) (add func(), err error) {
-		bid, err := call(p.sessions[i], ctx, arg)
-		return func() { p.addBid(p.sessions[i].site, bid, p.breaksTies[i]) }, err
+	err := p.market.exchangeInOrder(ctx, len(p.sessions), func(ctx context.Context, i int) (err error) {
+		p.bids[i], err = call(p.sessions[i], ctx, arg)
+		return err
+	}, func(i int) {
+		p.addBid(p.sessions[i].site, &p.bids[i], p.breaksTies[i])
+		p.bids[i] = Bid{}
 	})
 	p.slacks.bid(prices, &p.bid, p.addDiagonal)
 	if err == nil && (!ipm.Finite(p.bid.SupplyMW...) || !ipm.Finite(p.bid.Gap(), p.bid.Breach)) {
@@ -135,10 +139,10 @@ func gatherBids[A any](ctx context.Context, p *participants, call call[A, Bid], 
 	return p.bid, err
 }
 
-func (p *participants) addBid(at *site, bid Bid, breaksTies bool) {
+func (p *participants) addBid(at *site, bid *Bid, breaksTies bool) {
 	l := p.market.layout
 	if p.slopes == nil {
-		p.bid.Add(bid)
+		p.bid.Add(*bid)
 	} else {
 		at.add(p.bid.SupplyMW, bid.SupplyMW)
 		at.add(p.bid.OffsetMW, bid.OffsetMW)

@@ -61,7 +61,9 @@ func (n newton) estimate(ctx context.Context, prices []float64, width, proximal 
 	widths, slopes := make([]float64, len(prices)), make([]float64, len(prices))
 	for i := range prices {
 		size := n.scale.size(prices, i)
-		widths[i], slopes[i] = width*size, proximal*n.scale.peakMW/size
+		// A share of a penalty price would span every corner of the supply.
+		widths[i] = max(width*min(size, 10*n.scale.highPrice), tuning.leastWidth*size)
+		slopes[i] = proximal * n.scale.peakMW / size
 	}
 	return n.market.exchange(ctx, len(n.participants.estimators), func(ctx context.Context, i int) error {
 		e := n.participants.estimators[i]

@@ -5,9 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // search is one run of Mehrotra's predictor-corrector method on the whole market, from one start.
@@ -72,7 +71,7 @@ func (s *search) run(ctx context.Context) error {
 		barrier := max(affine.Barrier(s.bid.Residuals, s.participants.opening.Curved), r.leastBarrier)
 
 		// The corrector adds the second-order term, and centres towards the barrier.
-		floats.AddScaled(affine.OffsetMW, barrier, affine.ByBarrier)
+		simd.AddScaled(affine.OffsetMW, barrier, affine.ByBarrier)
 		move, err := s.correct(ctx, affine.OffsetMW, barrier)
 		if err != nil {
 			return err
@@ -121,7 +120,7 @@ func (s *search) recenter(ctx context.Context, move Move, barrier float64) (Move
 	allowed := cmp.Or(s.goal.recentring, tuning.cold)
 	trial := func(length float64) float64 { return min(1, tuning.trialScale*length+tuning.trialExtra) }
 	for n := 0; n < allowed.most && min(move.Primal, move.Dual) < allowed.below; n++ {
-		floats.AddScaled(s.priceStep, move.Share, s.correction)
+		simd.AddScaled(s.priceStep, move.Share, s.correction)
 		offsetMW, err := s.participants.recenter(ctx, Move{move.Share, Lengths{trial(move.Primal), trial(move.Dual)}})
 		if err != nil {
 			return Move{}, err
@@ -142,8 +141,12 @@ func (s *search) step(ctx context.Context, move Move, barrier float64) (err erro
 	} else {
 		move = move.Inside(barrier / s.bid.Barrier())
 	}
-	floats.AddScaled(s.priceStep, move.Share, s.correction)
-	floats.AddScaled(s.prices, move.Dual, s.priceStep)
+	simd.AddScaled(s.priceStep, move.Share, s.correction)
+	simd.AddScaled(s.prices, move.Dual, s.priceStep)
+	if s.market.settings.RoundSlopes && s.system.bus != nil && s.goal.lastBarrier == nil && s.bid.Weight > 0 {
+		length := min(move.Primal, move.Dual)
+		s.allowSlopeErrors(min(1, 1-length+length*barrier/s.bid.Barrier()))
+	}
 	if s.bid, err = s.participants.step(ctx, move, s.prices); err != nil {
 		return err
 	}
@@ -153,6 +156,17 @@ func (s *search) step(ctx context.Context, move Move, barrier float64) (err erro
 	s.progress.lastLength, err = move.Primal, s.factor()
 	s.market.countRound(s.imbalance(s.bid.SupplyMW))
 	return err
+}
+
+// allowSlopeErrors keeps them far below the least pivot of the next system. Slopes are ratios of slacks and
+// multipliers, so that may fall with the square of the share of the barrier that is left.
+func (s *search) allowSlopeErrors(left float64) {
+	share := tuning.slopeError * s.system.bus.LeastPivot(s.bid.Slope) * left * left
+	for _, session := range s.participants.sessions {
+		if rounder, can := session.Session.(SlopeRounder); can {
+			rounder.AllowSlopeError(share)
+		}
+	}
 }
 
 func (s *search) imbalance(supplyMW []float64) imbalance {

@@ -40,6 +40,18 @@ type Session interface {
 	Close()
 }
 
+// SessionResponder is a Session that can find best responses from where its search ended, which is quicker than a
+// Responder's fresh start. Only Start may follow.
+type SessionResponder interface {
+	Respond(ctx context.Context, prices []float64) (Response, error)
+}
+
+// SlopeRounder is a Session across a network, which takes fewer bytes for a Slope with fewer digits.
+type SlopeRounder interface {
+	// AllowSlopeError lets the next Step err in each entry by a share of the root of its two diagonals.
+	AllowSlopeError(share float64)
+}
+
 // Opening tells the market the scale of a Bidder's providers, so that one set of constants serves kW and GW alike.
 type Opening struct {
 	Providers int

@@ -1,6 +1,9 @@
 package auction
 
-import "github.com/walras-dev/walras/solver/internal/ipm"
+import (
+	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
+)
 
 // These rules pick the barrier and the step. The market applies them to the sum of all bids,
 // and a provider to its own when it works out a best response.
@@ -69,12 +72,6 @@ func (l *Lengths) Allow(primal, dual float64) {
 // Pull returns Gondzio's correction to a product s·z with these relative changes, as a share of it.
 // It brings what a step of these lengths would leave to within a factor of ten of the barrier.
 func (l Lengths) Pull(product, primal, dual, barrier float64) float64 {
-	after := product * (1 + l.Primal*primal) * (1 + l.Dual*dual)
-	if low := barrier * 0.1; after < low {
-		return (low - after) / product
-	}
-	if high := barrier * 10; after > high {
-		return max(high-after, -high) / product
-	}
-	return 0
+	trial := simd.TrialAt(l.Primal, l.Dual, barrier)
+	return trial.Pull(product, primal, dual)
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // The market and a pool sum replies alike, which is why a pool looks like one provider.
@@ -51,7 +53,7 @@ func (b *Bid) Add(other Bid) {
 	floats.Add(b.SupplyMW, other.SupplyMW)
 	floats.Add(b.OffsetMW, other.OffsetMW)
 	if other.SparseSlope == nil {
-		floats.Add(b.Slope, other.Slope)
+		simd.AddScaled(b.Slope, 1, other.Slope)
 	} else {
 		for i, row := range other.rows {
 			floats.Add(b.Slope.Row(i)[i+1-len(row):], row)
@@ -64,7 +66,7 @@ func (b *Bid) Add(other Bid) {
 func (p *Prediction) Reset() {
 	clear(p.OffsetMW)
 	clear(p.ByBarrier)
-	*p = Prediction{Longest: longest, OffsetMW: p.OffsetMW, ByBarrier: p.ByBarrier}
+	p.Longest, p.ByPrimal, p.ByDual, p.ByBoth = longest, 0, 0, 0
 }
 
 // Add adds the prediction of other providers.

@@ -14,8 +14,8 @@ var tuning = struct {
 	leastCentring, shareGain, mostRoom, leastRoom, trialScale, trialExtra, trialGain float64
 	cold, warm                                                                       recentring
 	// Where a search starts, and how it is carried out.
-	warmBarrier, farLimits, penalty, provenGap float64
-	mostInTurn                                 int
+	warmBarrier, farLimits, penalty, provenGap, slopeError float64
+	mostInTurn                                             int
 	// Searches that break ties.
 	tieBarrier, tieToleranceMW, roughTieToleranceMW, uniquePrice, movingPrice float64
 	// A grid, and the lines that are watched.
@@ -68,6 +68,7 @@ var tuning = struct {
 	farLimits:   30,   // Price limits this far above the typical offer get a start of their own.
 	penalty:     1e6,  // far above any price of a feasible market
 	provenGap:   2e-7, // This duality gap needs no second try with rougher prices.
+	slopeError:  1e-6, // of the least pivot. The next round makes up for it.
 	mostInTurn:  16,   // So many quick participants still take less time than waking a thread.
 
 	tieBarrier:          1e-9, // ends a search within the optimal set, which has no money at stake

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/powerflow"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // gridOutcome is what an outcome has by place.
@@ -79,14 +79,14 @@ func (o *outcome) linkFlows(a award, n *powerflow.Network, loadMW powerflow.Tabl
 	apartMW, flowMW := powerflow.NewTable(len(n.Buses), a.steps), powerflow.NewTable(len(n.Branches), a.steps)
 	for bus := range n.Buses {
 		row := floats.SubTo(apartMW.Row(bus), demand.MeanMW[bus][:a.steps], loadMW.Row(bus))
-		ipm.AddScaled(row, o.x, demand.StdDevMW[bus])
+		simd.AddScaled(row, o.x, demand.StdDevMW[bus])
 	}
 	keepWhatCancels(n, apartMW)
 	n.Cross(apartMW, flowMW)
 	for i, b := range n.Branches {
 		if b.IsLink {
-			ipm.AddScaled(flowMW.Row(i), 1, plan.MeanMW[i])
-			ipm.AddScaled(flowMW.Row(i), o.x, plan.ContingentMW[i])
+			simd.AddScaled(flowMW.Row(i), 1, plan.MeanMW[i])
+			simd.AddScaled(flowMW.Row(i), o.x, plan.ContingentMW[i])
 		}
 	}
 	return flowMW

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // Load is a part of the net load that has an error of its own. Its series have a number for each step of the plan.
@@ -43,7 +44,7 @@ func (p Plan) WithLoads(loads []Load, correlation float64) (Plan, error) {
 			return p, fmt.Errorf("load %d needs series of %d steps, and ActualMW for each that is awarded", i, steps)
 		}
 		floats.Add(p.MeanMW, l.MeanMW)
-		ipm.AddScaled(actualMW, 1, l.replayedMW())
+		simd.AddScaled(actualMW, 1, l.replayedMW())
 		replays = replays || l.ActualMW != nil
 	}
 	if slices.ContainsFunc(loads, Load.IsUncertain) {
@@ -145,8 +146,8 @@ func (f *forecast) draw(x float64, steps int, random *rand.ChaCha8) (loadsMW [][
 		mw := slices.Clone(l.MeanMW[:steps])
 		if loadsMW = append(loadsMW, mw); l.StdDevMW != nil {
 			own := common + math.Sqrt(1-f.correlation)*normal()
-			ipm.AddScaled(mw, own, l.StdDevMW)
-			ipm.AddScaled(y, own, l.StdDevMW)
+			simd.AddScaled(mw, own, l.StdDevMW)
+			simd.AddScaled(y, own, l.StdDevMW)
 		}
 	}
 	for i, l := range f.loads {

@@ -6,7 +6,9 @@ import (
 
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/convex"
+	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/layout"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // intake is the factor of the inflow that a step takes in, which is chosen once its other choices have moved the
@@ -23,47 +25,45 @@ func eliminateIntake(later *stage, weight float64) intake {
 
 func (b *batteryProgram) Factor(_, weights []float64, damping float64, flat *convex.Curvature) {
 	cost := *cmp.Or(flat, &convex.Curvature{Mean: 2 * b.Quadratic, StdDev: 2 * b.deviation.Quadratic})
+	// A step's own limits come first. No step waits for another there, so the processor overlaps them.
+	clear(b.stages)
+	for block, f := range b.positive {
+		for k, weight := range f.Of(weights) {
+			b.stages[k].D[block] = weight + damping
+		}
+	}
+	for k := range b.stages {
+		b.stages[k].D[stdDev] += cost.StdDev
+		b.stages[k].AddFirstThree(cost.Mean, -1, 1, 0)
+	}
+	for _, r := range b.rates {
+		for k, weight := range r.Of(weights) {
+			b.stages[k].AddFirstThree(weight, r.row[charge], r.row[discharge], r.row[stdDev])
+		}
+	}
+
 	var later stage // its states hold what the later steps add to K
 	required := b.required.Of(weights)
 	for k := len(b.stages) - 1; k >= 0; k-- {
 		if last := len(required) - 1; last >= 0 {
-			later.Add(required[last], stageRow{stored: 1}, batteryBlocks)
+			later.AddLastTwo(required[last], 1, 0)
 			required = required[:last]
 		}
-		later.Add(weights[b.full.First+k], stageRow{stored: 1}, batteryBlocks)
-		later.Add(weights[b.empty.First+k], stageRow{stored: -1, exposed: 1}, batteryBlocks)
+		later.AddLastTwo(weights[b.full.First+k], 1, 0)
+		later.AddLastTwo(weights[b.empty.First+k], -1, 1)
 		if b.intakes != nil {
 			b.intakes[k] = eliminateIntake(&later, weights[b.leastIntake.First+k]+weights[b.mostIntake.First+k]+damping)
 		}
 
-		s := &b.stages[k]
-		*s = stage{}
-		for block, f := range b.positive {
-			s.D[block] = weights[f.First+k] + damping
-		}
-		s.D[stdDev] += cost.StdDev
-		s.Add(cost.Mean, stageRow{charge: -1, discharge: 1}, stored)
-		for i := range b.rates {
-			s.Add(weights[b.rates[i].First+k], b.rates[i].row, stored)
-		}
-		mix := later.U[stored][exposed]
-		s.Add(later.D[stored], stageRow{b.gain, -b.drain, mix * b.exposure, b.kept, mix}, batteryBlocks)
-		s.Add(later.D[exposed], stageRow{stdDev: b.exposure, exposed: 1}, batteryBlocks)
+		s, mix := &b.stages[k], later.U[stored][exposed]
+		s.Add(later.D[stored], b.gain, -b.drain, mix*b.exposure, b.kept, mix)
+		s.Add(later.D[exposed], 0, 0, b.exposure, 0, 1)
 
-		later.D[stored], later.D[exposed], later.U[stored] = s.D[stored], s.D[exposed], s.U[stored]
+		later.D[stored], later.D[exposed], later.U[stored][exposed] = s.D[stored], s.D[exposed], s.U[stored][exposed]
 		for block := range stored {
 			s.D[block] = 1 / s.D[block]
 		}
 	}
-}
-
-// choose solves U·(c, d, s, e, f) = (yc, yd, ys) for the choices, given the states e and f.
-func choose(s *stage, yc, yd, ys, e, f float64) (c, d, sd float64) {
-	u := &s.U
-	sd = ys - u[stdDev][stored]*e - u[stdDev][exposed]*f
-	d = yd - u[discharge][stored]*e - u[discharge][exposed]*f - u[discharge][stdDev]*sd
-	c = yc - u[charge][stored]*e - u[charge][exposed]*f - u[charge][stdDev]*sd - u[charge][discharge]*d
-	return c, d, sd
 }
 
 func (b *batteryProgram) Solve(r []float64) {
@@ -86,29 +86,42 @@ func (b *batteryProgram) Solve(r []float64) {
 		onExposed -= st.U[charge][exposed]*yc + st.U[discharge][exposed]*yd + st.U[stdDev][exposed]*ys
 		c[k], d[k], s[k] = yc*st.D[charge], yd*st.D[discharge], ys*st.D[stdDev]
 	}
-	var now effect
+	var energy, exposure float64
 	for k := range c {
-		c[k], d[k], s[k] = choose(&b.stages[k], c[k], d[k], s[k], now.stored, now.exposed)
-		now.stored = b.kept*now.stored + (b.gain*c[k] - b.drain*d[k])
-		now.exposed += b.exposure * s[k]
+		u := &b.stages[k].U
+		s[k] = s[k] - u[stdDev][stored]*energy - u[stdDev][exposed]*exposure
+		d[k] = d[k] - u[discharge][stored]*energy - u[discharge][exposed]*exposure - u[discharge][stdDev]*s[k]
+		c[k] = c[k] - u[charge][stored]*energy - u[charge][exposed]*exposure - u[charge][stdDev]*s[k] -
+			u[charge][discharge]*d[k]
+		energy = b.kept*energy + (b.gain*c[k] - b.drain*d[k])
+		exposure += b.exposure * s[k]
 		if len(taken) > 0 {
-			taken[k] -= b.intakes[k].take*now.stored + b.intakes[k].byExposed*now.exposed
-			now.stored += taken[k]
+			taken[k] -= b.intakes[k].take*energy + b.intakes[k].byExposed*exposure
+			energy += taken[k]
 		}
-		e[k], f[k] = now.stored, now.exposed
+		e[k], f[k] = energy, exposure
 	}
 }
 
 // effect is what a cause in one step does to the step's supply, and to the states that it ends with.
 type effect struct{ mean, stdDev, stored, exposed float64 }
 
-func (b *batteryProgram) effect(k int, yc, yd, ys, e, f float64) effect {
-	c, d, sd := choose(&b.stages[k], yc, yd, ys, e, f)
-	e, f = b.kept*e+b.gain*c-b.drain*d, f+b.exposure*sd
-	if b.intakes != nil {
-		e = b.intakes[k].keep*e - b.intakes[k].byExposed*f
+// effect completes the back-substitution of a stage, from what the cause itself adds to each choice and state.
+func (b *batteryProgram) effect(u *[4]ipm.Row, c, d, sd, e, f float64) effect {
+	d -= u[discharge][stdDev] * sd
+	c = c - u[charge][stdDev]*sd - u[charge][discharge]*d
+	return effect{d - c, sd, e + b.gain*c - b.drain*d, f + b.exposure*sd}
+}
+
+// causes finds the effects of a unit of each choice and state.
+func (b *batteryProgram) causes(k int, all *[batteryBlocks]effect) {
+	u := &b.stages[k].U
+	all[stored] = b.effect(u, -u[charge][stored], -u[discharge][stored], -u[stdDev][stored], b.kept, 0)
+	all[exposed] = b.effect(u, -u[charge][exposed], -u[discharge][exposed], -u[stdDev][exposed], 0, 1)
+	all[charge], all[discharge], all[stdDev] = effect{-1, 0, b.gain, 0}, b.effect(u, 0, 1, 0, 0, 0), b.effect(u, 0, 0, 1, 0, 0)
+	for i := 0; b.intakes != nil && i < len(all); i++ {
+		all[i].stored = b.intakes[k].keep*all[i].stored - b.intakes[k].byExposed*all[i].exposed
 	}
-	return effect{d - c, sd, e, f}
 }
 
 // AddSlope reads K⁻¹ as the covariance of a Markov chain, in which each step answers the two states and adds noises
@@ -118,18 +131,16 @@ func (b *batteryProgram) AddSlope(slope auction.Slope, scratch []float64) {
 	withStored, withExposed := scratch[:n], scratch[n:][:n]
 	var ee, ef, ff float64 // the states' own covariance
 	first := 0             // earlier supply than this has been forgotten
+	var causes [batteryBlocks]effect
 	for k := range b.Steps {
-		s := &b.stages[k]
-		byStored, byExposed := b.effect(k, 0, 0, 0, 1, 0), b.effect(k, 0, 0, 0, 0, 1)
+		b.causes(k, &causes)
+		byStored, byExposed := &causes[stored], &causes[exposed]
 		mi, si := layout.Rows(k)
 		mean, sd := slope.Row(mi), slope.Row(si)
-		for i := first; i < mi; i++ {
-			e, f := withStored[i], withExposed[i]
-			mean[i] += byStored.mean*e + byExposed.mean*f
-			sd[i] += byStored.stdDev*e + byExposed.stdDev*f
-			withStored[i] = byStored.stored*e + byExposed.stored*f
-			withExposed[i] = byStored.exposed*e + byExposed.exposed*f
-		}
+		simd.Propagate(mean[first:mi], sd[first:], withStored[first:], withExposed[first:], &[2][4]float64{
+			{byStored.mean, byStored.stdDev, byStored.stored, byStored.exposed},
+			{byExposed.mean, byExposed.stdDev, byExposed.stored, byExposed.exposed},
+		})
 		for first < mi && forgotten(math.Abs(withStored[first])+math.Abs(withExposed[first])) {
 			first++
 		}
@@ -139,24 +150,23 @@ func (b *batteryProgram) AddSlope(slope auction.Slope, scratch []float64) {
 		if ee > 0 {
 			lean = ef / ee
 		}
-		causes := [...]effect{
-			b.effect(k, 0, 0, 0, 1, lean), byExposed,
-			b.effect(k, 1, 0, 0, 0, 0), b.effect(k, 0, 1, 0, 0, 0), b.effect(k, 0, 0, 1, 0, 0),
+		*byStored = effect{
+			byStored.mean + lean*byExposed.mean, byStored.stdDev + lean*byExposed.stdDev,
+			byStored.stored + lean*byExposed.stored, byStored.exposed + lean*byExposed.exposed,
 		}
-		variances := [...]float64{ee, max(0, ff-lean*ef), s.D[charge], s.D[discharge], s.D[stdDev]}
+		variances := b.stages[k].D
+		variances[stored], variances[exposed] = ee, max(0, ff-lean*ef)
+		var mm, ms, ss, me, se, mf, sf float64
 		ee, ef, ff = 0, 0, 0
-		withStored[mi], withStored[si], withExposed[mi], withExposed[si] = 0, 0, 0, 0
-		for i, c := range causes {
-			m, d, e := variances[i]*c.mean, variances[i]*c.stdDev, variances[i]*c.stored
-			mean[mi] += m * c.mean
-			sd[mi] += m * c.stdDev
-			sd[si] += d * c.stdDev
-			withStored[mi] += m * c.stored
-			withStored[si] += d * c.stored
-			withExposed[mi] += m * c.exposed
-			withExposed[si] += d * c.exposed
-			ee, ef, ff = ee+e*c.stored, ef+e*c.exposed, ff+variances[i]*c.exposed*c.exposed
+		for i := range causes {
+			c, variance := &causes[i], variances[i]
+			m, s, e := variance*c.mean, variance*c.stdDev, variance*c.stored
+			mm, ms, ss = mm+m*c.mean, ms+m*c.stdDev, ss+s*c.stdDev
+			me, se, mf, sf = me+m*c.stored, se+s*c.stored, mf+m*c.exposed, sf+s*c.exposed
+			ee, ef, ff = ee+e*c.stored, ef+e*c.exposed, ff+variance*c.exposed*c.exposed
 		}
+		mean[mi], sd[mi], sd[si] = mean[mi]+mm, sd[mi]+ms, sd[si]+ss
+		withStored[mi], withStored[si], withExposed[mi], withExposed[si] = me, se, mf, sf
 		if b.intakes != nil {
 			ee += b.intakes[k].variance
 		}

@@ -5,11 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/convex"
 	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
 	"github.com/walras-dev/walras/solver/risk"
 )
 
@@ -41,7 +40,7 @@ type batteryProgram struct {
 
 type rate struct {
 	convex.Family
-	row stageRow
+	row [stored]float64
 }
 
 func (s *battery) size() (variables, limits int) { return batteryBlocks + 1, 11 }
@@ -66,7 +65,8 @@ func (s *battery) program(w *convex.Window, carried []float64) (convex.Program, 
 	b.Opening.Curved = b.BendsInMean || b.BendsInStdDev
 	b.Opening.Cycles = s.Quadratic == 0 || b.drain > b.gain && s.PerMWhDischarged == 0
 
-	b.Bounds = make([]float64, 0, 9*h+1)
+	_, limits := s.size()
+	b.Reserve(limits)
 	for block := range b.positive {
 		b.positive[block] = b.Limit(h, 0, convex.On(block*h, -1))
 	}
@@ -93,7 +93,7 @@ func (s *battery) program(w *convex.Window, carried []float64) (convex.Program, 
 func (b *batteryProgram) addRate(bound, c, d, s float64) {
 	h := b.Steps
 	f := b.Limit(h, bound, convex.On(charge*h, c), convex.On(discharge*h, d), convex.On(stdDev*h, s))
-	b.rates = append(b.rates, rate{f, stageRow{c, d, s}})
+	b.rates = append(b.rates, rate{f, [...]float64{c, d, s}})
 }
 
 func (b *batteryProgram) addInflow() {
@@ -146,17 +146,17 @@ func (b *batteryProgram) Reduce(g []float64) {
 func (b *batteryProgram) AddSupply(x, supply []float64) {
 	c, d, s, _, _ := b.blocks(x)
 	meanMW, stdDevMW := b.Window.Layout.Split(supply)
-	floats.Add(meanMW, d)
-	floats.Sub(meanMW, c)
-	floats.Add(stdDevMW, s)
+	simd.AddScaled(meanMW, 1, d)
+	simd.AddScaled(meanMW, -1, c)
+	simd.AddScaled(stdDevMW, 1, s)
 }
 
 func (b *batteryProgram) AddPrices(scale float64, prices, g []float64) {
 	c, d, s, _, _ := b.blocks(g)
 	energy, stdDev := b.Window.Layout.Split(prices)
-	floats.AddScaled(d, scale, energy)
-	floats.AddScaled(c, -scale, energy)
-	floats.AddScaled(s, scale, stdDev)
+	simd.AddScaled(d, scale, energy)
+	simd.AddScaled(c, -scale, energy)
+	simd.AddScaled(s, scale, stdDev)
 }
 
 func (b *batteryProgram) AddMovement(scale float64, net bool, x, g []float64) {

@@ -1,10 +1,12 @@
 package provider
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/convex"
-	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/layout"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // tridiagonal is the factor of a generator's K. Eliminating s and t from each step leaves a tridiagonal system in m,
@@ -33,7 +35,7 @@ func (g *generatorProgram) Factor(x, weights []float64, damping float64, flat *c
 	for i := range g.ramps {
 		r := &g.ramps[i]
 		own[0] += r.weight(0, weights)
-		ipm.AddScaled(coupling[:r.later.Count], 1, r.later.Of(weights))
+		simd.AddScaled(coupling[:r.later.Count], 1, r.later.Of(weights))
 	}
 
 	var passed float64
@@ -123,17 +125,14 @@ func (g *generatorProgram) Solve(r []float64) {
 	m, s, t := g.blocks(r)
 	h := len(m)
 	sByM, sInverse, pivotInverse, ratio := g.sByM[:h], g.sInverse[:h], g.pivotInverse[:h], g.ratio[:h]
-	for k, rt := range t {
-		m[k] += g.tByM[k] * rt
-	}
+	simd.AddProducts(m[:len(t)], g.tByM, t)
 	switch s := s[:h]; {
 	case g.stages != nil:
 		g.solveStages(m, s)
 	case len(g.ramps) == 0:
-		for k := range m {
-			m[k] = (m[k] + sByM[k]*s[k]) * pivotInverse[k]
-			s[k] = sInverse[k]*s[k] + sByM[k]*m[k]
-		}
+		simd.AddProducts(m, sByM, s)
+		floats.Mul(m, pivotInverse)
+		simd.Combine(s, sInverse, sByM, m)
 	default:
 		var carried float64
 		for k := range m {
@@ -145,9 +144,7 @@ func (g *generatorProgram) Solve(r []float64) {
 			m[k], s[k] = carried, sInverse[k]*s[k]+sByM[k]*carried
 		}
 	}
-	for k, rt := range t {
-		t[k] = g.tInverse[k]*rt + g.tByM[k]*m[k]
-	}
+	simd.Combine(t, g.tInverse, g.tByM, m)
 }
 
 // AddSlope walks each row of the tridiagonal matrix's inverse away from the diagonal, until it has decayed to nothing.
@@ -187,7 +184,6 @@ const (
 	ownStdDev = iota
 	ownMean
 	lastMean
-	rampWidth
 )
 
 // factorStages needs the pieces eliminated. cost is the Hessian, if that is constant.
@@ -206,13 +202,13 @@ func (g *generatorProgram) factorStages(m, sd, weights []float64, damping float6
 		if cost.ss > 0 {
 			lean := cost.ms / cost.ss
 			s.D[ownMean] = b.mm + max(0, cost.mm-lean*cost.ms)
-			s.Add(cost.ss, stageRow{ownStdDev: 1, ownMean: lean}, rampWidth)
+			s.AddFirstThree(cost.ss, 1, lean, 0)
 		}
-		s.Add(b.ceiling, stageRow{ownStdDev: b.up, ownMean: 1}, rampWidth)
-		s.Add(b.floor, stageRow{ownStdDev: b.down, ownMean: -1}, rampWidth)
+		s.AddFirstThree(b.ceiling, b.up, 1, 0)
+		s.AddFirstThree(b.floor, b.down, -1, 0)
 		for i := range g.ramps {
 			r := &g.ramps[i]
-			s.Add(r.weight(k, weights), stageRow{ownStdDev: r.margin, ownMean: r.sign, lastMean: -r.sign}, rampWidth)
+			s.AddFirstThree(r.weight(k, weights), r.margin, r.sign, -r.sign)
 		}
 		s.D[ownStdDev], s.D[ownMean], later = 1/s.D[ownStdDev], 1/s.D[ownMean], s.D[lastMean]
 	}

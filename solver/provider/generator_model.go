@@ -11,6 +11,7 @@ import (
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/convex"
 	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
 	"github.com/walras-dev/walras/solver/risk"
 )
 
@@ -78,17 +79,19 @@ func (p *generator) newProgram(w *convex.Window) (*generatorProgram, error) {
 func (g *generatorProgram) addLimits(previousMW float64) {
 	h, m, s := g.Steps, g.Window.Layout.Energy(0), g.Window.Layout.StdDev(0)
 	ipm.Alloc(h, &g.sInverse, &g.sByM, &g.tInverse, &g.tByM, &g.pivotInverse, &g.ratio)
-	g.Bounds = make([]float64, 0, h*(6+len(g.curve.lines)))
+	_, limits := g.size()
+	g.Reserve(limits)
 	g.ceiling = g.Limit(h, 0, convex.On(m, 1), convex.On(s, g.margins.Shortage))
 	g.floor = g.Limit(h, 0, convex.On(m, -1), convex.On(s, g.margins.Surplus))
 	copy(g.ceiling.Of(g.Bounds), g.highMW)
-	ipm.AddScaled(g.floor.Of(g.Bounds), -1, g.lowMW)
+	simd.AddScaled(g.floor.Of(g.Bounds), -1, g.lowMW)
 	g.positive = g.Limit(h, 0, convex.On(s, -1))
 	if margin := g.margins.Shortage + g.margins.Surplus; margin == 0 || margin < 1 && g.schedule != "" {
 		g.stdDevCap = g.Limit(h, g.mostStdDevMW, convex.On(s, 1))
 	}
 	g.addPieces()
 	g.addRamps(previousMW)
+	g.StepsApart = len(g.ramps) == 0
 	if slices.ContainsFunc(g.ramps, func(r ramp) bool { return r.margin > 0 }) {
 		g.stages = make([]stage, h)
 	}
@@ -235,7 +238,7 @@ func (g *generatorProgram) Gradient(x, out []float64) {
 			byM[k], byS[k] = l.m, l.s
 		}
 	}
-	ipm.AddScaled(byM[:len(g.adders)], 1, g.adders)
+	simd.AddScaled(byM[:len(g.adders)], 1, g.adders)
 	for k := range byT {
 		byT[k] = g.excessPrice
 	}
@@ -243,10 +246,10 @@ func (g *generatorProgram) Gradient(x, out []float64) {
 
 func (g *generatorProgram) Reduce([]float64) {}
 
-func (g *generatorProgram) AddSupply(x, supply []float64) { ipm.AddScaled(supply, 1, x) }
+func (g *generatorProgram) AddSupply(x, supply []float64) { simd.AddScaled(supply, 1, x) }
 
 func (g *generatorProgram) AddPrices(scale float64, prices, out []float64) {
-	ipm.AddScaled(out[:len(prices)], scale, prices)
+	simd.AddScaled(out[:len(prices)], scale, prices)
 }
 
 func (g *generatorProgram) AddMovement(float64, bool, []float64, []float64) {}
@@ -293,11 +296,14 @@ func (g *generatorProgram) undercut(m, s, z, prices []float64) (missed float64) 
 	up, down := g.margins.Shortage, g.margins.Surplus
 	prices = slices.Clone(prices)
 	energy, stdDev := g.Window.Layout.Split(prices)
-	ipm.AddScaled(energy[:len(g.adders)], -1, g.adders)
+	simd.AddScaled(energy[:len(g.adders)], -1, g.adders)
+	ofRamps, pulls := make([]float64, len(z)), make([]float64, g.Variables)
 	for _, r := range g.ramps {
-		r.first.AddTransposed(-1, z, prices)
-		r.later.AddTransposed(-1, z, prices)
+		copy(r.first.Of(ofRamps), r.first.Of(z))
+		copy(r.later.Of(ofRamps), r.later.Of(z))
 	}
+	g.AddTransposed(1, ofRamps, pulls)
+	simd.AddScaled(prices, -1, pulls)
 	for k := range m {
 		if !g.Window.Trades(k) {
 			continue

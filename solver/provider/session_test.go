@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/convex"
 )
@@ -120,5 +122,27 @@ func TestProvidersAllocateNothingInARound(t *testing.T) {
 	// Handing each call to the pool's threads takes a few closures.
 	if few, many := allocations(1), allocations(50); many != few {
 		t.Errorf("a round allocates %g times with 5 providers, and %g times with 250", few, many)
+	}
+}
+
+// The dual bound rests on this, so it must hold at prices far from the session's own, too.
+func TestASessionFindsTheBestResponseFromWhereItIs(t *testing.T) {
+	profit := func(session auction.Session, prices []float64) (least, most float64) {
+		r, err := session.(auction.SessionResponder).Respond(t.Context(), prices)
+		if err != nil {
+			t.Fatal(err)
+		}
+		least = floats.Dot(prices, r.SupplyMW) - r.Cost
+		return least, least + r.Shortfall
+	}
+	moved, _, _ := started(t, 1)
+	for _, prices := range [][]float64{
+		{15, 30, 20, 2, 3, 4}, {15, 30, 20, 2, 3, 4}, {15.0001, 30, 19.9999, 2, 3, 4}, {-50, 900, 0, 0, 70, 1},
+	} {
+		fresh, _, _ := started(t, 1)
+		least, most := profit(moved, prices)
+		if want, _ := profit(fresh, prices); math.Abs(least-want) > 1e-9*want || math.Abs(most-want) > 1e-9*want {
+			t.Errorf("at %v the profit is from %v to %v, and from afar %v", prices, least, most, want)
+		}
 	}
 }

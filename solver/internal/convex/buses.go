@@ -97,12 +97,16 @@ func (b *buses) respond(ctx context.Context, build Builder, q auction.Query) ([]
 			r.Dispatch = make([]auction.Dispatch, b.providers)
 		}
 		for bus, own := range byBus {
-			r.SupplyMW = append(r.SupplyMW, own[j].SupplyMW...)
-			r.Cost, r.Shortfall = r.Cost+own[j].Cost, r.Shortfall+own[j].Shortfall
+			appendBus(r, own[j])
 			b.place(r.Dispatch, bus, own[j].Dispatch)
 		}
 	}
 	return responses, nil
+}
+
+func appendBus(all *auction.Response, own auction.Response) {
+	all.SupplyMW = append(all.SupplyMW, own.SupplyMW...)
+	all.Cost, all.Shortfall = all.Cost+own.Cost, all.Shortfall+own.Shortfall
 }
 
 // busSessions is the sessions of all buses as one.
@@ -127,7 +131,10 @@ func (b *buses) open(build Builder) (auction.Session, auction.Opening, error) {
 		var opening auction.Opening
 		sum := s.sums[thread]
 		s.sessions[bus], opening, err = open(b.window, len(b.members[bus]), b.builder(bus, build), sum.bid.Slope)
-		sum.opening.Add(opening)
+		if err == nil {
+			s.sessions[bus].slopeIsTaken = true
+			sum.opening.Add(opening)
+		}
 		return err
 	})
 	if err != nil {
@@ -147,13 +154,16 @@ func (s *busSessions) gatherBids(call func(bus int) (auction.Bid, error)) (aucti
 	}
 	err := s.each(func(thread, bus int) error {
 		bid, err := call(bus)
-		if sum := &s.sums[thread].bid; err == nil {
-			copy(s.layout.At(s.bid.SupplyMW, bus), bid.SupplyMW)
-			copy(s.layout.At(s.bid.OffsetMW, bus), bid.OffsetMW)
-			sum.Residuals.Add(bid.Residuals)
-			sum.SparseSlope.Append(bid.Slope, s.layout.Width())
+		sum := &s.sums[thread].bid
+		if err != nil {
+			clear(sum.Slope)
+			return err
 		}
-		return err
+		copy(s.layout.At(s.bid.SupplyMW, bus), bid.SupplyMW)
+		copy(s.layout.At(s.bid.OffsetMW, bus), bid.OffsetMW)
+		sum.Residuals.Add(bid.Residuals)
+		s.sessions[bus].takeSlope(bid.Slope, sum.SparseSlope)
+		return nil
 	})
 	s.bid.Residuals, slope.Values = auction.Residuals{}, slope.Values[:0]
 	for i := range s.sums {
@@ -161,6 +171,21 @@ func (s *busSessions) gatherBids(call func(bus int) (auction.Bid, error)) (aucti
 		slope.Values = append(slope.Values, s.sums[i].bid.SparseSlope.Values...)
 	}
 	return s.bid, err
+}
+
+// takeSlope appends the slope of a bid, and leaves it 0. Most buses have only each step's own block to look at.
+func (s *session) takeSlope(slope auction.Slope, to *auction.SparseSlope) {
+	if !s.stepsApart {
+		to.Append(slope, s.window.Layout.Width())
+		clear(slope)
+		return
+	}
+	for k := range s.window.Steps() {
+		m, d := layout.Rows(k)
+		first, mean, stdDev := uint32(len(to.Zeros)), slope.Row(m), slope.Row(d)
+		to.Zeros, to.Values = append(to.Zeros, first, first), append(to.Values, mean[m], stdDev[m], stdDev[d])
+		mean[m], stdDev[m], stdDev[d] = 0, 0, 0
+	}
 }
 
 func (s *busSessions) Start(ctx context.Context, start auction.Start) (auction.Bid, error) {
@@ -241,6 +266,21 @@ func (s *busSessions) Dispatch(ctx context.Context) ([]auction.Dispatch, error) 
 		s.place(all, bus, some)
 		return err
 	})
+}
+
+func (s *busSessions) Respond(ctx context.Context, prices []float64) (all auction.Response, err error) {
+	if err := s.checkLength(prices); err != nil {
+		return all, err
+	}
+	byBus := make([]auction.Response, len(s.sessions))
+	err = s.each(func(_, bus int) (err error) {
+		byBus[bus], err = s.sessions[bus].Respond(ctx, s.layout.At(prices, bus))
+		return err
+	})
+	for _, own := range byBus {
+		appendBus(&all, own)
+	}
+	return all, err
 }
 
 func (s *busSessions) Close() {}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // Alternative is one of several Programs of which a provider may carry out any mixture.
@@ -70,12 +71,12 @@ func (p *part) rowsOf(rows []float64) []float64 { return rows[p.row:][:len(p.Bou
 
 func (p *part) addMixedProduct(x, rows []float64) {
 	p.addProduct(p.variablesOf(x), p.rowsOf(rows))
-	floats.AddScaled(p.rowsOf(rows), -x[p.share]/p.sizeMW, p.Bounds)
+	simd.AddScaled(p.rowsOf(rows), -x[p.share]/p.sizeMW, p.Bounds)
 }
 
 func (p *part) addMixedTransposed(scale float64, rows, g []float64) {
-	p.addTransposed(scale, p.rowsOf(rows), p.variablesOf(g))
-	g[p.share] -= scale * floats.Dot(p.rowsOf(rows), p.Bounds) / p.sizeMW
+	p.AddTransposed(scale, p.rowsOf(rows), p.variablesOf(g))
+	g[p.share] -= scale * simd.Dot(p.rowsOf(rows), p.Bounds) / p.sizeMW
 }
 
 // locate sets the point from the mixture's variables, and returns λ.
@@ -129,9 +130,9 @@ func (m *mixture) Factor(x, weights []float64, damping float64, flat *Curvature)
 		}
 		pull := m.Window.variables[:p.Variables]
 		clear(pull)
-		p.addTransposed(-1, scratch, pull)
+		p.AddTransposed(-1, scratch, pull)
 		p.solve(floats.ScaleTo(p.byShare, 1, pull))
-		pivot = max(0, pivot-floats.Dot(pull, p.byShare)) / (p.sizeMW * p.sizeMW)
+		pivot = max(0, pivot-simd.Dot(pull, p.byShare)) / (p.sizeMW * p.sizeMW)
 		p.pivotInverse = 1 / (pivot + shareWeight*shareWeight*m.positive.Of(weights)[i])
 		floats.Add(p.byShare, p.point)
 		floats.Scale(1/p.sizeMW, p.byShare)
@@ -149,7 +150,7 @@ func (p *part) solve(r []float64) {
 func (m *mixture) Solve(r []float64) {
 	for i := range m.parts {
 		p := &m.parts[i]
-		p.reduced = r[p.share] + floats.Dot(p.byShare, p.variablesOf(r))
+		p.reduced = r[p.share] + simd.Dot(p.byShare, p.variablesOf(r))
 		p.solve(p.variablesOf(r))
 	}
 	var multiplier, total, others float64
@@ -159,7 +160,7 @@ func (m *mixture) Solve(r []float64) {
 	}
 	move := func(p *part, share float64) {
 		r[p.share] = share
-		floats.AddScaled(p.variablesOf(r), share, p.byShare)
+		simd.AddScaled(p.variablesOf(r), share, p.byShare)
 	}
 	for i := range m.parts {
 		if p := &m.parts[i]; p != m.greatest {
@@ -184,7 +185,7 @@ func (m *mixture) AddSlope(slope auction.Slope, scratch []float64) {
 		if p.Variables > 0 {
 			clear(w.slope)
 			p.AddSlope(w.slope, scratch[:p.Variables])
-			floats.AddScaled(slope, p.lambda, w.slope)
+			simd.AddScaled(slope, p.lambda, w.slope)
 		}
 		clear(p.supply)
 		p.AddSupply(p.byShare, p.supply)
@@ -199,9 +200,9 @@ func (m *mixture) AddSlope(slope auction.Slope, scratch []float64) {
 		floats.Sub(apart, mean)
 		share := p.pivotInverse / (total + p.pivotInverse)
 		for j, mw := range apart {
-			ipm.AddScaled(slope.Row(j), total*share*mw, apart)
+			simd.AddScaled(slope.Row(j), total*share*mw, apart)
 		}
-		floats.AddScaled(mean, share, apart)
+		simd.AddScaled(mean, share, apart)
 		total += p.pivotInverse
 	}
 }
@@ -227,9 +228,9 @@ func (m *mixture) Dispatch(x []float64) (sum auction.Dispatch) {
 		lambda := p.locate(x)
 		d := p.Dispatch(p.point)
 		sum.ID, sum.Shares = d.ID, append(sum.Shares, lambda)
-		floats.AddScaled(sum.MeanMW, lambda, d.MeanMW)
-		floats.AddScaled(sum.StdDevMW, lambda, d.StdDevMW)
-		floats.AddScaled(sum.CostPerHour, lambda, d.CostPerHour)
+		simd.AddScaled(sum.MeanMW, lambda, d.MeanMW)
+		simd.AddScaled(sum.StdDevMW, lambda, d.StdDevMW)
+		simd.AddScaled(sum.CostPerHour, lambda, d.CostPerHour)
 	}
 	return sum
 }

@@ -53,7 +53,7 @@ func FindMultipliers(
 			if err := w.checkPrices(prices); err != nil {
 				return nil, err
 			}
-			all = append(all, newIterate(p, p.Shape()).multipliers(prices, x, slope))
+			all = append(all, newIterate(p, p.Shape(), ipm.Alloc).multipliers(prices, x, slope))
 		}
 		return all, nil
 	})
@@ -69,7 +69,7 @@ func (it *iterate) multipliers(prices, x []float64, scratch auction.Slope) Multi
 		floats.AddConst(wideningShare*sizeMW*(1+float64(i)/float64(len(it.families))), f.Of(it.Bounds))
 	}
 	prices = it.Window.ownPrices(prices, priceScale)
-	it.solveAt(prices)
+	it.solveAt(prices, false)
 	copy(it.Bounds, bounds)
 
 	m := Multipliers{Program: it.Program, Gradient: make([]float64, len(x)), Z: it.z, Touches: make([]bool, len(it.z))}
@@ -110,7 +110,7 @@ func (it *iterate) refineMultipliers(gradient, prices []float64, priceScale floa
 	for range passes {
 		copy(g, gradient)
 		it.AddPrices(-1, prices, g)
-		it.addTransposed(1, it.z, g)
+		it.AddTransposed(1, it.z, g)
 		it.Reduce(g)
 		floats.AddConst(leastWeight, floats.ScaleTo(weights, stiffness/priceScale, it.z))
 		it.Factor(it.x, weights, 1, &Curvature{})

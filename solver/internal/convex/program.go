@@ -12,6 +12,7 @@ import (
 	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/layout"
 	"github.com/walras-dev/walras/solver/internal/parallel"
+	"github.com/walras-dev/walras/solver/internal/simd"
 	"github.com/walras-dev/walras/solver/risk"
 )
 
@@ -51,10 +52,12 @@ type Frame struct {
 	Window                     *Window
 	Steps, Variables           int
 	Opening                    auction.Opening
-	BendsInMean, BendsInStdDev bool      // whether the cost is other than straight
-	Bounds                     []float64 // b
-	families                   []Family  // A
-	parts                      []part    // and more of it, in a mixture
+	BendsInMean, BendsInStdDev bool           // whether the cost is other than straight
+	StepsApart                 bool           // whether the supply of a step answers no other step's prices
+	Bounds                     []float64      // b
+	limits                     simd.Diagonals // A
+	parts                      []part         // and more of it, in a mixture
+	families                   []Family
 }
 
 // Shape implements Program.
@@ -78,19 +81,28 @@ type Term struct {
 func On(first int, coefficient float64) Term { return Term{first, coefficient} }
 
 // Family is a run of limits that differ only in their step and their bound.
-type Family struct {
-	First, Count int
-	terms        []Term
-}
+type Family struct{ First, Count int }
 
 // Of returns the family's part of a vector that has a number for each limit.
 func (f Family) Of(rows []float64) []float64 { return rows[f.First : f.First+f.Count] }
 
+// Reserve makes room for so many families of limits, of one for each step.
+func (f *Frame) Reserve(families int) {
+	f.Bounds, f.families = make([]float64, 0, families*f.Steps+1), make([]Family, 0, families+2)
+	f.limits.Grow(2 * families)
+}
+
 // Limit appends count limits with the same bound. Terms with a zero coefficient are dropped.
 func (f *Frame) Limit(count int, bound float64, terms ...Term) Family {
-	family := Family{len(f.Bounds), count, slices.DeleteFunc(terms, func(t Term) bool { return t.coefficient == 0 })}
-	for range count {
-		f.Bounds = append(f.Bounds, bound)
+	family := Family{len(f.Bounds), count}
+	f.Bounds = slices.Grow(f.Bounds, count)[:family.First+count]
+	for i := family.First; i < len(f.Bounds); i++ {
+		f.Bounds[i] = bound
+	}
+	for _, t := range terms {
+		if t.coefficient != 0 {
+			f.limits.Add(simd.Diagonal{Row: family.First, Column: t.first, Count: count, Entry: t.coefficient})
+		}
 	}
 	f.families = append(f.families, family)
 	return family
@@ -98,37 +110,24 @@ func (f *Frame) Limit(count int, bound float64, terms ...Term) Family {
 
 // addProduct adds Ax to rows.
 func (f *Frame) addProduct(x, rows []float64) {
-	for i := range f.families {
-		family := &f.families[i]
-		for _, t := range family.terms {
-			ipm.AddScaled(family.Of(rows), t.coefficient, x[t.first:])
-		}
-	}
+	f.limits.AddProduct(x, rows)
 	for i := range f.parts {
 		f.parts[i].addMixedProduct(x, rows)
 	}
 }
 
-// addTransposed adds scale·A'·rows to g.
-func (f *Frame) addTransposed(scale float64, rows, g []float64) {
-	for i := range f.families {
-		f.families[i].AddTransposed(scale, rows, g)
-	}
+// AddTransposed adds scale·A'·rows to g.
+func (f *Frame) AddTransposed(scale float64, rows, g []float64) {
+	f.limits.AddTransposed(scale, rows, g)
 	for i := range f.parts {
 		f.parts[i].addMixedTransposed(scale, rows, g)
-	}
-}
-
-// AddTransposed adds the family's part of scale·A'·rows to g.
-func (f *Family) AddTransposed(scale float64, rows, g []float64) {
-	for _, t := range f.terms {
-		ipm.AddScaled(g[t.first:][:f.Count], scale*t.coefficient, f.Of(rows))
 	}
 }
 
 // Window is an auction.Window, with what the providers of one thread share.
 type Window struct {
 	auction.Window
+	memory
 	Layout          layout.Layout
 	peakStdDevMW    float64
 	known           map[risk.Bounds]risk.Margins

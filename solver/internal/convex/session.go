@@ -7,23 +7,27 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/solver/auction"
 	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/parallel"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // quickWork is the number of provider-steps that take less time than waking a thread.
 const quickWork = 100
 
 type session struct {
-	window                *Window
-	shards                []*shard
-	prices                []float64
-	priceStep, correction []float64 // go with the providers' direction, and their correction to it
-	last                  call
-	tie                   *auction.Tie // of the last Start
+	window     *Window
+	shards     []*shard
+	prices     []float64
+	priceStep  []float64          // goes with the providers' direction
+	correction auction.Correction // the last to that
+	move       auction.Move       // the last step or trial
+	last       call
+	tie        *auction.Tie // of the last Start
+	stepsApart bool         // as in each provider's Frame
+	// slopeIsTaken is set where the caller leaves the slope of each bid as 0.
+	slopeIsTaken bool
 }
 
 type call int
@@ -33,7 +37,10 @@ const (
 	bid
 	predicted
 	corrected
+	closed
 )
+
+var errOutOfOrder = errors.New("the bidding calls came out of order")
 
 // shard is the providers of one thread, with the sums of their replies.
 type shard struct {
@@ -45,7 +52,36 @@ type shard struct {
 	reach      auction.Reach
 }
 
-type work func(*shard, *iterate)
+type work func(*session, *shard, *bidding)
+
+// inSearch makes work for the providers that have a search.
+func inSearch(do func(*session, *shard, *iterate)) work {
+	return func(s *session, t *shard, m *bidding) {
+		if m.search != nil {
+			do(s, t, m.search)
+		}
+	}
+}
+
+var (
+	stepping = inSearch(func(s *session, t *shard, it *iterate) {
+		it.step(s.move)
+		it.linearize(s.prices)
+		t.addBid(it)
+	})
+	predicting = inSearch(func(s *session, t *shard, it *iterate) {
+		it.predict(s.priceStep, &t.prediction)
+		it.prepare()
+		it.prepareBarrier()
+		it.addOffset(t.prediction.OffsetMW)
+		it.AddSupply(it.xByBarrier, t.prediction.ByBarrier)
+	})
+	correcting  = inSearch(func(s *session, t *shard, it *iterate) { it.correct(s.correction, &t.reach) })
+	recentering = inSearch(func(s *session, t *shard, it *iterate) {
+		it.recenter(s.move)
+		it.addOffset(t.prediction.OffsetMW)
+	})
+)
 
 // Open begins the bidding of n providers.
 func Open(w auction.Window, n int, build Builder) (auction.Session, auction.Opening, error) {
@@ -56,27 +92,27 @@ func Open(w auction.Window, n int, build Builder) (auction.Session, auction.Open
 		}
 		return b.open(build)
 	}
-	s, opening, err := open(w, n, build, auction.NewSlope(w.Steps()))
+	s, opening, err := open(w, n, build, nil)
 	if err != nil {
 		return nil, opening, err
 	}
 	return s, opening, nil
 }
 
-// open begins that of providers at one bus, whose bids will have the given memory for their slope.
+// open begins that of providers at one bus, whose bids will have any memory that is given for their slope.
 func open(w auction.Window, n int, build Builder, slope auction.Slope) (*session, auction.Opening, error) {
 	shards, err := inShards(w, n, func(w *Window, first, end int) (*shard, error) {
 		t := &shard{window: w, bid: auction.Bid{Slope: slope}}
-		if first > 0 {
-			t.bid.Slope = auction.NewSlope(w.Steps())
+		if rows := w.Layout.Len(); first > 0 || slope == nil {
+			w.Alloc(rows*(rows+1)/2, (*[]float64)(&t.bid.Slope))
 		}
-		ipm.Alloc(w.Layout.Len(), &t.bid.SupplyMW, &t.bid.OffsetMW, &t.prediction.OffsetMW, &t.prediction.ByBarrier)
+		w.Alloc(w.Layout.Len(), &t.bid.SupplyMW, &t.bid.OffsetMW, &t.prediction.OffsetMW, &t.prediction.ByBarrier)
 		for i := first; i < end; i++ {
 			p, err := build(i, w)
 			if err != nil {
 				return nil, err
 			}
-			t.members = append(t.members, bidding{own: newIterate(p, p.Shape())})
+			t.members = append(t.members, bidding{own: newIterate(p, p.Shape(), w.Alloc)})
 			t.opening.Add(p.Shape().Opening)
 		}
 		return t, nil
@@ -85,7 +121,10 @@ func open(w auction.Window, n int, build Builder, slope auction.Slope) (*session
 		return nil, auction.Opening{}, err
 	}
 	s := &session{window: shards[0].window, shards: shards}
-	ipm.Alloc(s.window.Layout.Len(), &s.priceStep, &s.correction)
+	ipm.Alloc(s.window.Layout.Len(), &s.priceStep, &s.correction.PriceStep)
+	s.stepsApart = !slices.ContainsFunc(shards, func(t *shard) bool {
+		return slices.ContainsFunc(t.members, func(m bidding) bool { return !m.own.StepsApart })
+	})
 	return s, joinOpenings(w, shards), nil
 }
 
@@ -108,30 +147,17 @@ func SessionBytes(providers, steps, variables, limits int) int64 {
 }
 
 // advance checks that a call may follow the last one, has every search do its work, and returns the sums.
-// start, where given, comes first for each provider, and may change its search.
-func (s *session) advance(ctx context.Context, from, to call, start func(*bidding), work work) (*shard, error) {
-	sum := s.shards[0]
-	if s.last != from {
-		return sum, errors.New("the bidding calls came out of order")
+// The call's arguments are in the session, so that work need not be made anew for each.
+func (s *session) advance(ctx context.Context, from, to call, work work) (sum *shard, err error) {
+	if sum = s.shards[0]; s.last != from || from == closed {
+		return sum, errOutOfOrder
 	}
 	s.last = opened // a call that is cut short leaves nothing to go on from
-	err := parallel.Each(len(s.shards), func(i int) error {
-		t := s.shards[i]
-		t.prediction.Reset()
-		if t.reach.Reset(); to == bid {
-			t.bid.Reset()
-		}
-		for i := range t.members {
-			m := &t.members[i]
-			if start != nil {
-				start(m)
-			}
-			if m.search != nil {
-				work(t, m.search)
-			}
-		}
-		return ctx.Err()
-	})
+	if len(s.shards) == 1 {
+		err = s.advanceShard(ctx, 0, to, work)
+	} else {
+		err = parallel.Each(len(s.shards), func(i int) error { return s.advanceShard(ctx, i, to, work) })
+	}
 	for _, t := range s.shards[1:] {
 		sum.prediction.Add(t.prediction)
 		if sum.reach.Add(t.reach); to == bid {
@@ -139,12 +165,24 @@ func (s *session) advance(ctx context.Context, from, to call, start func(*biddin
 		}
 	}
 	if to == bid {
-		floats.Add(sum.bid.OffsetMW, sum.bid.SupplyMW)
+		simd.AddScaled(sum.bid.OffsetMW, 1, sum.bid.SupplyMW)
 	}
 	if err == nil {
 		s.last = to
 	}
 	return sum, err
+}
+
+func (s *session) advanceShard(ctx context.Context, i int, to call, work work) error {
+	t := s.shards[i]
+	t.prediction.Reset()
+	if t.reach.Reset(); to == bid {
+		t.resetBid(s.slopeIsTaken && i == 0)
+	}
+	for i := range t.members {
+		work(s, t, &t.members[i])
+	}
+	return ctx.Err()
 }
 
 func (s *session) Start(ctx context.Context, start auction.Start) (auction.Bid, error) {
@@ -154,7 +192,11 @@ func (s *session) Start(ctx context.Context, start auction.Start) (auction.Bid, 
 	turns := start.Tie != nil && (s.tie == nil || s.tie.Aim.AmongPrices() != start.Tie.Aim.AmongPrices())
 	s.prices, s.tie = s.window.ownPrices(start.Prices, start.PriceScale), start.Tie
 	start.Prices = s.prices
-	sum, err := s.advance(ctx, s.last, bid, func(m *bidding) { m.start(start, turns) }, (*shard).addBid)
+	sum, err := s.advance(ctx, s.last, bid, func(_ *session, t *shard, m *bidding) {
+		if m.start(start, turns); m.search != nil {
+			t.addBid(m.search)
+		}
+	})
 	return sum.bid, err
 }
 
@@ -176,15 +218,21 @@ func (s *session) checkStart(start auction.Start) error {
 
 func (s *session) Step(ctx context.Context, move auction.Move) (auction.Bid, error) {
 	if s.last == corrected {
-		ipm.AddScaled(s.priceStep, move.Share, s.correction)
-		ipm.AddScaled(s.prices, move.Dual, s.priceStep)
+		simd.AddScaled(s.priceStep, move.Share, s.correction.PriceStep)
+		simd.AddScaled(s.prices, move.Dual, s.priceStep)
 	}
-	sum, err := s.advance(ctx, corrected, bid, nil, func(t *shard, it *iterate) {
-		it.step(move)
-		it.linearize(s.prices)
-		t.addBid(it)
-	})
+	s.move = move
+	sum, err := s.advance(ctx, corrected, bid, stepping)
 	return sum.bid, err
+}
+
+func (t *shard) resetBid(keepSlope bool) {
+	slope := t.bid.Slope
+	if keepSlope {
+		t.bid.Slope = nil
+	}
+	t.bid.Reset()
+	t.bid.Slope = slope
 }
 
 // addBid adds the bid of a linearized iterate. Its OffsetMW is still only a change of supply.
@@ -200,13 +248,7 @@ func (s *session) Predict(ctx context.Context, priceStep []float64) (auction.Pre
 		return auction.Prediction{}, err
 	}
 	copy(s.priceStep, priceStep)
-	sum, err := s.advance(ctx, bid, predicted, nil, func(t *shard, it *iterate) {
-		it.predict(priceStep, &t.prediction)
-		it.prepare()
-		it.prepareBarrier()
-		it.addOffset(t.prediction.OffsetMW)
-		it.AddSupply(it.xByBarrier, t.prediction.ByBarrier)
-	})
+	sum, err := s.advance(ctx, bid, predicted, predicting)
 	return sum.prediction, err
 }
 
@@ -214,17 +256,16 @@ func (s *session) Correct(ctx context.Context, c auction.Correction) (auction.Re
 	if err := s.window.checkPrices(c.PriceStep); err != nil {
 		return auction.Reach{}, err
 	}
-	copy(s.correction, c.PriceStep)
-	sum, err := s.advance(ctx, predicted, corrected, nil, func(t *shard, it *iterate) { it.correct(c, &t.reach) })
+	copy(s.correction.PriceStep, c.PriceStep)
+	s.correction.Barrier = c.Barrier
+	sum, err := s.advance(ctx, predicted, corrected, correcting)
 	return sum.reach, err
 }
 
 func (s *session) Recenter(ctx context.Context, trial auction.Move) ([]float64, error) {
-	ipm.AddScaled(s.priceStep, trial.Share, s.correction)
-	sum, err := s.advance(ctx, corrected, predicted, nil, func(t *shard, it *iterate) {
-		it.recenter(trial)
-		it.addOffset(t.prediction.OffsetMW)
-	})
+	simd.AddScaled(s.priceStep, trial.Share, s.correction.PriceStep)
+	s.move = trial
+	sum, err := s.advance(ctx, corrected, predicted, recentering)
 	return sum.prediction.OffsetMW, err
 }
 
@@ -243,4 +284,9 @@ func (s *session) Dispatch(context.Context) ([]auction.Dispatch, error) {
 	return slices.Concat(parts...), err
 }
 
-func (s *session) Close() {}
+// Close keeps the memory of a small session for the next. A pod counts on getting that of a large one back.
+func (s *session) Close() {
+	if s.last = closed; len(s.shards) == 1 {
+		s.window.giveBack()
+	}
+}

@@ -44,7 +44,7 @@ func (f *Frame) flat(weight float64) *Curvature {
 func (it *iterate) tied(start auction.Start, sizeMW, weight, curvature float64) (*iterate, *tie) {
 	f := *it.Frame
 	f.Bounds, f.Opening.HighOffer = slices.Repeat([]float64{outOfReach * sizeMW}, len(it.s)), start.PriceScale
-	next := newIterate(it.Program, &f)
+	next := newIterate(it.Program, &f, ipm.Alloc)
 	next.tie = &tie{cost: make([]float64, len(it.x)), flat: f.flat(curvature), held: make([]float64, len(it.s))}
 	next.sizeMW, next.weight = sizeMW, weight
 	copy(next.s, f.Bounds)
@@ -124,7 +124,7 @@ func (it *iterate) amongPrices(start auction.Start) *iterate {
 		next.z[i] = start.Barrier / next.s[i]
 	}
 	// The other multipliers join the cost, or the prices would not quite hold where nothing limits the change.
-	it.addTransposed(1, multipliers, p.cost)
+	it.AddTransposed(1, multipliers, p.cost)
 	return next
 }
 

@@ -5,8 +5,6 @@ package ipm
 import (
 	"errors"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -23,22 +21,19 @@ const (
 var ErrNotFinite = errors.New("a bid is not finite")
 
 // Finite is false for a NaN or an infinity.
-func Finite(values ...float64) bool {
-	var probe float64
-	for _, v := range values {
-		probe += v - v // NaN for an infinity too
-	}
-	return !math.IsNaN(probe)
-}
+func Finite(values ...float64) bool { return MaxAbs(values) <= math.MaxFloat64 }
 
 // Clamp projects x onto [low, high].
 func Clamp(x, low, high float64) float64 { return max(low, min(x, high)) }
 
-// MaxAbs is the infinity norm.
-func MaxAbs(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }
-
-// AddScaled adds scale times the start of x to y.
-func AddScaled(y []float64, scale float64, x []float64) { floats.AddScaled(y, scale, x[:len(y)]) }
+// MaxAbs is the infinity norm, or NaN if x holds one.
+func MaxAbs(x []float64) float64 {
+	var most uint64 // Without their sign, numbers are in the order of their bits, and NaNs come last.
+	for _, v := range x {
+		most = max(most, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(most >> 1)
+}
 
 // Alloc points each vector at n numbers of one new allocation, so that what is used together lies together.
 func Alloc(n int, vectors ...*[]float64) {

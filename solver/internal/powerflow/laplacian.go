@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 const (
@@ -212,7 +214,7 @@ func (l *laplacian) factorCore(g *graph, indefinite bool) (singular int) {
 func (l *laplacian) solve(x Table) {
 	for _, s := range l.stars {
 		for _, a := range s.arcs {
-			floats.AddScaled(x.Row(a.to), a.weight, x.Row(s.node))
+			simd.AddScaled(x.Row(a.to), a.weight, x.Row(s.node))
 		}
 	}
 	for _, ground := range l.grounds {
@@ -232,7 +234,7 @@ func (l *laplacian) solve(x Table) {
 	for _, s := range slices.Backward(l.stars) {
 		floats.Scale(1/s.pivot, x.Row(s.node))
 		for _, a := range s.arcs {
-			floats.AddScaled(x.Row(s.node), a.weight, x.Row(a.to))
+			simd.AddScaled(x.Row(s.node), a.weight, x.Row(a.to))
 		}
 	}
 }

@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/solver/internal/parallel"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // cholesky is L of S = L·L'. Unlike LAPACK's, it goes on past a pivot that is lost in rounding. Such a pivot belongs
@@ -20,6 +19,7 @@ type cholesky struct {
 	raised float64
 	// inflated is the share of itself that is added to each diagonal.
 	inflated float64
+	panels   [8]panel // scratch memory
 }
 
 // from returns row i from column first, or from where it begins, up to the diagonal; and the inverted diagonal.
@@ -29,17 +29,21 @@ func (c *cholesky) from(i, first int) (row []float64, inverse float64) {
 	return row[max(0, first-i+last):last], row[last]
 }
 
-// eliminate turns row i of S + least·I, which it finds in lower, into that of L.
-// The row is 0 before column first, and has been turned before column next.
-func (c *cholesky) eliminate(i, first, next int, least float64) {
+// begins returns the column of row i's first entry.
+func (c *cholesky) begins(i int) int { return i + 1 - len(c.lower[i]) }
+
+// eliminate turns row i of S + least·I, which it finds in lower, into that of L. It has been turned before column next.
+func (c *cholesky) eliminate(i, next int, least float64) {
 	const lost = 1e-14
+	first := c.begins(i)
 	row, diagonal := c.from(i, first)
 	for j := max(first, next); j < i; j++ {
-		c.eliminateEntry(row, first, j)
+		above, inverse := c.from(j, first)
+		row[j-first] = (row[j-first] - simd.Dot(row[j-first-len(above):j-first], above)) * inverse
 	}
 	diagonal += least
 	diagonal += c.inflated * diagonal
-	pivot := diagonal - floats.Dot(row, row)
+	pivot := diagonal - simd.Dot(row, row)
 	c.singular[i] = pivot < 100*lost*diagonal
 	if pivot < lost*diagonal {
 		pivot = c.raised * diagonal
@@ -47,55 +51,45 @@ func (c *cholesky) eliminate(i, first, next int, least float64) {
 	c.lower[i][len(c.lower[i])-1] = 1 / math.Sqrt(pivot)
 }
 
-// eliminateEntry does so for column j of a row that begins at column first.
-func (c *cholesky) eliminateEntry(row []float64, first, j int) {
-	above, inverse := c.from(j, first)
-	j -= first
-	row[j] = (row[j] - floats.Dot(row[j-len(above):j], above)) * inverse
-}
-
-// eliminateRows does so for the rows from first to end, in panels. The rows of a panel share the reading of each row
-// above it, a few to a thread, which changes no sum.
+// eliminateRows does so for the rows from first to end. Before its own diagonal block, a row of L is L⁻¹ times that of
+// S, so rows are solved side by side in panels. Threads share out the panels, which changes no sum.
 func (c *cholesky) eliminateRows(first, end int, least float64) {
-	const byThread, threads, leastWork = 16, 4, 200
-	begins := func(i int) int { return i + 1 - len(c.lower[i]) }
-	for ; first < end; first += byThread * threads {
-		last, next := min(first+byThread*threads, end), 0
-		if len(c.lower[last-1]) > leastWork {
-			next = first
-			_ = parallel.Each(threads, func(thread int) error {
-				from, to := min(first+thread*byThread, last), min(first+(thread+1)*byThread, last)
-				for j := range next {
-					for i := from; i < to; i++ {
-						if j >= begins(i) {
-							c.eliminateEntry(c.lower[i], begins(i), j)
-						}
-					}
-				}
+	const byThread, leastWork = 2, 200
+	all := &c.panels
+	for first < end {
+		panels, next := all[:0], first
+		for ; len(panels) < len(all) && next < end; next += simd.PanelWidth {
+			panels = panels[:len(panels)+1]
+			panels[len(panels)-1].hold(c, next, min(next+simd.PanelWidth, end))
+		}
+		if first-panels[0].first > leastWork {
+			_ = parallel.Each((len(panels)+byThread-1)/byThread, func(thread int) error {
+				c.forwardPanels(panels[thread*byThread:min((thread+1)*byThread, len(panels))], first)
 				return nil
 			})
 		}
-		for i := first; i < last; i++ {
-			c.eliminate(i, begins(i), next, least)
+		for i := range panels {
+			c.forwardPanels(panels[i:i+1], first)
+			last := min(first+simd.PanelWidth, end)
+			panels[i].putBack(c, first, last)
+			for row := first; row < last; row++ {
+				c.eliminate(row, first, least)
+			}
+			first = last
 		}
-	}
-}
-
-// forward replaces y, which is 0 before first, by L⁻¹y.
-func (c *cholesky) forward(y []float64, first int) {
-	for i := first; i < len(y); i++ {
-		row, inverse := c.from(i, first)
-		y[i] = (y[i] - floats.Dot(row, y[i-len(row):i])) * inverse
 	}
 }
 
 // solve replaces y by S⁻¹y.
 func (c *cholesky) solve(y []float64) {
-	c.forward(y, 0)
+	for i := range y {
+		row, inverse := c.from(i, 0)
+		y[i] = (y[i] - simd.Dot(row, y[i-len(row):i])) * inverse
+	}
 	for i := range slices.Backward(y) {
 		row, inverse := c.from(i, 0)
 		y[i] *= inverse
-		floats.AddScaled(y[i-len(row):i], -y[i], row)
+		simd.AddScaled(y[i-len(row):i], -y[i], row)
 	}
 }
 
@@ -105,7 +99,7 @@ func (c *cholesky) markInherited() {
 	errors := make([]float64, len(c.singular)) // of each pivot, as a share of it
 	for i := range errors {
 		row, inverse := c.from(i, 0)
-		noise := rounding * floats.Dot(row, row)
+		noise := rounding * simd.Dot(row, row)
 		for j, entry := range row {
 			noise += entry * entry * errors[i-len(row)+j]
 		}

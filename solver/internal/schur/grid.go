@@ -7,7 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/internal/layout"
+	"github.com/walras-dev/walras/solver/internal/parallel"
 	"github.com/walras-dev/walras/solver/internal/powerflow"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // Grid is the system of a market on a grid. It has a balance for each island, and one for each line that is watched:
@@ -47,6 +49,23 @@ type region struct {
 // newRegion lets the price of a lost pivot move: where limits in a loop contradict each other, that shows it.
 func newRegion(places []int) *region {
 	return &region{places: places, cholesky: cholesky{raised: 1e-13}}
+}
+
+// eachRow does the work of each product and step that has columns. A large region has threads share them out.
+func (r *region) eachRow(work func(row int)) {
+	const workByThread, mostThreads = 1 << 16, 8
+	threads := min(1+len(r.columns)*len(r.places)/workByThread, mostThreads)
+	_ = parallel.Each(threads, func(thread int) error {
+		for step := thread; 2*step < len(r.byRow); step += threads {
+			energy, stdDev := layout.Rows(step)
+			for _, row := range [...]int{energy, stdDev} {
+				if len(r.byRow[row]) > 0 {
+					work(row)
+				}
+			}
+		}
+		return nil
+	})
 }
 
 // column is one of T. It moves the prices of one product in one step.
@@ -174,17 +193,21 @@ func (g *Grid) gather(r *region, v []float64, row int, to []float64) []float64 {
 	return to
 }
 
-// reduce returns T'·v for a region.
-func (g *Grid) reduce(r *region, v []float64) []float64 {
-	y, byPlace := make([]float64, len(r.columns)), []float64(nil)
+// reduce returns T'·(load − supply) for a region.
+func (g *Grid) reduce(r *region, loadMW, supplyMW []float64) []float64 {
+	y, byPlace, width := make([]float64, len(r.columns)), make([]float64, len(r.places)), g.layout.Width()
 	for row, columns := range r.byRow {
-		if len(columns) > 0 {
-			byPlace = g.gather(r, v, row, byPlace)
+		if len(columns) == 0 {
+			continue
+		}
+		i := g.layout.OfRow(row)
+		for p, place := range r.places {
+			byPlace[p] = loadMW[place*width+i] - supplyMW[place*width+i]
 		}
 		for _, j := range columns {
-			y[j] = floats.Dot(r.columns[j].byPlace, byPlace)
+			y[j] = simd.Dot(r.columns[j].byPlace, byPlace)
 			for _, t := range r.columns[j].byLine {
-				y[j] += t.coefficient * v[t.index]
+				y[j] += t.coefficient * (loadMW[t.index] - supplyMW[t.index])
 			}
 		}
 	}
@@ -200,7 +223,7 @@ func (g *Grid) expand(r *region, y, v []float64) {
 		}
 		clear(byPlace)
 		for _, j := range columns {
-			floats.AddScaled(byPlace, y[j], r.columns[j].byPlace)
+			simd.AddScaled(byPlace, y[j], r.columns[j].byPlace)
 			for _, t := range r.columns[j].byLine {
 				v[t.index] += t.coefficient * y[j]
 			}
@@ -214,10 +237,9 @@ func (g *Grid) expand(r *region, y, v []float64) {
 
 // Short returns by how much each balance misses its load, at its index. The rest is 0.
 func (g *Grid) Short(loadMW, supplyMW []float64) []float64 {
-	lackMW := floats.SubTo(make([]float64, len(loadMW)), loadMW, supplyMW)
 	shortMW := make([]float64, len(loadMW))
 	for _, r := range g.regions {
-		for j, mw := range g.reduce(r, lackMW) {
+		for j, mw := range g.reduce(r, loadMW, supplyMW) {
 			shortMW[r.columns[j].index] = mw
 		}
 	}
@@ -227,10 +249,9 @@ func (g *Grid) Short(loadMW, supplyMW []float64) []float64 {
 // Solve sets priceStep so that the supply moves from offsetMW to a balance with loadMW.
 // It fails where the result is not finite.
 func (g *Grid) Solve(priceStep, loadMW, offsetMW []float64) error {
-	lackMW := floats.SubTo(make([]float64, len(loadMW)), loadMW, offsetMW)
 	clear(priceStep)
 	for _, r := range g.regions {
-		y := g.reduce(r, lackMW)
+		y := g.reduce(r, loadMW, offsetMW)
 		r.solve(y)
 		g.expand(r, y, priceStep)
 	}
@@ -239,9 +260,9 @@ func (g *Grid) Solve(priceStep, loadMW, offsetMW []float64) error {
 
 // Drift returns the step from some prices to those that their y gives.
 func (g *Grid) Drift(prices []float64) []float64 {
-	moved, drift := slices.Clone(prices), make([]float64, len(prices))
+	moved, drift := prices, make([]float64, len(prices))
 	if g.origin != nil {
-		floats.Sub(moved, g.origin)
+		moved = floats.SubTo(make([]float64, len(prices)), prices, g.origin)
 	}
 	for _, r := range g.regions {
 		y := make([]float64, len(r.columns))

@@ -5,7 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/walras-dev/walras/solver/internal/parallel"
+	"github.com/walras-dev/walras/solver/internal/ipm"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // Factor factors T'·S·T + least·I, from the first balance that has no factor. Only a search among dispatches has a
@@ -21,16 +22,11 @@ func (g *Grid) Factor(least float64, mostNumbers int) bool {
 			return false
 		}
 		// Each row is summed by one thread, so the bits do not depend on their number.
-		const workByThread, mostThreads = 1 << 16, 8
-		threads := min(1+(len(r.columns)-r.factored)*len(r.places)/workByThread, mostThreads)
-		_ = parallel.Each(threads, func(thread int) error {
-			for row := thread; row < len(r.byRow); row += threads {
-				if columns := f.fresh(row); len(columns) > 0 {
-					f.addOwnStep(row, columns)
-					f.addOtherSteps(row, columns)
-				}
+		r.eachRow(func(row int) {
+			if columns := f.fresh(row); len(columns) > 0 {
+				f.addOwnStep(row, columns)
+				f.addOtherSteps(row, columns)
 			}
-			return nil
 		})
 		// A balance that nearly repeats others has a pivot of rounding error, which is greater in a larger system. If it
 		// is negative, it grows in each later row. Among dispatches, many balances repeat others exactly.
@@ -48,9 +44,9 @@ type form struct {
 	*Grid
 	*region
 	rows []int // that of each column in a slope
-	// joining lists the places that join steps, and byColumn has the row of T for each of them.
-	joining  []int
-	byColumn [][]float64
+	// joining lists the places that join steps, and joined has T at those, one column after another.
+	joining []int
+	joined  []float64
 }
 
 func (g *Grid) newForm(r *region) *form {
@@ -58,13 +54,15 @@ func (g *Grid) newForm(r *region) *form {
 	for j, c := range r.columns {
 		f.rows[j] = g.layout.Row(c.index)
 	}
-	for p, place := range r.places {
+	for _, place := range r.places {
 		if slices.ContainsFunc(g.Slopes.across[place], func(entries []float64) bool { return len(entries) > 0 }) {
-			byColumn := make([]float64, len(r.columns))
-			for j := range byColumn {
-				byColumn[j] = r.columns[j].byPlace[p]
-			}
-			f.joining, f.byColumn = append(f.joining, place), append(f.byColumn, byColumn)
+			f.joining = append(f.joining, place)
+		}
+	}
+	f.joined = make([]float64, 0, len(r.columns)*len(f.joining))
+	for _, c := range r.columns {
+		for _, place := range f.joining {
+			f.joined = append(f.joined, c.byPlace[g.position[place]])
 		}
 	}
 	return f
@@ -117,7 +115,7 @@ func (f *form) addOwnStep(row int, columns []int) {
 			sums := f.lower[i]
 			for _, j := range f.byRow[other] {
 				if j <= i {
-					sums[len(sums)-1-i+j] = floats.Dot(weighted, f.columns[j].byPlace) + f.onLines(slopes, i, j)
+					sums[len(sums)-1-i+j] = simd.Dot(weighted, f.columns[j].byPlace) + f.onLines(slopes, i, j)
 				}
 			}
 		}
@@ -135,27 +133,58 @@ func (f *form) onLines(slopes []float64, i, j int) (sum float64) {
 	return sum
 }
 
-// addOtherSteps adds what joins them to the columns of other steps.
+// addOtherSteps adds what joins them to the columns of other steps. That is a product of two matrices, which each
+// have a row for every place that joins steps.
 func (f *form) addOtherSteps(row int, columns []int) {
-	last := columns[len(columns)-1]
-	first, latest := last+1-len(f.lower[last]), slices.Max(f.rows[:last+1])
-	slope, weighted := make([]float64, len(f.byRow)), make([]float64, last+1-first)
-	for n, place := range f.joining {
-		clear(slope)
-		across, byColumn := f.Slopes.across[place], f.byColumn[n]
-		copy(slope[firstOf(row, across[row]):], across[row])
-		for later := row - row%2 + 2; later <= latest; later++ {
-			if at := row - firstOf(later, across[later]); at >= 0 {
-				slope[later] = across[later][at]
-			}
+	last, joining := columns[len(columns)-1], len(f.joining)
+	if joining == 0 {
+		return
+	}
+	first, slopes := f.begins(last), f.slopesAcross(row, slices.Max(f.rows[:last+1]))
+	panels := make(simd.Panel, (len(columns)+simd.PanelWidth-1)/simd.PanelWidth*joining)
+	for a, i := range columns {
+		for n, entry := range f.atJoining(i) {
+			panels[a/simd.PanelWidth*joining+n][a%simd.PanelWidth] = entry
 		}
-		for j := range weighted {
-			weighted[j] = slope[f.rows[first+j]] * byColumn[first+j]
+	}
+	var weighted [simd.Block][]float64
+	ipm.Alloc(joining, &weighted[0], &weighted[1], &weighted[2], &weighted[3])
+	for from := first; from <= last; from += simd.Block {
+		for j := from; j < min(from+simd.Block, last+1); j++ {
+			floats.MulTo(weighted[j-from], slopes[f.rows[j]*joining:][:joining], f.atJoining(j))
 		}
-		for _, i := range columns {
-			if sums := f.lower[i]; byColumn[i] != 0 {
-				floats.AddScaled(sums, byColumn[i], weighted[:len(sums)])
+		for a := 0; a < len(columns); a += simd.PanelWidth {
+			var products [simd.Block][simd.PanelWidth]float64
+			simd.SubtractProducts(products[:], &weighted, panels[a/simd.PanelWidth*joining:][:joining])
+			for lane, i := range columns[a:min(a+simd.PanelWidth, len(columns))] {
+				sums := f.lower[i]
+				for k := 0; k < simd.Block && from-first+k < len(sums); k++ {
+					sums[from-first+k] -= products[k][lane]
+				}
 			}
 		}
 	}
+}
+
+// slopesAcross returns what joins a row to each other one up to the latest, at each place that joins steps.
+func (f *form) slopesAcross(row, latest int) []float64 {
+	joining := len(f.joining)
+	slopes := make([]float64, len(f.byRow)*joining)
+	for n, place := range f.joining {
+		across := f.Slopes.across[place]
+		for k, slope := range across[row] {
+			slopes[(firstOf(row, across[row])+k)*joining+n] = slope
+		}
+		for later := row - row%2 + 2; later <= latest; later++ {
+			if at := row - firstOf(later, across[later]); at >= 0 {
+				slopes[later*joining+n] = across[later][at]
+			}
+		}
+	}
+	return slopes
+}
+
+// atJoining returns a column's entries at the places that join steps.
+func (f *form) atJoining(column int) []float64 {
+	return f.joined[column*len(f.joining):][:len(f.joining)]
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // Sensitivity returns the diagonal of T·(T'·S·T)⁻¹·T', which is to a Grid what the same method is to a System.
@@ -12,24 +14,18 @@ func (g *Grid) Sensitivity() []float64 {
 	diagonal := make([]float64, g.layout.Len())
 	for _, r := range g.regions {
 		r.markInherited()
-		for row, columns := range r.byRow {
-			if len(columns) > 0 {
-				g.addSensitivity(r, row, diagonal)
-			}
-		}
+		r.eachRow(func(row int) { g.addSensitivity(r, row, diagonal) })
 	}
 	return diagonal
 }
 
 func (g *Grid) addSensitivity(r *region, row int, diagonal []float64) {
 	columns := r.byRow[row]
-	inverse, gram := make([][]float64, len(columns)), make([][]float64, len(columns)) // columns of L⁻¹, and their products
+	inverse, gram := r.inverseColumns(columns), make([][]float64, len(columns)) // and their products
 	for a, j := range columns {
-		inverse[a], gram[a] = make([]float64, len(r.columns)), make([]float64, a+1)
-		inverse[a][j] = 1
-		r.forward(inverse[a], j)
+		gram[a] = make([]float64, a+1)
 		for b := range gram[a] {
-			gram[a][b] = floats.Dot(inverse[a][j:], inverse[b][j:])
+			gram[a][b] = simd.Dot(inverse[a][j:], inverse[b][j:])
 		}
 	}
 	// An entry of a singular pivot's row of L⁻¹ says how far that column moves with it.
@@ -48,10 +44,10 @@ func (g *Grid) addSensitivity(r *region, row int, diagonal []float64) {
 	for n, t := range rowsOfT {
 		var sum float64
 		for a, products := range gram {
-			sum += t[a] * (2*floats.Dot(products[:a], t[:a]) + products[a]*t[a])
+			sum += t[a] * (2*simd.Dot(products[:a], t[:a]) + products[a]*t[a])
 		}
 		for k, i := range singular {
-			if r.isFree(i, floats.Dot(moves[k], t)) {
+			if r.isFree(i, simd.Dot(moves[k], t)) {
 				sum = math.Inf(1)
 			}
 		}
@@ -90,14 +86,11 @@ func (g *Grid) Over(indices []int, origin []float64) *Grid {
 	for _, i := range indices {
 		loose[i] = true
 	}
-	over := &Grid{Slopes: g.Slopes, layout: g.layout, origin: slices.Clone(origin)}
+	over := &Grid{Slopes: g.Slopes, layout: g.layout, position: g.position, origin: slices.Clone(origin)}
 	for _, r := range g.regions {
-		part := newRegion(r.places)
-		for row, columns := range r.byRow {
-			if len(columns) > 0 {
-				over.Indices = append(over.Indices, g.addMoves(part, r, row, loose)...)
-			}
-		}
+		part, moves, reached := newRegion(r.places), make([][]column, len(r.byRow)), make([][]int, len(r.byRow))
+		r.eachRow(func(row int) { moves[row], reached[row] = g.moves(r, row, loose) })
+		part.columns, over.Indices = slices.Concat(moves...), append(over.Indices, slices.Concat(reached...)...)
 		if len(part.columns) > 0 {
 			over.regions = append(over.regions, part)
 		}
@@ -106,20 +99,23 @@ func (g *Grid) Over(indices []int, origin []float64) *Grid {
 	return over
 }
 
-// addMoves gives part a basis of the moves in one product and step that keep all but the loose prices, and returns the
-// indices that they reach. Gaussian elimination spends a column on each price that is kept, the largest entry first.
-func (g *Grid) addMoves(part, r *region, row int, loose []bool) (reached []int) {
+// moves returns a basis of the moves in one product and step that keep all but the loose prices, and the indices
+// that they reach. Gaussian elimination spends a column on each price that is kept, the largest entry first.
+func (g *Grid) moves(r *region, row int, loose []bool) (basis []column, reached []int) {
 	const noise = 1e-9
 	indices, rowsOfT := g.block(r, row)
 	if !slices.ContainsFunc(indices, func(i int) bool { return loose[i] }) {
-		return nil
+		return nil, nil
 	}
 	spent := make([]bool, len(r.byRow[row]))
 	for {
 		largest, pivot, column := noise, []float64(nil), 0
 		for n, t := range rowsOfT {
+			if loose[indices[n]] {
+				continue
+			}
 			for a, entry := range t {
-				if math.Abs(entry) > largest && !loose[indices[n]] {
+				if math.Abs(entry) > largest {
 					largest, pivot, column = math.Abs(entry), t, a
 				}
 			}
@@ -129,7 +125,7 @@ func (g *Grid) addMoves(part, r *region, row int, loose []bool) (reached []int) 
 		}
 		pivot, spent[column] = floats.ScaleTo(make([]float64, len(pivot)), 1/pivot[column], pivot), true
 		for _, t := range rowsOfT {
-			floats.AddScaled(t, -t[column], pivot)
+			simd.AddScaled(t, -t[column], pivot)
 			t[column] = 0
 		}
 	}
@@ -144,7 +140,7 @@ func (g *Grid) addMoves(part, r *region, row int, loose []bool) (reached []int) 
 			}
 		}
 		if !spent[a] {
-			part.columns = append(part.columns, c)
+			basis = append(basis, c)
 		}
 	}
 	for n, t := range rowsOfT {
@@ -152,5 +148,5 @@ func (g *Grid) addMoves(part, r *region, row int, loose []bool) (reached []int) 
 			reached = append(reached, indices[n])
 		}
 	}
-	return reached
+	return basis, reached
 }

@@ -7,10 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/walras-dev/walras/solver/internal/ipm"
 	"github.com/walras-dev/walras/solver/internal/layout"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // System solves for the step of some of the prices. The others stay as they are.
@@ -20,7 +19,7 @@ type System struct {
 	layout  layout.Layout
 	rows    []int // of S, for each index
 	cholesky
-	scratch []float64
+	packed, scratch []float64
 }
 
 // Row returns row i of a lower triangle that is packed row by row.
@@ -29,17 +28,15 @@ func Row(packed []float64, i int) []float64 { return packed[i*(i+1)/2:][:i+1] }
 // New allocates a System.
 func New(l layout.Layout, indices []int) *System {
 	n := len(indices)
-	s := System{layout: l, cholesky: cholesky{make([][]float64, n), make([]bool, n), 1, 0}, scratch: make([]float64, n)}
-	packed := make([]float64, n*(n+1)/2)
-	for i := range s.lower {
-		s.lower[i] = Row(packed, i)
-	}
+	s := System{layout: l, packed: make([]float64, n*(n+1)/2), scratch: make([]float64, n)}
+	s.cholesky = cholesky{lower: make([][]float64, n), singular: make([]bool, n), raised: 1}
 	return s.Over(indices)
 }
 
 // Over returns the system of some of the prices, in the same memory.
 func (s System) Over(indices []int) *System {
-	s.Indices, s.rows, s.scratch = slices.Clone(indices), make([]int, len(indices)), s.scratch[:len(indices)]
+	n := len(indices)
+	s.Indices, s.rows, s.scratch, s.singular = slices.Clone(indices), make([]int, n), s.scratch[:n], s.singular[:n]
 	for i, index := range indices {
 		s.rows[i] = s.layout.Row(index)
 	}
@@ -49,16 +46,29 @@ func (s System) Over(indices []int) *System {
 // Factor factors the packed S + least·I.
 func (s *System) Factor(slope []float64, least float64) {
 	for i, r := range s.rows {
-		from, row := Row(slope, r), s.lower[i]
+		from, row := Row(slope, r), Row(s.packed, i)
 		for j := range row {
 			row[j] = from[s.rows[j]]
 		}
-		first := 0
-		for first < i && row[first] == 0 {
-			first++
+		for len(row) > 1 && row[0] == 0 {
+			row = row[1:]
 		}
-		s.eliminate(i, first, 0, least)
+		s.lower[i] = row
 	}
+	s.eliminateRows(0, len(s.rows), least)
+}
+
+// LeastPivot returns that of the slope that was factored, as a share of its diagonal. It is 0 if one is singular.
+func (s *System) LeastPivot(slope []float64) float64 {
+	least := 1.0
+	for i, r := range s.rows {
+		if s.singular[i] {
+			return 0
+		}
+		_, inverse := s.from(i, i)
+		least = min(least, 1/(inverse*inverse*Row(slope, r)[r]))
+	}
+	return least
 }
 
 // Solve sets priceStep so that the supply moves from offsetMW to loadMW. It fails where the result is not finite.
@@ -84,15 +94,16 @@ func checkFinite(priceStep []float64) error {
 // Sensitivity returns the diagonal of S⁻¹: how far each price moves for a MW of its own load.
 // That is infinite for a price that moves in the direction of a singular pivot.
 func (s *System) Sensitivity() []float64 {
-	diagonal, y := make([]float64, s.layout.Len()), s.scratch
-	for j, index := range s.Indices {
-		clear(y)
-		y[j] = 1
-		s.forward(y, j)
-		diagonal[index] = floats.Dot(y[j:], y[j:])
-		for i := j; i < len(y); i++ {
-			if s.isFree(i, y[i]) {
-				diagonal[index] = math.Inf(1)
+	diagonal, columns := make([]float64, s.layout.Len()), make([]int, len(s.Indices))
+	for j := range columns {
+		columns[j] = j
+	}
+	for some := range slices.Chunk(columns, simd.PanelWidth) {
+		for i, row := range s.inversePanel(&s.panels[0], some) {
+			for lane, j := range some {
+				if diagonal[s.Indices[j]] += row[lane] * row[lane]; s.isFree(some[0]+i, row[lane]) {
+					diagonal[s.Indices[j]] = math.Inf(1)
+				}
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/walras-dev/walras/solver/internal/layout"
+	"github.com/walras-dev/walras/solver/internal/simd"
 )
 
 // Slopes is the sum of the slopes that are bid at each place of a grid. Most join no two steps, and take little room.
@@ -87,8 +88,8 @@ func (s *Slopes) AddProduct(priceStep, supplyMW []float64) {
 		}
 		for row, entries := range rows {
 			first := firstOf(row, entries)
-			change[row] += floats.Dot(entries, step[first:][:len(entries)])
-			floats.AddScaled(change[first:][:len(entries)], step[row], entries)
+			change[row] += simd.Dot(entries, step[first:][:len(entries)])
+			simd.AddScaled(change[first:][:len(entries)], step[row], entries)
 		}
 		for row := range rows {
 			supply[l.OfRow(row)] += change[row]
