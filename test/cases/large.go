@@ -12,8 +12,14 @@ import (
 // Its providers are in five pools, and its MarketRun is named fleet. The size of a large grid is 1,000 by 48.
 func Fleet(t testing.TB, providers, steps int) string {
 	t.Helper()
+	return FleetIn(t, providers, steps, "a", "b", "c", "d", "e")
+}
+
+// FleetIn is Fleet in other pools.
+func FleetIn(t testing.TB, providers, steps int, pools ...string) string {
+	t.Helper()
 	c := markets.Fleet(1, providers, steps)
-	text := providersOf(c, "a", "b", "c", "d", "e") + documentOf("MarketRun", "fleet", runOf(c))
+	text := providersOf(c, pools...) + documentOf("MarketRun", "fleet", runOf(c))
 	path := filepath.Join(t.ArtifactDir(), "fleet.yaml")
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)

@@ -1229,6 +1229,7 @@ type Call struct {
 	//	open start (predict correct (recenter correct)* step)* dispatch
 	//
 	// After a start with a tie, start and dispatch may also follow predict.
+	// A respond may name a session of the same window, so that its providers go on from where they are. Only start may follow.
 	Session uint64 `protobuf:"varint,2,opt,name=session,proto3" json:"session,omitempty"`
 	// Types that are valid to be assigned to Request:
 	//
@@ -1241,7 +1242,9 @@ type Call struct {
 	//	*Call_Recenter
 	//	*Call_Step
 	//	*Call_Dispatch
-	Request       isCall_Request `protobuf_oneof:"request"`
+	Request isCall_Request `protobuf_oneof:"request"`
+	// Lets the bid that answers a step round each entry of its slope, by this share of the root of its two diagonals.
+	SlopeError    float64 `protobuf:"fixed64,12,opt,name=slope_error,json=slopeError,proto3" json:"slope_error,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1376,6 +1379,13 @@ func (x *Call) GetDispatch() *Finish {
 		}
 	}
 	return nil
+}
+
+func (x *Call) GetSlopeError() float64 {
+	if x != nil {
+		return x.SlopeError
+	}
+	return 0
 }
 
 type isCall_Request interface {
@@ -2169,7 +2179,11 @@ type Slope struct {
 	// How many zeros each row begins with.
 	Zeros []uint32 `protobuf:"varint,1,rep,packed,name=zeros,proto3" json:"zeros,omitempty"`
 	// The rest of each row, one row after another.
-	Values        []float64 `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	Values []float64 `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	// Where the call has slope_error, these two may stand for values. There is an exponent for each row, and a zigzag
+	// varint for each value. That in row i and column j is its multiple of 2^(exponents[i] + exponents[j]).
+	Exponents     []int32 `protobuf:"zigzag32,3,rep,packed,name=exponents,proto3" json:"exponents,omitempty"`
+	Multiples     []byte  `protobuf:"bytes,4,opt,name=multiples,proto3" json:"multiples,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2214,6 +2228,20 @@ func (x *Slope) GetZeros() []uint32 {
 func (x *Slope) GetValues() []float64 {
 	if x != nil {
 		return x.Values
+	}
+	return nil
+}
+
+func (x *Slope) GetExponents() []int32 {
+	if x != nil {
+		return x.Exponents
+	}
+	return nil
+}
+
+func (x *Slope) GetMultiples() []byte {
+	if x != nil {
+		return x.Multiples
 	}
 	return nil
 }
@@ -2700,7 +2728,7 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\x05close\x18\x02 \x03(\x04R\x05close\x12.\n" +
 	"\x05calls\x18\x03 \x03(\v2\x18.walras.provider.v1.CallR\x05calls\"B\n" +
 	"\vBidResponse\x123\n" +
-	"\areplies\x18\x01 \x03(\v2\x19.walras.provider.v1.ReplyR\areplies\"\xe7\x04\n" +
+	"\areplies\x18\x01 \x03(\v2\x19.walras.provider.v1.ReplyR\areplies\"\x88\x05\n" +
 	"\x04Call\x12D\n" +
 	"\fdistribution\x18\x01 \x01(\v2 .walras.provider.v1.DistributionR\fdistribution\x12\x18\n" +
 	"\asession\x18\x02 \x01(\x04R\asession\x12>\n" +
@@ -2713,7 +2741,9 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\brecenter\x18\t \x01(\v2\x18.walras.provider.v1.MoveH\x00R\brecenter\x12.\n" +
 	"\x04step\x18\n" +
 	" \x01(\v2\x18.walras.provider.v1.MoveH\x00R\x04step\x128\n" +
-	"\bdispatch\x18\v \x01(\v2\x1a.walras.provider.v1.FinishH\x00R\bdispatchB\t\n" +
+	"\bdispatch\x18\v \x01(\v2\x1a.walras.provider.v1.FinishH\x00R\bdispatch\x12\x1f\n" +
+	"\vslope_error\x18\f \x01(\x01R\n" +
+	"slopeErrorB\t\n" +
 	"\arequest\"\x98\x04\n" +
 	"\x05Reply\x127\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.walras.provider.v1.FailureH\x00R\afailure\x12?\n" +
@@ -2773,10 +2803,12 @@ const file_v1_provider_proto_rawDesc = "" +
 	"\x06weight\x18\x04 \x01(\x01R\x06weight\x12(\n" +
 	"\x0fcomplementarity\x18\x05 \x01(\x01R\x0fcomplementarity\x12\x14\n" +
 	"\x05unmet\x18\x06 \x01(\x01R\x05unmet\x12\x16\n" +
-	"\x06breach\x18\a \x01(\x01R\x06breach\"5\n" +
+	"\x06breach\x18\a \x01(\x01R\x06breach\"q\n" +
 	"\x05Slope\x12\x14\n" +
 	"\x05zeros\x18\x01 \x03(\rR\x05zeros\x12\x16\n" +
-	"\x06values\x18\x02 \x03(\x01R\x06values\"5\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\x12\x1c\n" +
+	"\texponents\x18\x03 \x03(\x11R\texponents\x12\x1c\n" +
+	"\tmultiples\x18\x04 \x01(\fR\tmultiples\"5\n" +
 	"\aLengths\x12\x16\n" +
 	"\x06primal\x18\x01 \x01(\x01R\x06primal\x12\x12\n" +
 	"\x04dual\x18\x02 \x01(\x01R\x04dual\"\xce\x01\n" +

@@ -3,16 +3,23 @@ package server
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/providerpod/specs"
 	"github.com/walras-dev/walras/internal/rpc/client"
 	"github.com/walras-dev/walras/internal/rpc/wire"
+	"github.com/walras-dev/walras/internal/run/market"
 	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/horizon"
+	"github.com/walras-dev/walras/test/cases"
 )
 
 // triangle is a market on a grid. Its second group is a pool of three providers at two buses.
@@ -51,6 +58,31 @@ func TestPodsGiveTheResultOfOneProcess(t *testing.T) {
 				t.Errorf("through pods: %s\nin process: %s", got, want)
 			}
 		})
+	}
+}
+
+func TestManyPodsSendFewerBytesForTheSameResult(t *testing.T) {
+	var pools []string
+	for i := range market.ManyGroups + 1 {
+		pools = append(pools, fmt.Sprint("pool-", i))
+	}
+	r, n := load(cases.FleetIn(t, 4*len(pools), 48, pools...), `{}`), &network{}
+	pods, disconnect := connect(r.pods(t, n))
+	defer disconnect()
+	got, want := r.result(t, pods), r.result(t, r.inProcess())
+	if math.Abs(*got.TotalCost / *want.TotalCost - 1) > 1e-8 || !floats.EqualApprox(got.Prices.Energy, want.Prices.Energy, 1e-6) {
+		t.Errorf("the cost is %v at prices %v, not %v at %v", *got.TotalCost, got.Prices, *want.TotalCost, want.Prices)
+	}
+
+	roundedBytes := n.bytes.Swap(0)
+	plan, settings, err := r.Prepare(len(pods), horizon.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	settings.Auction.RoundSlopes = false
+	must(horizon.Run(t.Context(), plan, pods, settings))
+	if exactBytes := n.bytes.Load(); roundedBytes > exactBytes*2/3 {
+		t.Errorf("%d bytes, and %d without rounding", roundedBytes, exactBytes)
 	}
 }
 

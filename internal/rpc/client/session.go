@@ -7,6 +7,7 @@ import (
 	pb "github.com/walras-dev/walras/api/provider/v1"
 	"github.com/walras-dev/walras/internal/rpc/wire"
 	"github.com/walras-dev/walras/solver/auction"
+	"github.com/walras-dev/walras/solver/risk"
 )
 
 // session is an auction.Session that lives in a pod. Vectors are copied, as a cancelled call returns before it is sent.
@@ -15,13 +16,16 @@ type session struct {
 	stream *stream
 	id     uint64
 	window auction.Window
+	state  auction.State
+	// slopeError is what the next Step allows.
+	slopeError float64
 }
 
 // Open implements auction.Bidder.
 func (p *Pod) Open(
 	ctx context.Context, window auction.Window, state auction.State,
 ) (auction.Session, auction.Opening, error) {
-	s := &session{remote: p.remote, stream: p.connected(), id: p.lastSession.Add(1), window: window}
+	s := &session{remote: p.remote, stream: p.connected(), id: p.lastSession.Add(1), window: window, state: state}
 	s.remote.exchange = s.stream.exchange
 	call := &pb.Call{Request: &pb.Call_Open{Open: &pb.Open{Window: wire.EncodeWindow(window), State: state}}}
 	opening, err := ask(ctx, s, call, (*pb.Reply).GetOpening, (*wire.Decoder).Opening)
@@ -52,14 +56,32 @@ func (s *session) Recenter(ctx context.Context, trial auction.Move) ([]float64, 
 		func(d *wire.Decoder, supply *pb.Vector) []float64 { return d.Vector("supply", supply.GetValues()) })
 }
 
+// AllowSlopeError implements auction.SlopeRounder.
+func (s *session) AllowSlopeError(share float64) { s.slopeError = share }
+
 func (s *session) Step(ctx context.Context, move auction.Move) (auction.Bid, error) {
-	call := &pb.Call{Request: &pb.Call_Step{Step: wire.EncodeMove(move)}}
+	call := &pb.Call{Request: &pb.Call_Step{Step: wire.EncodeMove(move)}, SlopeError: s.slopeError}
+	s.slopeError = 0
 	return ask(ctx, s, call, (*pb.Reply).GetBid, (*wire.Decoder).Bid)
 }
 
 func (s *session) Dispatch(ctx context.Context) ([]auction.Dispatch, error) {
 	call := &pb.Call{Request: &pb.Call_Dispatch{Dispatch: &pb.Finish{}}}
 	return ask(ctx, s, call, (*pb.Reply).GetSchedule, (*wire.Decoder).Schedule)
+}
+
+// Respond implements auction.SessionResponder. The call is complete in itself, for a pod that would not use the session.
+func (s *session) Respond(ctx context.Context, prices []float64) (auction.Response, error) {
+	inSession := s.remote
+	inSession.exchange = func(ctx context.Context, distribution risk.Distribution, call *pb.Call) (*pb.Reply, error) {
+		call.Session = s.id
+		return s.stream.exchange(ctx, distribution, call)
+	}
+	responses, err := inSession.Respond(ctx, s.window, s.state, auction.Query{Prices: [][]float64{prices}})
+	if err != nil {
+		return auction.Response{}, err
+	}
+	return responses[0], nil
 }
 
 func (s *session) Close() { s.stream.closeSession(s.id) }

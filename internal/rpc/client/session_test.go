@@ -243,3 +243,24 @@ func TestSessionEndsWithItsPodAndTheClientGoesOn(t *testing.T) {
 	wantFailure(t, err, Unreachable, "pool west")
 	must(openSession(t, client).Dispatch(t.Context()))
 }
+
+// responding is a session that answers any prices with a cost of 7.
+type responding struct{ scripted }
+
+func (responding) Respond(_ context.Context, prices []float64) (auction.Response, error) {
+	return auction.Response{SupplyMW: prices, Cost: 7}, nil
+}
+
+func TestASessionRespondsItselfOrLeavesThatToItsPool(t *testing.T) {
+	script, _ := newScript()
+	for cost, session := range map[float64]auction.Session{0: *script, 7: responding{*script}} {
+		pool := fakePool{open: func(auction.Window, auction.State) (auction.Session, auction.Opening) {
+			return session, auction.Opening{}
+		}}
+		prices := filled[[]float64](6)
+		got, err := openSession(t, connectTo(t, pool, plant)).(auction.SessionResponder).Respond(t.Context(), prices)
+		if err != nil || got.Cost != cost || !reflect.DeepEqual(got.SupplyMW, prices) {
+			t.Errorf("got %+v, %v; want a cost of %g", got, err, cost)
+		}
+	}
+}

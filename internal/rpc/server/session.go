@@ -39,6 +39,12 @@ func (s *session) open(ctx context.Context, to selection, request *pb.Open) (*pb
 // answer serves a session's calls after open.
 func (s *session) answer(ctx context.Context, call *pb.Call) (*pb.Reply, error) {
 	d := &wire.Decoder{Steps: s.steps, Buses: s.buses}
+	bidReply := func(bid auction.Bid, err error) (*pb.Reply, error) {
+		if err != nil {
+			return nil, err
+		}
+		return &pb.Reply{Response: &pb.Reply_Bid{Bid: wire.EncodeBid(bid, call.GetSlopeError())}}, nil
+	}
 	switch request := call.GetRequest().(type) {
 	case *pb.Call_Start:
 		return bidReply(checked(ctx, d, s.bidding.Start, d.Start(request.Start)))
@@ -61,11 +67,21 @@ func (s *session) answer(ctx context.Context, call *pb.Call) (*pb.Reply, error) 
 	return nil, errorf(connect.CodeUnimplemented, "its pod does not know the call")
 }
 
-func bidReply(bid auction.Bid, err error) (*pb.Reply, error) {
-	if err != nil {
-		return nil, err
+// fromSession is a pool that finds a best response from where a session's search ended, if it can.
+type fromSession struct {
+	Pool
+	bidding auction.Session
+}
+
+func (p fromSession) Respond(
+	ctx context.Context, w auction.Window, state auction.State, q auction.Query,
+) ([]auction.Response, error) {
+	session, can := p.bidding.(auction.SessionResponder)
+	if !can || len(q.Prices) != 1 || q.Itemize || q.Propose {
+		return p.Pool.Respond(ctx, w, state, q)
 	}
-	return &pb.Reply{Response: &pb.Reply_Bid{Bid: wire.EncodeBid(bid)}}, nil
+	response, err := session.Respond(ctx, q.Prices[0])
+	return []auction.Response{response}, err
 }
 
 // checked calls a method, unless the decoder found a fault in its argument.

@@ -102,10 +102,17 @@ func (s *stream) prepare(ctx context.Context, call *pb.Call) task {
 	to := s.to
 	switch request := call.GetRequest().(type) {
 	case *pb.Call_Respond:
-		return func(ctx context.Context) (*pb.Reply, error) {
+		var err error
+		if id := call.GetSession(); id != 0 {
+			var session *session
+			if session, err = s.use(id); err == nil {
+				to.pool = fromSession{to.pool, session.bidding}
+			}
+		}
+		return unless(err, func(ctx context.Context) (*pb.Reply, error) {
 			response, err := to.respond(ctx, request.Respond)
 			return &pb.Reply{Response: &pb.Reply_Respond{Respond: response}}, err
-		}
+		})
 	case *pb.Call_Settle:
 		return func(ctx context.Context) (*pb.Reply, error) {
 			response, err := to.settle(ctx, request.Settle)

@@ -68,9 +68,9 @@ func (d *Decoder) Start(s *pb.Start) auction.Start {
 	}
 }
 
-func EncodeBid(b auction.Bid) *pb.Bid {
+func EncodeBid(b auction.Bid, slopeError float64) *pb.Bid {
 	return &pb.Bid{
-		SupplyMw: b.SupplyMW, OffsetMw: b.OffsetMW, Slope: encodeSlope(b),
+		SupplyMw: b.SupplyMW, OffsetMw: b.OffsetMW, Slope: encodeSlope(b, slopeError),
 		Weight: b.Weight, Complementarity: b.Complementarity, Unmet: b.Unmet, Breach: b.Breach,
 	}
 }
@@ -87,27 +87,6 @@ func (d *Decoder) Bid(b *pb.Bid) auction.Bid {
 			Breach:          d.number("breach", b.GetBreach()),
 		},
 	}
-}
-
-func encodeSlope(b auction.Bid) *pb.Slope {
-	slope := b.SparseSlope
-	if slope == nil {
-		slope = &auction.SparseSlope{Zeros: make([]uint32, 0, len(b.SupplyMW))}
-		slope.Append(b.Slope, len(b.SupplyMW))
-	}
-	return &pb.Slope{Zeros: slope.Zeros, Values: slope.Values}
-}
-
-func (d *Decoder) slope(s *pb.Slope) *auction.SparseSlope {
-	d.Count("slope.zeros", len(s.GetZeros()), d.vectorLength())
-	wanted := 0
-	for i, zeros := range s.GetZeros() {
-		if zeros > uint32(i+1) || int(zeros) < i-i%(2*max(1, d.Steps)) { // No row reaches into another bus.
-			d.failf("slope.zeros has %d for a row of %d", zeros, i+1)
-		}
-		wanted += i + 1 - int(zeros)
-	}
-	return &auction.SparseSlope{Zeros: s.GetZeros(), Values: d.Numbers("slope.values", s.GetValues(), wanted)}
 }
 
 func EncodePrediction(p auction.Prediction) *pb.Prediction {

@@ -15,10 +15,6 @@ import (
 	"github.com/walras-dev/walras/solver/provider"
 )
 
-// maxGroups is about as many pods as a node takes. Each participant costs a dense matrix of bids,
-// so more groups than this bid as one, which changes a result in its last digits at most.
-const maxGroups = 100
-
 // Run clears a run, and fills in its status as the operator would.
 // The error is the context's, which leaves the status alone, or else holds the message of Stalled.
 func Run(ctx context.Context, run *v1alpha1.MarketRun, all []resource.Object, settings horizon.Settings) error {
@@ -81,7 +77,7 @@ func Participants(in market.Inputs) (participants []auction.Responder, err error
 
 // Groups has the providers of each of the Participants.
 func Groups(in market.Inputs) [][]*resource.Provider {
-	if groups := in.Groups(); len(groups) <= maxGroups {
+	if groups := in.Groups(); len(groups) <= market.ManyGroups {
 		return groups
 	}
 	return [][]*resource.Provider{in.Providers}

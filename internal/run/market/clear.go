@@ -22,6 +22,10 @@ const (
 	bidNumbersInFlight = 4_000_000
 )
 
+// ManyGroups is about as many pods as a node takes. Each participant costs a dense matrix of bids, so more than this
+// bid as one in a process, and round their bids on a network. Either changes a result in its last digits at most.
+const ManyGroups = 100
+
 // Clear carries out the run with one participant for each of Groups, or one for all Providers. It takes the auction's
 // tuning from the spec, and lowers settings.Concurrency for a big market.
 // Rounds and Exchanges are set even with an error.
@@ -51,6 +55,7 @@ func (in Inputs) Prepare(participants int, settings horizon.Settings) (horizon.P
 		providers += len(g.Buses)
 	}
 	settings.Auction = tuned(settings.Auction, in.Spec.Clearing)
+	settings.Auction.RoundSlopes = participants > ManyGroups
 	settings.Concurrency = concurrency(settings.Concurrency, providers, participants, plan.WindowSteps())
 	return plan, settings, err
 }
