@@ -5,6 +5,8 @@ import "time"
 const (
 	shortestQuiet = 200 * time.Millisecond
 	longestQuiet  = 3 * time.Second
+	// fading is the share of the quiet that outlasts a change.
+	fading = 0.97
 	// burstGap is the calm after which a change counts as a lone one again.
 	burstGap = 10 * time.Second
 	// longestHold lets a pool that never stops changing get a new pod now and then.
@@ -12,7 +14,7 @@ const (
 )
 
 // debounce holds back a pool's new pod while its members keep changing.
-// The quiet that it waits for doubles with each change in a burst: a lone edit is quick, and a thousand cost few pods.
+// It waits for twice the longest recent pause between them, so a burst costs few pods, and a brisk one little delay.
 type debounce struct {
 	revision             string
 	quiet                time.Duration
@@ -22,10 +24,10 @@ type debounce struct {
 // wait returns how much longer to hold back a revision that is not deployed yet.
 func (d *debounce) wait(revision string, now time.Time) time.Duration {
 	if revision != d.revision {
-		if now.Sub(d.changedAt) > burstGap {
+		if pause := now.Sub(d.changedAt); pause > burstGap {
 			d.quiet, d.heldSince = shortestQuiet, time.Time{}
 		} else {
-			d.quiet = min(2*d.quiet, longestQuiet)
+			d.quiet = min(max(2*pause, time.Duration(fading*float64(d.quiet)), shortestQuiet), longestQuiet)
 		}
 		d.revision, d.changedAt = revision, now
 		if d.heldSince.IsZero() {

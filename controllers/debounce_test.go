@@ -16,9 +16,10 @@ func TestDebounce(t *testing.T) {
 	}{
 		{1, time.Second, 1, shortestQuiet},
 		{3, time.Minute, 3, shortestQuiet},
-		{1000, 20 * time.Millisecond, 1, longestQuiet},
-		{1000, 150 * time.Millisecond, 3, longestQuiet},
-		{200, time.Second, 7, longestQuiet},
+		{1000, 20 * time.Millisecond, 1, shortestQuiet},
+		{1000, 150 * time.Millisecond, 3, 300 * time.Millisecond},
+		{200, time.Second, 5, 2 * time.Second},
+		{100, 2 * time.Second, 5, longestQuiet},
 	} {
 		var (
 			d                debounce
