@@ -26,7 +26,7 @@ type screen struct {
 	properties map[string]*screen
 	members    *screen // of a list or a map
 	pattern    *regexp.Regexp
-	rules      []cel.Program
+	rules      []func() (cel.Program, error) // compiled once a manifest has the field
 }
 
 // intOrString stands for the type of a name, which may be written as a number.
@@ -58,8 +58,7 @@ func newScreen(s *schema.Structural) *screen {
 		c.members = newScreen(s.AdditionalProperties.Structural)
 	}
 	for _, validation := range s.XValidations {
-		rule, err := compileRule(validation.Rule)
-		c.rules, c.checksAll = append(c.rules, rule), c.checksAll && err == nil
+		c.rules = append(c.rules, sync.OnceValues(func() (cel.Program, error) { return compileRule(validation.Rule) }))
 	}
 	if c.Pattern != "" {
 		c.pattern = regexp.MustCompile(c.Pattern) // The API server takes no CRD whose pattern is broken.
@@ -88,7 +87,11 @@ func (c *screen) passes(value *any) bool {
 	if !c.checksAll || !c.keepsKeywords(*value) {
 		return false
 	}
-	for _, rule := range c.rules {
+	for _, compiled := range c.rules {
+		rule, err := compiled()
+		if err != nil {
+			return false
+		}
 		if verdict, _, _ := rule.Eval(map[string]any{"self": *value}); verdict != types.True {
 			return false
 		}

@@ -61,7 +61,7 @@ func WriteManifests(w io.Writer, objects []resource.Object) error {
 }
 
 // writeObject writes a struct as JSON or YAML.
-func writeObject(out io.Writer, format Format, object any) error {
+func writeObject(out *bufio.Writer, format Format, object any) error {
 	data, err := json.Marshal(object)
 	if err != nil {
 		return err
@@ -97,22 +97,24 @@ func (t *tokens) next() []byte {
 	return data[:end]
 }
 
-func (t *tokens) writeJSON(out io.Writer) {
+func (t *tokens) writeJSON(out *bufio.Writer) {
 	for newline := "\n"; len(*t) > 0; {
-		switch token := string(t.next()); token {
+		token, before, after := t.next(), "", ""
+		switch string(token) {
 		case "{", "[":
 			newline += "  "
-			fmt.Fprint(out, token, newline)
+			after = newline
 		case "}", "]":
 			newline = newline[:len(newline)-2]
-			fmt.Fprint(out, newline, token)
+			before = newline
 		case ",":
-			fmt.Fprint(out, token, newline)
+			after = newline
 		case ":":
-			fmt.Fprint(out, ": ")
-		default:
-			fmt.Fprint(out, token)
+			after = " "
 		}
+		_, _ = out.WriteString(before) // The writer keeps its error.
+		_, _ = out.Write(token)
+		_, _ = out.WriteString(after)
 	}
 	fmt.Fprintln(out)
 }
