@@ -95,8 +95,8 @@ fuzz: ## Run each fuzz test for FUZZTIME (2m).
 	hack/fuzz.sh $(FUZZTIME)
 
 .PHONY: bench
-bench: ## Run the benchmarks, and the comparison with general solvers.
-	hack/bench.sh
+bench: ## Run the benchmarks and the comparison with general solvers, or only some PARTS.
+	hack/bench.sh $(PARTS)
 
 .PHONY: bench-memory
 bench-memory: ## Measure the operator's peak memory on markets of full size.

@@ -30,7 +30,7 @@ func raceHiGHS(b *testing.B, path, gap, seconds string) {
 	}
 	runs := timedRuns{cores: 2}
 	for b.Loop() {
-		runs.add(b, path)
+		runs.add(b, *program, path)
 	}
 	if printed, err := model("check", save(b, "result.json", runs.printed)); err != nil {
 		b.Errorf("the audit: %v: %s", err, printed)

@@ -66,7 +66,7 @@ func parse(t *testing.T, documents ...string) *manifest.Set {
 	return set
 }
 
-func load(t *testing.T, paths ...string) *manifest.Set {
+func load(t testing.TB, paths ...string) *manifest.Set {
 	t.Helper()
 	set, err := manifest.Load(paths, nil)
 	must(t, err)

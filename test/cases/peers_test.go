@@ -1,90 +1,116 @@
 package cases
 
 import (
-	"encoding/json"
-	"flag"
 	"fmt"
-	"os"
+	"math"
 	"os/exec"
+	"path/filepath"
 	"reflect"
-	"slices"
+	"strings"
 	"testing"
 	"time"
 
-	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/test/reference"
 )
 
-// hack/bench.sh sets both.
-var (
-	program       = flag.String("walras", "walras", "the program that BenchmarkPeers times")
-	paperClearing = flag.Duration("paper-clearing", 0, "how long the paper's market takes to clear, without a process")
-)
-
-// BenchmarkPeers times the whole `walras run` process against a general solver's call alone, and audits each result.
+// BenchmarkPeers times the whole `walras run` process against the fastest general solver's call alone.
 func BenchmarkPeers(b *testing.B) {
-	b.Run("paper/cvxopt", func(b *testing.B) {
-		peerSeconds := benchmarkPeer(b, samples+"paper", "cvxopt")
-		if *paperClearing > 0 {
-			b.ReportMetric(peerSeconds/paperClearing.Seconds(), "faster-clearing-alone")
-		}
-	})
-	b.Run("seeded/clp-barrier", func(b *testing.B) { benchmarkPeer(b, Fleet(b, 1000, 48), "clp-barrier") })
-	for _, c := range []struct{ name, solver string }{
-		{"goc", "cvxopt"}, {"california", "clp-simplex"}, {"ferc", "clp-barrier"},
+	for _, name := range []string{
+		"paper", "goc", "california", "ferc", "grid/rts", "grid/germany", "grid/germany-risk", "grid/goc",
 	} {
-		b.Run(c.name+"/"+c.solver, func(b *testing.B) { benchmarkPeer(b, Public(b, "cases/"+c.name+".yaml"), c.solver) })
+		b.Run(strings.ReplaceAll(name, "/", "-"), func(b *testing.B) {
+			path := Public(b, "cases/"+name+".yaml")
+			runs := timeOnCores(b, path)
+			if !strings.HasPrefix(name, "grid/") {
+				reference.Audit(b, reference.Claim{Result: runs.printed, Manifests: path})
+			} else {
+				execute(b, Public(b, "reference/grid"), "check", "--quick", save(b, "result.json", runs.printed), path)
+			}
+			peerSeconds := fastestPeer(b, path, *runs.status.TotalCost)
+			b.ReportMetric(peerSeconds, "peer-s")
+			b.ReportMetric(peerSeconds/runs.medianSeconds(), "faster")
+		})
 	}
 }
 
-// benchmarkPeer returns the peer's seconds.
-func benchmarkPeer(b *testing.B, path, solver string) float64 {
-	peer := reference.Solve(b, solver, path)
-	reference.Audit(b, reference.Claim{Result: raceAgainst(b, path, peer), Manifests: path})
-	return peer.SolveSeconds
-}
-
-// raceAgainst reports the program's medians beside a peer's time, and returns what the program printed.
-func raceAgainst(b *testing.B, path string, peer reference.Solution) string {
+func timeOnCores(b *testing.B, path string) timedRuns {
 	oneCore, twoCores := timedRuns{cores: 1}, timedRuns{cores: 2}
 	for b.Loop() {
-		oneCore.add(b, path)
-		twoCores.add(b, path)
+		oneCore.add(b, *program, path)
+		twoCores.add(b, *program, path)
 	}
 	if !reflect.DeepEqual(oneCore.status, twoCores.status) {
 		b.Error("one core and two give different results")
 	}
 	b.ReportMetric(1e9*twoCores.medianSeconds(), "ns/op")
-	b.ReportMetric(peer.SolveSeconds, "peer-s")
-	b.ReportMetric(peer.SolveSeconds/twoCores.medianSeconds(), "faster")
 	b.ReportMetric(oneCore.medianSeconds()/twoCores.medianSeconds(), "two-cores-faster")
 	b.ReportMetric(float64(twoCores.status.Rounds), "rounds")
-	b.ReportMetric(float64(twoCores.status.Exchanges), "exchanges")
-	return twoCores.printed
+	return twoCores
 }
 
-// timedRuns keeps the time of each run of the program, and the last one's result.
-type timedRuns struct {
-	cores   int
-	seconds []float64
-	printed string
-	status  v1alpha1.MarketRunStatus
+func fastestPeer(b *testing.B, path string, leastCost float64) (seconds float64) {
+	args := []string{"--cost", fmt.Sprint(leastCost), "--model", Public(b, "reference/grid"), path}
+	if mps, err := exec.CommandContext(b.Context(), *program, "export", "-f", path).Output(); err == nil {
+		args = append(args, "--mps", save(b, "market.mps", string(mps)))
+	} else {
+		b.Log("MPS cannot hold this market")
+	}
+	seconds = math.Inf(1)
+	for _, a := range reference.Race(b, Public(b, "reference/python"), args...) {
+		if b.Logf("%+v", a); a.Counts {
+			seconds = min(seconds, a.Seconds)
+		}
+	}
+	if math.IsInf(seconds, 1) {
+		b.Fatal("no peer came near Walras's cost")
+	}
+	return seconds
 }
 
-func (r *timedRuns) add(b *testing.B, path string) {
-	command := exec.CommandContext(b.Context(), *program, "run", "-f", path, "-o", "json")
-	command.Env, command.Stderr = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", r.cores)), b.Output()
-	start := time.Now()
+const withPyPSA = `
+import sys, pypsa
+network = pypsa.Network(sys.argv[1])
+network.optimize(solver_options={"solver": sys.argv[3], "run_crossover": "off"}, io_api="direct")
+network.export_to_csv_folder(sys.argv[2])
+print("\ncost", network.objective)
+`
+
+// BenchmarkPyPSA times each program from PyPSA's files to a result on disk.
+func BenchmarkPyPSA(b *testing.B) {
+	network, python := Public(b, "data/pypsa/scigrid-de"), Public(b, "reference/python")
+	runs, peerSeconds := timedRuns{cores: 2}, map[string][]float64{}
+	for b.Loop() {
+		start := time.Now()
+		path := save(b, "market.yaml", execute(b, *program, "import", "pypsa", network))
+		imported := time.Since(start).Seconds()
+		runs.add(b, *program, path)
+		runs.seconds[len(runs.seconds)-1] += imported
+
+		for _, method := range []string{"simplex", "ipm"} {
+			start = time.Now()
+			printed := execute(b, python, "-c", withPyPSA, network, filepath.Join(b.TempDir(), "solved"), method)
+			peerSeconds[method] = append(peerSeconds[method], time.Since(start).Seconds())
+			var cost float64
+			_, last, _ := strings.Cut(printed, "\ncost ")
+			if _, err := fmt.Sscan(last, &cost); err != nil || math.Abs(cost / *runs.status.TotalCost - 1) > 1e-6 {
+				b.Fatalf("PyPSA's cost is %g, and Walras's %g: %v", cost, *runs.status.TotalCost, err)
+			}
+		}
+	}
+	simplex, interior := median(peerSeconds["simplex"]), median(peerSeconds["ipm"])
+	b.ReportMetric(1e9*runs.medianSeconds(), "ns/op")
+	b.ReportMetric(simplex, "simplex-s")
+	b.ReportMetric(interior, "interior-s")
+	b.ReportMetric(min(simplex, interior)/runs.medianSeconds(), "faster")
+}
+
+func execute(b *testing.B, program string, args ...string) string {
+	b.Helper()
+	command, warnings := exec.CommandContext(b.Context(), program, args...), &strings.Builder{}
+	command.Stderr = warnings
 	printed, err := command.Output()
-	r.seconds = append(r.seconds, time.Since(start).Seconds())
-	must(b, err)
-
-	var finished v1alpha1.MarketRun
-	must(b, json.Unmarshal(printed, &finished))
-	finished.Status.Conditions = nil // They hold the time of day.
-	r.printed, r.status = string(printed), finished.Status
-}
-
-func (r *timedRuns) medianSeconds() float64 {
-	return slices.Sorted(slices.Values(r.seconds))[len(r.seconds)/2]
+	if err != nil {
+		b.Fatalf("%s: %v: %s%s", program, err, printed, warnings)
+	}
+	return string(printed)
 }

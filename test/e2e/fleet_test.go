@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"fmt"
+	"os"
 	"testing"
 	"time"
 
@@ -19,28 +20,32 @@ import (
 	"github.com/walras-dev/walras/test/cases"
 )
 
+// The fleet is the real one where its data is at hand.
 func TestThousandProviders(t *testing.T) {
 	path := cases.Fleet(t, 1000, 48)
-	n := newMarket(t)
+	if os.Getenv("WALRAS_SHARED") != "" {
+		path = cases.Public(t, "cases/ferc.yaml")
+	}
+	set, err := manifest.Load([]string{path}, nil)
+	must(t, err)
+	n, name := newMarket(t), set.Runs[0].Name
 	leader := awaitOperator(t)
 	leaderProcess := processOf(t, leader)
 
 	start := time.Now()
 	n.kubectl("apply", "-f", path)
 	applied := since(start)
-	n.await("fleet", v1alpha1.ReasonCleared)
-	t.Logf("figure: fleet, apply to Ready: %v, of which kubectl took %v", since(start), applied)
+	n.await(name, v1alpha1.ReasonCleared)
+	t.Logf("figure: %s, apply to Ready: %v, of which kubectl took %v", name, since(start), applied)
 
 	n.readyPods(madeByWalras, 5)
 	wantFewRollouts(n)
-	result := parseResult(t, execute(t, "walras", "get", "fleet", "-n", n.name, "-o", "json"))
+	result := parseResult(t, execute(t, "walras", "get", name, "-n", n.name, "-o", "json"))
 	if len(result.Dispatch) != 1000 || result.Rounds > 70 {
 		t.Errorf("%d providers cleared in %d rounds, want 1000 in at most 70", len(result.Dispatch), result.Rounds)
 	}
 
 	awaitProviderStatuses(n)
-	set, err := manifest.Load([]string{path}, nil)
-	must(t, err)
 	for i := range 3 {
 		clearAgain(n, leader, set, fmt.Sprint("again-", i))
 	}

@@ -81,8 +81,6 @@ func Audit(t testing.TB, claims ...Claim) {
 type Solution struct {
 	TotalCost float64
 	Prices    v1alpha1.Prices
-	// SolveSeconds times the solver's call alone.
-	SolveSeconds float64
 }
 
 // Solve clears a file or folder of manifests centrally, with one of the SOLVERS of solvers.py.
@@ -98,6 +96,31 @@ func Solve(t testing.TB, solver, manifests string) Solution {
 		t.Fatalf("solve.py: %v\n%s", err, solve.Stderr)
 	}
 	return solution
+}
+
+// An Attempt is one solver's in a Race.
+type Attempt struct {
+	Solver, Form, Status string
+	// Counts is true where the cost is near enough to the least.
+	Counts             bool
+	Seconds, CostError float64
+}
+
+// Race runs race.py, with a Python that has Clarabel and HiGHS.
+func Race(t testing.TB, python string, args ...string) (attempts []Attempt) {
+	t.Helper()
+	NeedClp(t)
+	race := scriptIn(t, python, "race.py", args...)
+	race.Env = append(os.Environ(), "PYTHONSAFEPATH=1") // The public cases have a model.py too.
+	printed, err := race.Output()
+	for line := range strings.Lines(string(printed)) {
+		attempts = append(attempts, Attempt{})
+		err = errors.Join(err, json.Unmarshal([]byte(line), &attempts[len(attempts)-1]))
+	}
+	if err != nil {
+		t.Fatalf("race.py: %v\n%s", err, race.Stderr)
+	}
+	return attempts
 }
 
 // LeastCosts has HiGHS solve markets with commitment, each in manifests or an MPS file. An infeasible one costs +Inf.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/walras-dev/walras/api/v1alpha1"
 	"github.com/walras-dev/walras/internal/kube/pki"
+	"github.com/walras-dev/walras/internal/lists"
 	"github.com/walras-dev/walras/internal/manifest"
 	"github.com/walras-dev/walras/internal/providerpod/specs"
 	"github.com/walras-dev/walras/internal/resource"
@@ -42,18 +43,24 @@ type pod struct {
 	members []wire.Member
 }
 
-// start runs a server with keys of its own until the test ends.
-func (n *network) start(tb testing.TB, serve func(context.Context, net.Listener, *tls.Config) error) client.Options {
+// writeKeys returns a folder with a server's own keys, and the options of a client that trusts them.
+func writeKeys(tb testing.TB) (folder string, options client.Options) {
 	authority, _, err := pki.Renew(nil, time.Now())
 	if err != nil {
 		tb.Fatal(err)
 	}
-	keys := tb.TempDir()
+	folder = tb.TempDir()
 	for name, content := range must(authority.ProviderFiles("test", time.Now())) {
-		if err := os.WriteFile(filepath.Join(keys, name), content, 0o600); err != nil {
+		if err := os.WriteFile(filepath.Join(folder, name), content, 0o600); err != nil {
 			tb.Fatal(err)
 		}
 	}
+	return folder, client.Options{Name: "the pod", TLS: must(authority.ClientConfig("test", time.Now()))}
+}
+
+// start runs a server until the test ends.
+func (n *network) start(tb testing.TB, serve func(context.Context, net.Listener, *tls.Config) error) client.Options {
+	keys, options := writeKeys(tb)
 	listener, dial := n.listen()
 	ctx, stopped := tb.Context(), make(chan error)
 	go func() { stopped <- serve(ctx, listener, must(pki.ServerConfig(keys))) }()
@@ -62,14 +69,19 @@ func (n *network) start(tb testing.TB, serve func(context.Context, net.Listener,
 			tb.Error(err)
 		}
 	})
-	return client.Options{Name: "the pod", Address: listener.Addr().String(), Dial: dial, TLS: must(authority.ClientConfig("test", time.Now()))}
+	options.Address, options.Dial = listener.Addr().String(), dial
+	return options
+}
+
+func wireMembers(members []specs.Member) []wire.Member {
+	return lists.Map(members, func(m specs.Member) wire.Member {
+		return wire.Member{ID: auction.ID{Kind: m.Kind, Name: m.Name}, Digest: m.Digest}
+	})
 }
 
 // host starts a pod from encoded specs, as the operator would.
 func (n *network) host(tb testing.TB, members ...specs.Member) (p pod) {
-	for _, m := range members {
-		p.members = append(p.members, wire.Member{ID: auction.ID{Kind: m.Kind, Name: m.Name}, Digest: m.Digest})
-	}
+	p.members = wireMembers(members)
 	mounted := must(specs.Decode(must(specs.Encode(members))))
 	p.options = n.start(tb, func(ctx context.Context, listener net.Listener, config *tls.Config) error {
 		return Serve(ctx, listener, mounted, 0, config, silent)
@@ -112,17 +124,18 @@ func load(path, changes string) run {
 	return r
 }
 
+// specs returns those of each group.
+func (r run) specs() [][]specs.Member {
+	return lists.Map(r.Groups(), func(group []*resource.Provider) []specs.Member {
+		return lists.Map(group, func(p *resource.Provider) specs.Member {
+			return specs.Member{Kind: p.Kind, Name: p.Name, Digest: p.Digest(), Spec: must(json.Marshal(resource.Spec(p.Object)))}
+		})
+	})
+}
+
 // pods starts one for each group.
-func (r run) pods(tb testing.TB, n *network) (pods []pod) {
-	for _, group := range r.Groups() {
-		var members []specs.Member
-		for _, p := range group {
-			spec := resource.Spec(p.Object)
-			members = append(members, specs.Member{Kind: p.Kind, Name: p.Name, Digest: p.Digest(), Spec: must(json.Marshal(spec))})
-		}
-		pods = append(pods, n.host(tb, members...))
-	}
-	return pods
+func (r run) pods(tb testing.TB, n *network) []pod {
+	return lists.Map(r.specs(), func(members []specs.Member) pod { return n.host(tb, members...) })
 }
 
 func (r run) inProcess() []auction.Responder { return must(local.Participants(r.Inputs)) }

@@ -31,7 +31,11 @@ func (n *network) listen() (net.Listener, dialer) {
 		far := &farListener{network: n, conns: make(chan net.Conn), closed: make(chan struct{})}
 		listener, dial = far, far.dial
 	}
-	return listener, func(ctx context.Context, network, address string) (net.Conn, error) {
+	return listener, n.counted(dial)
+}
+
+func (n *network) counted(dial dialer) dialer {
+	return func(ctx context.Context, network, address string) (net.Conn, error) {
 		conn, err := dial(ctx, network, address)
 		if err != nil {
 			return nil, err
