@@ -83,6 +83,7 @@ func yearOfRTS(b *testing.B) (path string) {
 		replay.ActualMW = append(replay.ActualMW, meanMW+stdDevMW*draws.NormFloat64())
 	}
 	spec.NetLoad, spec.RecedingHorizon = year, &replay
+	spec.Clearing = v1alpha1.Clearing{} // Loading filled in defaults that the release does not know.
 	return saveSet(b, set)
 }
 
