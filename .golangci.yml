@@ -37,7 +37,7 @@ linters:
         solver:
           list-mode: strict
           files: ["**/solver/**", "!$test"]
-          allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sync, github.com/walras-dev/walras/solver]
+          allow: [$gostd, golang.org/x/sys/cpu, gonum.org/v1/gonum, golang.org/x/sync, github.com/walras-dev/walras/solver]
         solver-risk:
           files: ["**/solver/risk/**", "!$test"]
           deny:

@@ -118,7 +118,8 @@ func (b *batteryProgram) causes(k int, all *[batteryBlocks]effect) {
 	u := &b.stages[k].U
 	all[stored] = b.effect(u, -u[charge][stored], -u[discharge][stored], -u[stdDev][stored], b.kept, 0)
 	all[exposed] = b.effect(u, -u[charge][exposed], -u[discharge][exposed], -u[stdDev][exposed], 0, 1)
-	all[charge], all[discharge], all[stdDev] = effect{-1, 0, b.gain, 0}, b.effect(u, 0, 1, 0, 0, 0), b.effect(u, 0, 0, 1, 0, 0)
+	all[charge] = effect{-1, 0, b.gain, 0}
+	all[discharge], all[stdDev] = b.effect(u, 0, 1, 0, 0, 0), b.effect(u, 0, 0, 1, 0, 0)
 	for i := 0; b.intakes != nil && i < len(all); i++ {
 		all[i].stored = b.intakes[k].keep*all[i].stored - b.intakes[k].byExposed*all[i].exposed
 	}

@@ -70,7 +70,7 @@ func (s *session) Dispatch(ctx context.Context) ([]auction.Dispatch, error) {
 	return ask(ctx, s, call, (*pb.Reply).GetSchedule, (*wire.Decoder).Schedule)
 }
 
-// Respond implements auction.SessionResponder. The call is complete in itself, for a pod that would not use the session.
+// Respond implements auction.SessionResponder. The call is complete in itself, for a pod that ignores the session.
 func (s *session) Respond(ctx context.Context, prices []float64) (auction.Response, error) {
 	inSession := s.remote
 	inSession.exchange = func(ctx context.Context, distribution risk.Distribution, call *pb.Call) (*pb.Reply, error) {

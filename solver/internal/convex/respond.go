@@ -66,7 +66,7 @@ func (it *iterate) center(start auction.Start) {
 	it.descend(start.Prices, start.Barrier, 2*start.Barrier*it.weight*float64(len(it.s)), maxOwnSteps)
 }
 
-// solveAt moves to the best response. If the iterate has been at the optimum of other prices, it tries from there first.
+// solveAt moves to the best response. An iterate that was at the optimum of other prices tries from there first.
 func (it *iterate) solveAt(prices []float64, fromHere bool) {
 	sizeMW, priceScale := cmp.Or(it.Opening.SizeMW, 1), cmp.Or(max(it.Opening.HighOffer, ipm.MaxAbs(prices)), 1)
 	stake := sizeMW * max(simd.SumAbs(prices), 1e-6*priceScale)

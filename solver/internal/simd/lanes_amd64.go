@@ -34,7 +34,9 @@ func subtractProductLanes(y *[PanelWidth]float64, row []float64, p Panel)
 func subtractProductsLanes(y Panel, row0, row1, row2, row3 []float64, p Panel)
 
 //go:noescape
-func linearizeLanes(s, z, excess, inverse, weights, cs []float64, floor, roundoff float64, sums *[2]sum) (breach float64)
+func linearizeLanes(
+	s, z, excess, inverse, weights, cs []float64, floor, roundoff float64, sums *[2]sum,
+) (breach float64)
 
 //go:noescape
 func weighLanes(out, r, z, inverse []float64)
