@@ -64,7 +64,7 @@ func (r *runReconciler) announce(ctx context.Context, memory *runMemory, run *v1
 	if memory.job != nil {
 		state = memory.job.State()
 	}
-	finished := meta.IsStatusConditionTrue(run.Status.Conditions, v1alpha1.ConditionFinished)
+	finished := isFinished(run)
 	kind := corev1.EventTypeWarning
 	switch {
 	case ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonSuspended:

@@ -36,6 +36,8 @@ type hostMemory struct {
 	keysCheckedAt time.Time
 	// knownToRuns identifies the last specs that no run had an earlier verdict on.
 	knownToRuns string
+	// yieldUntil is when the members' statuses stop waiting for a run. It is zero unless they have waited.
+	yieldUntil time.Time
 	// startingSince is zero unless a pod is on its way.
 	startingSince time.Time
 	// fault is what the last Event warned of.

@@ -182,6 +182,24 @@ func TestPoolCostsOneWriteForEachMember(t *testing.T) {
 	}
 }
 
+func TestBigPoolsStatusesWaitForItsRunButNotForEver(t *testing.T) {
+	t.Parallel()
+	w := newNamespace(t)
+	for i := range manyWrites {
+		w.create(generator(fmt.Sprint("plant-", i), "west", 10))
+	}
+	w.create(smallRun("lacks-a-provider", manyWrites+1, 2, 50))
+	started := time.Now()
+	w.operator = w.startOperator()
+	w.awaitGenerator("plant-0", v1alpha1.ReasonServing)
+	if elapsed := time.Since(started); elapsed < longestYield {
+		t.Errorf("the first status was written after %v, while the run was under way", elapsed)
+	}
+	for i := range manyWrites {
+		w.awaitGenerator(fmt.Sprint("plant-", i), v1alpha1.ReasonServing)
+	}
+}
+
 // The bounds grow with the time taken, since on a slow machine more pods and writes are right.
 func TestPoolAppliedOneByOne(t *testing.T) {
 	t.Parallel()

@@ -35,7 +35,7 @@ func TestThousandProviders(t *testing.T) {
 	start := time.Now()
 	n.kubectl("apply", "-f", path)
 	applied := since(start)
-	n.await(name, v1alpha1.ReasonCleared)
+	n.awaitCleared(name)
 	t.Logf("figure: %s, apply to Ready: %v, of which kubectl took %v", name, since(start), applied)
 
 	n.readyPods(madeByWalras, 5)
@@ -99,7 +99,7 @@ func clearAgain(n namespace, leader corev1.Pod, set *manifest.Set, name string) 
 
 	before, start := metric(t, leader, clearingSeconds), time.Now()
 	must(t, cluster.Create(t.Context(), again))
-	n.await(name, v1alpha1.ReasonCleared)
+	n.awaitCleared(name)
 	toReady := since(start)
 	throughPods := metric(t, leader, clearingSeconds) - before
 

@@ -95,7 +95,7 @@ func TestGermany(t *testing.T) {
 	start := time.Now()
 	n.kubectl("apply", "--server-side", "-f", path)
 	applied := since(start)
-	run := n.await("germany", v1alpha1.ReasonCleared)
+	run := n.awaitCleared("germany")
 	t.Logf("figure: germany, apply to Ready: %v, of which kubectl took %v", since(start), applied)
 	if run.Status.StoredResult == nil {
 		t.Error("the result fits in the status")

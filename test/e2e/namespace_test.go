@@ -153,6 +153,24 @@ func (n namespace) await(name, reason string, words ...string) *v1alpha1.MarketR
 	return run
 }
 
+// awaitCleared is for a new run that is timed. It watches, since polling would take processor time from the clearing.
+func (n namespace) awaitCleared(name string) *v1alpha1.MarketRun {
+	n.t.Helper()
+	ctx, cancel := context.WithTimeout(n.t.Context(), patience)
+	defer cancel()
+	changes, err := cluster.Watch(ctx, &v1alpha1.MarketRunList{},
+		client.InNamespace(n.name), client.MatchingFields{"metadata.name": name})
+	must(n.t, err)
+	defer changes.Stop()
+	for change := range changes.ResultChan() {
+		run, ok := change.Object.(*v1alpha1.MarketRun)
+		if !ok || meta.IsStatusConditionTrue(run.Status.Conditions, v1alpha1.ConditionFinished) {
+			break
+		}
+	}
+	return n.await(name, v1alpha1.ReasonCleared)
+}
+
 // progress is the message of a run that must not have finished yet.
 func (n namespace) progress(name string) string {
 	n.t.Helper()
