@@ -9,6 +9,7 @@ import (
 
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/utils/ptr"
 )
 
 // Health is the state of a provider's server.
@@ -59,7 +60,7 @@ func (h Host) Health(deployment *appsv1.Deployment, pods []corev1.Pod) Health {
 }
 
 func readyHealth(pod *corev1.Pod) Health {
-	if podCondition(pod, corev1.PodReady).Status != corev1.ConditionTrue || pod.Status.PodIP == "" {
+	if !isReady(pod) || pod.Status.PodIP == "" {
 		return Health{}
 	}
 	for _, container := range pod.Spec.Containers {
@@ -75,6 +76,16 @@ func readyHealth(pod *corev1.Pod) Health {
 		}
 	}
 	return Health{}
+}
+
+// isReady does not wait for the kubelet's next pass, which calls a pod Ready up to a second after it has started.
+// It does wait if others have added to what makes the pod Ready. On a lost node, the condition has no reason.
+func isReady(pod *corev1.Pod) bool {
+	ready, spec := podCondition(pod, corev1.PodReady), &pod.Spec
+	startingIsAll := len(spec.Containers) == 1 && spec.Containers[0].ReadinessProbe == nil &&
+		len(spec.InitContainers) == 0 && len(spec.ReadinessGates) == 0
+	return ready.Status == corev1.ConditionTrue ||
+		ready.Reason == "ContainersNotReady" && startingIsAll && ptr.Deref(containerStatus(pod).Started, false)
 }
 
 // podFault is empty for a pod that is on its way.

@@ -120,6 +120,18 @@ func TestHealth(t *testing.T) {
 		}
 	}
 	ready := readyAt("127.0.0.1")
+	running := func(p *corev1.Pod) {
+		ready(p)
+		p.Status.Conditions[0].Status, p.Status.Conditions[0].Reason = corev1.ConditionFalse, "ContainersNotReady"
+	}
+	started := func(p *corev1.Pod) { p.Status.ContainerStatuses[0].Started = new(true) }
+	nodeLost := func(p *corev1.Pod) { p.Status.Conditions[0].Status = corev1.ConditionFalse }
+	sidecar := func(p *corev1.Pod) { p.Spec.Containers = append(p.Spec.Containers, corev1.Container{Name: "mesh"}) }
+	nativeSidecar := func(p *corev1.Pod) { p.Spec.InitContainers = []corev1.Container{{Name: "mesh"}} }
+	gated := func(p *corev1.Pod) {
+		p.Spec.ReadinessGates = []corev1.PodReadinessGate{{ConditionType: "example.com/routed"}}
+	}
+	probed := func(p *corev1.Pod) { p.Spec.Containers[0].ReadinessProbe = probe(1, 1) }
 	outdated := func(p *corev1.Pod) { p.Labels[RevisionLabel] = "old" }
 	deleted := func(p *corev1.Pod) { p.DeletionTimestamp = new(metav1.Now()) }
 	newer := func(p *corev1.Pod) { p.CreationTimestamp = metav1.NewTime(time.Now()) }
@@ -135,6 +147,11 @@ func TestHealth(t *testing.T) {
 	}{
 		"no pod":          {},
 		"being created":   {pods: []corev1.Pod{pod("p", waiting("ContainerCreating", ""))}},
+		"running":         {pods: []corev1.Pod{pod("p", running)}},
+		"started":         {pods: []corev1.Pod{pod("p", running, started)}, address: "127.0.0.1:8443"},
+		"its node lost":   {pods: []corev1.Pod{pod("p", ready, started, nodeLost)}},
+		"with a sidecar":  {pods: []corev1.Pod{pod("p", running, started, sidecar), pod("q", running, started, nativeSidecar)}},
+		"with more tests": {pods: []corev1.Pod{pod("p", running, started, gated), pod("q", running, started, probed)}},
 		"an earlier spec": {pods: []corev1.Pod{pod("p", ready, outdated)}},
 		"being deleted":   {pods: []corev1.Pod{pod("p", ready, deleted)}},
 		"replaced":        {pods: []corev1.Pod{pod("p", evicted), pod("q", newer)}},
