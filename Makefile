@@ -66,7 +66,8 @@ test-quick: ## Run the tests that need no API server and little time: under a mi
 .PHONY: test-race
 # The memory test runs the operator as a program of its own, which the detector would not see.
 test-race: ## Run the concurrent packages' tests under the race detector. Needs a C compiler.
-	@CGO_ENABLED=1 hack/test.sh -race -vet=off -timeout 30m -skip KeepsToItsMemoryLimit $(TESTFLAGS) $(concurrent)
+	@CGO_ENABLED=1 hack/test.sh -race -gcflags all=-dwarf=false -vet=off -timeout 30m -skip KeepsToItsMemoryLimit \
+	  $(TESTFLAGS) $(concurrent)
 
 .PHONY: test-e2e
 # The node has no route out, so `build` first fetches the modules with which the tests install the command.

@@ -32,8 +32,8 @@ for package in $(go mod edit -json | awk -F'"' '/"Tool"/ {tools = 1} tools && /"
   [[ $# == 0 || " $* " == *" $program "* ]] || continue
   [[ -x $bin/$program ]] && continue
   echo "Building $program, once, into $bin. It can take minutes." >&2
-  # No debug data and less garbage collection take about a quarter off the compiler's time.
-  GOGC=400 CGO_ENABLED=0 go build -buildvcs=false -gcflags all=-dwarf=false -tags "$tags" -ldflags "$ldflags" \
+  # No debug data and less garbage collection take about a quarter off the compiler's time, and no inlining another.
+  GOGC=400 CGO_ENABLED=0 go build -buildvcs=false -gcflags 'all=-dwarf=false -l' -tags "$tags" -ldflags "$ldflags" \
     -o "$bin/$program.$$" "$package"
   mv "$bin/$program.$$" "$bin/$program"
 done
